@@ -1,0 +1,1 @@
+//! The language of integration files: parsed, checked and compiled once, at start.

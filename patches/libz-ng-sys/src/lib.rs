@@ -1,0 +1,3 @@
+//! Plain zlib under the name of zlib-ng, whose Rust interface is the same.
+
+pub use libz_sys::*;

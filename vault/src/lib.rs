@@ -1,0 +1,1 @@
+//! Keys, sealing and storage. Knows nothing of HTTP or providers.
