@@ -1,0 +1,59 @@
+//! What the syntax tree tells about an expression's input and result.
+
+use jlens_core::reads::Read;
+use jlens_core::{Node, NodeKind};
+
+use crate::expression::{RESPONSE, Reads};
+
+pub(super) fn members(read: Option<&Read>) -> Reads {
+    match read {
+        None => Reads::Nothing,
+        Some(Read::Fields(members)) => Reads::Members(members.keys().cloned().collect()),
+        Some(Read::Whole) => Reads::Everything,
+    }
+}
+
+/// Whether a path starts at the `response` of the input. In `answers.{"text": response}` none does.
+pub(super) fn starts_at_response(root: &Node, input: Option<&Read>) -> bool {
+    match input {
+        None => false,
+        Some(Read::Fields(members)) => members.contains_key(RESPONSE),
+        Some(Read::Whole) => {
+            let mut found = false;
+            root.walk(&mut |node| {
+                let NodeKind::Path { steps, .. } = &node.kind else { return };
+                let first = steps.iter().find(|step| !matches!(variable(step), Some("" | "$")));
+                found |= matches!(
+                    first.map(|step| &step.kind),
+                    Some(NodeKind::Name { name }) if name == RESPONSE
+                );
+            });
+            found
+        }
+    }
+}
+
+/// The keys of the object that `node` ends in, if all of them are literal.
+pub(super) fn keys(node: &Node) -> Option<Vec<String>> {
+    let pairs = match (&node.attrs.group, &node.kind) {
+        (Some(group), _) => &group.pairs,
+        (None, NodeKind::Object { pairs }) => pairs,
+        (None, NodeKind::Path { steps: parts, .. } | NodeKind::Block { exprs: parts, .. }) => {
+            return keys(parts.last()?);
+        }
+        _ => return None,
+    };
+    let literal = |(key, _): &(Node, Node)| match &key.kind {
+        NodeKind::String { value } => Some(value.clone()),
+        _ => None,
+    };
+    pairs.iter().map(literal).collect()
+}
+
+/// The name of the variable that `node` is, without its `$`.
+pub(super) fn variable(node: &Node) -> Option<&str> {
+    match &node.kind {
+        NodeKind::Variable { name } => Some(name),
+        _ => None,
+    }
+}

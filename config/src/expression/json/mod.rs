@@ -1,0 +1,203 @@
+//! JSON as an expression sees it.
+//!
+//! `serde_json::Value` would copy every string of every record, and refuses the lone surrogates
+//! that providers send in cut-off text. A [`Json`] borrows its strings from the record and shares
+//! its lists and objects, so picking a part of one copies nothing.
+
+mod number;
+mod parse;
+mod write;
+
+use std::borrow::Borrow;
+use std::hash::{Hash, Hasher};
+use std::ops::Deref;
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use serde_json::Value;
+
+pub(crate) use self::number::number_value;
+use super::Fault;
+
+/// A JSON value. It has no `Debug`, because it holds a customer's data.
+#[derive(Clone, PartialEq)]
+pub(crate) enum Json<'a> {
+    Null,
+    Bool(bool),
+    Number(f64),
+    String(Text<'a>),
+    Array(Arc<Vec<Json<'a>>>),
+    Object(Arc<Members<'a>>),
+    /// JSON text to be written as it is. It is put into a result once no expression is left to run.
+    Verbatim(&'a [u8]),
+}
+
+pub(crate) type Members<'a> = IndexMap<Text<'a>, Json<'a>, foldhash::fast::RandomState>;
+
+impl<'a> Json<'a> {
+    /// Takes a value from outside, whose numbers may have more digits than a double.
+    pub fn from_payload(value: &Value) -> Result<Self, Fault> {
+        Self::convert(value, MAX_DEPTH, |number| number::read(number.as_str()).into_owned())
+    }
+
+    /// Takes a value that an expression gave, whose numbers are doubles already.
+    pub fn from_result(value: &Value) -> Result<Self, Fault> {
+        Self::convert(value, MAX_DEPTH, |number| number.as_f64().map_or(Json::Null, Json::Number))
+    }
+
+    fn convert(
+        value: &Value,
+        levels: usize,
+        number: fn(&serde_json::Number) -> Json<'static>,
+    ) -> Result<Self, Fault> {
+        let inner = |value| Self::convert(value, levels - 1, number);
+        Ok(match value {
+            Value::Null => Self::Null,
+            Value::Bool(value) => Self::Bool(*value),
+            Value::Number(value) => number(value),
+            Value::String(text) => Self::String(Text::copy(text)),
+            _ if levels == 0 => return Err(Fault::TOO_DEEP),
+            Value::Array(items) => items.iter().map(inner).collect::<Result<Vec<_>, _>>()?.into(),
+            Value::Object(members) => {
+                let members =
+                    members.iter().map(|(key, value)| Ok((Text::copy(key), inner(value)?)));
+                members.collect::<Result<Members<'_>, Fault>>()?.into()
+            }
+        })
+    }
+
+    pub fn to_value(&self) -> Value {
+        match self {
+            Self::Null | Self::Verbatim(_) => Value::Null,
+            Self::Bool(value) => Value::Bool(*value),
+            Self::Number(value) => number_value(*value),
+            Self::String(text) => Value::from(&**text),
+            Self::Array(items) => items.iter().map(Self::to_value).collect(),
+            Self::Object(members) => {
+                members.iter().map(|(key, value)| (&**key, value.to_value())).collect()
+            }
+        }
+    }
+
+    pub fn into_owned(self) -> Json<'static> {
+        match self {
+            Self::Null | Self::Verbatim(_) => Json::Null,
+            Self::Bool(value) => Json::Bool(value),
+            Self::Number(value) => Json::Number(value),
+            Self::String(text) => Json::String(Text::copy(&text)),
+            Self::Array(items) => {
+                let items = Arc::unwrap_or_clone(items).into_iter();
+                items.map(Self::into_owned).collect::<Vec<_>>().into()
+            }
+            Self::Object(members) => Arc::unwrap_or_clone(members)
+                .into_iter()
+                .map(|(key, value)| (Text::copy(&key), value.into_owned()))
+                .collect::<Members<'_>>()
+                .into(),
+        }
+    }
+
+    /// The member called `key`, if this is an object that has one.
+    pub fn get(&self, key: &str) -> Option<&Self> {
+        match self {
+            Self::Object(members) => members.get(key),
+            _ => None,
+        }
+    }
+
+    /// The members of an object, copied first if they are shared.
+    pub fn members_mut(&mut self) -> Option<&mut Members<'a>> {
+        match self {
+            Self::Object(members) => Some(Arc::make_mut(members)),
+            _ => None,
+        }
+    }
+
+    /// Truth as JSONata's `$boolean` has it.
+    pub fn is_true(&self) -> bool {
+        match self {
+            Self::Null | Self::Verbatim(_) => false,
+            Self::Bool(value) => *value,
+            Self::Number(value) => *value != 0.0,
+            Self::String(text) => !text.is_empty(),
+            Self::Array(items) => items.iter().any(Self::is_true),
+            Self::Object(members) => !members.is_empty(),
+        }
+    }
+
+    /// About how long the value is as text. The count stops as soon as it passes `limit`.
+    pub fn size_within(&self, limit: usize) -> Result<usize, Fault> {
+        let add = |size: usize, value: &Self| {
+            Ok(size + value.size_within(limit.checked_sub(size).ok_or(Fault::TOO_LARGE)?)?)
+        };
+        let size = match self {
+            Self::Null | Self::Bool(_) | Self::Number(_) => 4,
+            Self::String(text) => text.len() + 2,
+            Self::Verbatim(text) => text.len(),
+            Self::Array(items) => items.iter().try_fold(2, add)?,
+            Self::Object(members) => {
+                members.iter().try_fold(2, |size, (key, value)| add(size + key.len() + 3, value))?
+            }
+        };
+        if size > limit { Err(Fault::TOO_LARGE) } else { Ok(size) }
+    }
+}
+
+impl<'a> From<Vec<Json<'a>>> for Json<'a> {
+    fn from(items: Vec<Json<'a>>) -> Self {
+        Self::Array(Arc::new(items))
+    }
+}
+
+impl<'a> From<Members<'a>> for Json<'a> {
+    fn from(members: Members<'a>) -> Self {
+        Self::Object(Arc::new(members))
+    }
+}
+
+/// A string that is cheap to clone: a part of a record or a mapping, or one that was built.
+#[derive(Clone)]
+pub(crate) enum Text<'a> {
+    Borrowed(&'a str),
+    Shared(Arc<str>),
+}
+
+impl Text<'_> {
+    pub fn copy(text: &str) -> Self {
+        Self::Shared(text.into())
+    }
+}
+
+impl Deref for Text<'_> {
+    type Target = str;
+
+    fn deref(&self) -> &str {
+        match self {
+            Self::Borrowed(text) => text,
+            Self::Shared(text) => text,
+        }
+    }
+}
+
+impl Borrow<str> for Text<'_> {
+    fn borrow(&self) -> &str {
+        self
+    }
+}
+
+impl PartialEq for Text<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        **self == **other
+    }
+}
+
+impl Eq for Text<'_> {}
+
+impl Hash for Text<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (**self).hash(state);
+    }
+}
+
+/// How deeply a value may nest, so that walking one by recursion needs little stack.
+const MAX_DEPTH: usize = 256;

@@ -1,0 +1,188 @@
+//! JSON text to a [`Json`] that borrows from it.
+//!
+//! It accepts what RFC 8259 does, up to a depth and a count of values. A lone surrogate becomes
+//! U+FFFD, and of two members with one name the later value stands.
+
+use super::{Json, MAX_DEPTH, Members, Text, number};
+use crate::expression::Fault;
+
+impl<'a> Json<'a> {
+    pub fn parse(text: &'a [u8]) -> Result<Self, Fault> {
+        let text = str::from_utf8(text).map_err(|_| Fault::NOT_JSON)?;
+        let mut parser = Parser { text, at: 0, values: 0 };
+        let value = parser.value(0)?;
+        if parser.next_token().is_some() { Err(Fault::NOT_JSON) } else { Ok(value) }
+    }
+}
+
+struct Parser<'a> {
+    text: &'a str,
+    at: usize,
+    values: usize,
+}
+
+impl<'a> Parser<'a> {
+    fn value(&mut self, depth: usize) -> Result<Json<'a>, Fault> {
+        self.values += 1;
+        if self.values > MAX_VALUES {
+            return Err(Fault::TOO_LARGE);
+        }
+        match self.next_token().ok_or(Fault::NOT_JSON)? {
+            b'"' => self.string().map(Json::String),
+            b'{' | b'[' if depth == MAX_DEPTH => Err(Fault::TOO_DEEP),
+            b'{' => self.object(depth),
+            b'[' => self.array(depth),
+            b't' => self.expect("true").map(|()| Json::Bool(true)),
+            b'f' => self.expect("false").map(|()| Json::Bool(false)),
+            b'n' => self.expect("null").map(|()| Json::Null),
+            _ => self.number(),
+        }
+    }
+
+    fn object(&mut self, depth: usize) -> Result<Json<'a>, Fault> {
+        // Most of a record's members are at its top, where a guess saves growing the table.
+        let guess = if depth == 0 { (self.text.len() / 16).min(128) } else { 0 };
+        let mut members = Members::with_capacity_and_hasher(guess, Default::default());
+        self.sequence(b'}', |parser| {
+            parser.next_token();
+            let key = parser.string()?;
+            parser.next_token();
+            parser.expect(":")?;
+            members.insert(key, parser.value(depth + 1)?);
+            Ok(())
+        })?;
+        Ok(members.into())
+    }
+
+    fn array(&mut self, depth: usize) -> Result<Json<'a>, Fault> {
+        let mut items = Vec::new();
+        self.sequence(b']', |parser| parser.value(depth + 1).map(|item| items.push(item)))?;
+        Ok(items.into())
+    }
+
+    /// Reads from an opening bracket to `close`, with `element` for what lies between the commas.
+    fn sequence(
+        &mut self,
+        close: u8,
+        mut element: impl FnMut(&mut Self) -> Result<(), Fault>,
+    ) -> Result<(), Fault> {
+        self.at += 1;
+        if self.next_token() != Some(close) {
+            element(self)?;
+            while self.next_token() != Some(close) {
+                self.expect(",")?;
+                element(self)?;
+            }
+        }
+        self.at += 1;
+        Ok(())
+    }
+
+    fn string(&mut self) -> Result<Text<'a>, Fault> {
+        self.expect("\"")?;
+        let plain = self.plain_text();
+        if self.accept("\"") {
+            return Ok(Text::Borrowed(plain));
+        }
+        let mut text = plain.to_owned();
+        while !self.accept("\"") {
+            self.escape(&mut text)?;
+            text.push_str(self.plain_text());
+        }
+        Ok(Text::copy(&text))
+    }
+
+    fn plain_text(&mut self) -> &'a str {
+        let start = self.at;
+        self.at += plain_length(self.rest());
+        &self.text[start..self.at]
+    }
+
+    fn escape(&mut self, text: &mut String) -> Result<(), Fault> {
+        if self.rest().starts_with(b"\\u") {
+            let units = std::iter::from_fn(|| self.code_unit());
+            let length = text.len();
+            text.extend(
+                char::decode_utf16(units).map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)),
+            );
+            return if text.len() > length { Ok(()) } else { Err(Fault::NOT_JSON) };
+        }
+        text.push(match self.rest() {
+            [b'\\', byte @ (b'"' | b'\\' | b'/'), ..] => char::from(*byte),
+            [b'\\', b'b', ..] => '\u{8}',
+            [b'\\', b'f', ..] => '\u{c}',
+            [b'\\', b'n', ..] => '\n',
+            [b'\\', b'r', ..] => '\r',
+            [b'\\', b't', ..] => '\t',
+            _ => return Err(Fault::NOT_JSON),
+        });
+        self.at += 2;
+        Ok(())
+    }
+
+    /// Takes one `\uXXXX`, if that is what comes next.
+    fn code_unit(&mut self) -> Option<u16> {
+        let digits = self.rest().strip_prefix(b"\\u")?.get(..4)?;
+        let unit = digits.iter().try_fold(0, |n, d| Some(n * 16 + char::from(*d).to_digit(16)?))?;
+        self.at += 6;
+        u16::try_from(unit).ok()
+    }
+
+    fn number(&mut self) -> Result<Json<'a>, Fault> {
+        let start = self.at;
+        self.accept("-");
+        if !self.accept("0") {
+            self.digits()?;
+        }
+        if self.accept(".") {
+            self.digits()?;
+        }
+        if self.accept("e") || self.accept("E") {
+            let _signed = self.accept("+") || self.accept("-");
+            self.digits()?;
+        }
+        Ok(number::read(&self.text[start..self.at]))
+    }
+
+    fn digits(&mut self) -> Result<(), Fault> {
+        let count = self.rest().iter().take_while(|byte| byte.is_ascii_digit()).count();
+        self.at += count;
+        if count == 0 { Err(Fault::NOT_JSON) } else { Ok(()) }
+    }
+
+    /// Skips white space, and shows the byte after it.
+    fn next_token(&mut self) -> Option<u8> {
+        loop {
+            match *self.text.as_bytes().get(self.at)? {
+                b' ' | b'\t' | b'\n' | b'\r' => self.at += 1,
+                byte => return Some(byte),
+            }
+        }
+    }
+
+    #[inline]
+    fn expect(&mut self, word: &str) -> Result<(), Fault> {
+        if self.accept(word) { Ok(()) } else { Err(Fault::NOT_JSON) }
+    }
+
+    #[inline]
+    fn accept(&mut self, word: &str) -> bool {
+        let found = self.rest().starts_with(word.as_bytes());
+        if found {
+            self.at += word.len();
+        }
+        found
+    }
+
+    fn rest(&self) -> &'a [u8] {
+        &self.text.as_bytes()[self.at..]
+    }
+}
+
+/// How many bytes come before the first that a JSON string must escape.
+pub(super) fn plain_length(bytes: &[u8]) -> usize {
+    bytes.iter().position(|byte| matches!(byte, b'"' | b'\\' | ..b' ')).unwrap_or(bytes.len())
+}
+
+/// A value takes far more memory than the two bytes of text that it may be written in.
+const MAX_VALUES: usize = 1 << 20;

@@ -1,0 +1,92 @@
+//! What an evaluation may spend, and what a running one has left.
+
+use std::cell::Cell;
+use std::time::{Duration, Instant};
+
+use serde_json::Value;
+
+use super::json::Json;
+use super::{EvalError, Fault};
+
+/// The bounds of one evaluation. All the layers and fields of a mapping share them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Limits {
+    /// Time on the clock.
+    pub time: Duration,
+    /// The size of a string, and of the result as JSON. A list may have a sixteenth as many items.
+    pub max_bytes: usize,
+    /// How deeply the parts of an expression, and its calls, may nest while it runs.
+    pub max_depth: usize,
+    /// How many parts of one expression may be evaluated.
+    pub max_steps: u64,
+}
+
+impl Limits {
+    /// The same limits with so little time that a thread which serves other calls can afford it.
+    /// An evaluation that [runs out](EvalError::is_out_of_time) can be repeated on another thread.
+    #[must_use]
+    pub fn quick(self) -> Self {
+        Self { time: self.time.min(Duration::from_millis(2)), ..self }
+    }
+
+    pub(crate) fn max_items(&self) -> usize {
+        self.max_bytes / 16
+    }
+
+    /// How much an evaluation may hold at once, on the way to its result.
+    pub(crate) fn working_bytes(&self) -> usize {
+        self.max_bytes.saturating_mul(4)
+    }
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            time: Duration::from_secs(1),
+            max_bytes: 16 << 20,
+            max_depth: 500,
+            max_steps: 50_000_000,
+        }
+    }
+}
+
+/// The limits of an evaluation that has begun.
+pub(crate) struct Budget {
+    pub limits: Limits,
+    started: Instant,
+    bytes_left: Cell<usize>,
+}
+
+impl Budget {
+    pub fn start(limits: Limits) -> Self {
+        Self { limits, started: Instant::now(), bytes_left: Cell::new(limits.working_bytes()) }
+    }
+
+    pub fn time_left(&self) -> Result<Duration, Fault> {
+        self.limits.time.checked_sub(self.started.elapsed()).ok_or(Fault::OUT_OF_TIME)
+    }
+
+    /// Accounts for a value that was built, and may be held until the evaluation ends.
+    pub fn spend(&self, value: &Json<'_>) -> Result<(), Fault> {
+        let size = value.size_within(self.bytes_left.get().min(self.limits.max_bytes))?;
+        self.bytes_left.set(self.bytes_left.get() - size);
+        Ok(())
+    }
+
+    /// Parses a record. Parsing cannot be interrupted, so it does not begin without the time for it.
+    pub fn parse<'a>(&self, record: &'a [u8]) -> Result<Json<'a>, Fault> {
+        if record.len() as u128 * PARSE_NANOS_PER_BYTE > self.limits.time.as_nanos() {
+            return Err(Fault::OUT_OF_TIME);
+        }
+        Json::parse(record)
+    }
+
+    /// Turns the result of an evaluation into the caller's own value, if it is small enough.
+    pub fn hand_over(&self, result: Option<Json<'_>>) -> Result<Option<Value>, EvalError> {
+        let Some(result) = result else { return Ok(None) };
+        result.size_within(self.limits.max_bytes)?;
+        Ok(Some(result.to_value()))
+    }
+}
+
+const PARSE_NANOS_PER_BYTE: u128 = 4;

@@ -1,0 +1,101 @@
+//! JSONata expressions, compiled once and evaluated within limits.
+//!
+//! An expression is written by an operator and run on a customer's data. So every evaluation is
+//! bounded in time and size, and no error that it gives can show a value that it read.
+
+mod engine;
+mod error;
+pub(crate) mod json;
+mod limits;
+mod reads;
+mod scope;
+
+use std::fmt;
+use std::sync::Arc;
+
+use serde_json::Value;
+
+use self::engine::Program;
+pub(crate) use self::error::Fault;
+pub use self::error::{EvalError, SyntaxError};
+use self::json::Json;
+pub(crate) use self::limits::Budget;
+pub use self::limits::Limits;
+pub use self::reads::Reads;
+pub(crate) use self::scope::Input;
+pub use self::scope::Scope;
+
+/// A compiled JSONata expression.
+#[derive(Clone)]
+pub struct Expression(Arc<Program>);
+
+impl Expression {
+    /// Parses `source`, and checks that every function it calls exists.
+    pub fn compile(source: &str) -> Result<Self, SyntaxError> {
+        Program::compile(source).map(|program| Self(Arc::new(program)))
+    }
+
+    /// The text that was compiled.
+    pub fn source(&self) -> &str {
+        self.0.source()
+    }
+
+    /// The expression's value, or `None` if it gives nothing.
+    pub fn evaluate(&self, scope: &Scope, limits: Limits) -> Result<Option<Value>, EvalError> {
+        let budget = Budget::start(limits);
+        budget.hand_over(self.run(scope.input()?, &budget)?)
+    }
+
+    /// Whether the expression's value is true, as `$boolean` judges it. Nothing is false.
+    pub fn is_true(&self, scope: &Scope, limits: Limits) -> Result<bool, EvalError> {
+        let value = self.run(scope.input()?, &Budget::start(limits))?;
+        Ok(value.is_some_and(|value| value.is_true()))
+    }
+
+    /// Which members of `name` or `$name` the expression may read.
+    pub fn reads(&self, name: &str) -> Reads {
+        self.0.reads_member(name).union(self.0.reads_variable(name))
+    }
+
+    /// As [`Self::reads`], where the expression is given a record or an item of a list.
+    pub(crate) fn reads_beside_subject(&self, name: &str) -> Reads {
+        if self.0.starts_at_response() { self.reads(name) } else { self.0.reads_variable(name) }
+    }
+
+    /// The keys of the result, where the expression ends in an object with literal keys.
+    pub(crate) fn keys(&self) -> Option<Vec<String>> {
+        self.0.keys()
+    }
+
+    pub(crate) fn run<'a>(
+        &'a self,
+        input: Input<'_, 'a>,
+        budget: &Budget,
+    ) -> Result<Option<Json<'a>>, EvalError> {
+        let root = input.subject.filter(|_| !self.0.starts_at_response()).unwrap_or(input.named);
+        self.0.run(root, input.named, budget)
+    }
+}
+
+impl fmt::Debug for Expression {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Expression").field(&self.source()).finish()
+    }
+}
+
+/// The known name that `unknown` is most likely a slip for.
+pub(crate) fn closest<'a>(
+    unknown: &str,
+    known: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
+    let unknown = unknown.to_lowercase();
+    let likeness = |name: &str| strsim::jaro_winkler(&unknown, &name.to_lowercase());
+    let scored = known.into_iter().map(|name| (likeness(name), name));
+    scored
+        .filter(|(score, _)| *score > 0.8)
+        .max_by(|a, b| a.0.total_cmp(&b.0))
+        .map(|(_, name)| name)
+}
+
+/// The name under which a mapping finds the provider's record.
+pub(crate) const RESPONSE: &str = "response";

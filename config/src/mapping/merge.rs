@@ -1,0 +1,32 @@
+//! One value laid over another: objects merge, and everything else replaces.
+
+use std::sync::Arc;
+
+use serde_json::Value;
+
+use crate::expression::json::Json;
+
+/// Lays `over` on `base`. Objects merge member by member; all else, lists and null too, replaces.
+pub fn deep_merge(base: &mut Value, over: Value) {
+    match (base, over) {
+        (Value::Object(base), Value::Object(over)) => {
+            for (key, value) in over {
+                deep_merge(base.entry(key).or_insert(Value::Null), value);
+            }
+        }
+        (base, over) => *base = over,
+    }
+}
+
+/// [`deep_merge`] for values that still borrow from their record.
+pub(super) fn merge<'a>(base: &mut Json<'a>, over: Json<'a>) {
+    match (base, over) {
+        (Json::Object(base), Json::Object(over)) => {
+            let base = Arc::make_mut(base);
+            for (key, value) in Arc::unwrap_or_clone(over) {
+                merge(base.entry(key).or_insert(Json::Null), value);
+            }
+        }
+        (base, over) => *base = over,
+    }
+}

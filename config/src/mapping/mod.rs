@@ -1,0 +1,144 @@
+//! Mappings: from a provider's shape to a unified one, and back.
+//!
+//! A mapping is one expression or a table of fields. The file, the environment and the account may
+//! each have one; these layers run on the same input, and their results are merged.
+
+mod merge;
+mod record;
+mod table;
+
+use std::fmt;
+use std::sync::Arc;
+
+use serde_json::Value;
+
+pub use self::merge::deep_merge;
+pub use self::record::{RecordMapper, RecordOptions, RecordRules};
+use self::table::Table;
+use crate::expression::json::Json;
+use crate::expression::{Budget, EvalError, Expression, Input, Limits, Reads, Scope};
+
+/// A compiled mapping.
+#[derive(Clone, Debug)]
+pub struct Mapping(Form);
+
+#[derive(Clone, Debug)]
+enum Form {
+    Expression(Expression),
+    Table(Arc<Table>),
+}
+
+impl Mapping {
+    /// Compiles a string as an expression, or an object as a table of fields.
+    pub fn compile(definition: &Value) -> Result<Self, MappingError> {
+        Ok(Self(match definition {
+            Value::String(_) => Form::Expression(compile_expression(definition)?),
+            Value::Object(_) => Form::Table(Arc::new(Table::compile(definition, 0)?)),
+            _ => return Err(MappingError::new("expected an expression or a table of fields")),
+        }))
+    }
+
+    /// The mapping's value, or `None` if it gives nothing.
+    pub fn evaluate(&self, scope: &Scope, limits: Limits) -> Result<Option<Value>, EvalError> {
+        evaluate_layers(std::slice::from_ref(self), scope, limits)
+    }
+
+    /// Which members of `name` or `$name` the mapping may read.
+    pub fn reads(&self, name: &str) -> Reads {
+        match &self.0 {
+            Form::Expression(expression) => expression.reads(name),
+            Form::Table(table) => table.reads(name, Expression::reads),
+        }
+    }
+
+    /// The keys at the top of the result, where they are known without running the mapping.
+    pub fn field_names(&self) -> Option<Vec<String>> {
+        match &self.0 {
+            Form::Expression(expression) => expression.keys(),
+            Form::Table(table) => Some(table.keys()),
+        }
+    }
+
+    fn reads_beside_subject(&self, name: &str) -> Reads {
+        match &self.0 {
+            Form::Expression(expression) => expression.reads_beside_subject(name),
+            Form::Table(table) => table.reads(name, Expression::reads_beside_subject),
+        }
+    }
+
+    fn run<'a>(
+        &'a self,
+        input: Input<'_, 'a>,
+        budget: &Budget,
+    ) -> Result<Option<Json<'a>>, EvalError> {
+        match &self.0 {
+            Form::Expression(expression) => expression.run(input, budget),
+            Form::Table(table) => table.run(input, budget).map(Some),
+        }
+    }
+}
+
+impl From<Expression> for Mapping {
+    fn from(expression: Expression) -> Self {
+        Self(Form::Expression(expression))
+    }
+}
+
+/// Runs each layer on the same input and merges the results, as [`deep_merge`] does, in order.
+pub fn evaluate_layers(
+    layers: &[Mapping],
+    scope: &Scope,
+    limits: Limits,
+) -> Result<Option<Value>, EvalError> {
+    let budget = Budget::start(limits);
+    let mut merged = None;
+    for layer in layers {
+        if let Some(result) = layer.run(scope.input()?, &budget)? {
+            merge::merge(merged.get_or_insert(Json::Null), result);
+        }
+    }
+    budget.hand_over(merged)
+}
+
+/// A mapping that does not compile.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct MappingError {
+    /// The keys that lead from the top of the mapping to the fault.
+    pub path: Vec<String>,
+    /// What is wrong there.
+    pub message: String,
+}
+
+impl MappingError {
+    fn new(message: impl Into<String>) -> Self {
+        Self { path: Vec::new(), message: message.into() }
+    }
+
+    fn under(mut self, key: &str) -> Self {
+        self.path.insert(0, key.to_owned());
+        self
+    }
+
+    fn unknown(what: &str, name: &str, known: &[&str]) -> Self {
+        Self::new(match crate::expression::closest(name, known.iter().copied()) {
+            Some(likely) => format!("unknown {what} `{name}`; did you mean `{likely}`?"),
+            None => format!("unknown {what} `{name}`; expected one of {}", known.join(", ")),
+        })
+    }
+}
+
+impl fmt::Display for MappingError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if !self.path.is_empty() {
+            write!(f, "{}: ", self.path.join("."))?;
+        }
+        f.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for MappingError {}
+
+fn compile_expression(source: &Value) -> Result<Expression, MappingError> {
+    let source = source.as_str().ok_or_else(|| MappingError::new("expected an expression"))?;
+    Expression::compile(source).map_err(|error| MappingError::new(error.to_string()))
+}

@@ -1,0 +1,169 @@
+//! A mapping written as a table of fields, for those who would rather not write JSONata.
+
+use serde_json::{Map, Value};
+
+use super::merge::merge;
+use super::{MappingError, compile_expression};
+use crate::expression::json::{Json, Members, Text};
+use crate::expression::{Budget, EvalError, Expression, Fault, Input, Reads};
+
+#[derive(Debug)]
+pub(super) struct Table {
+    fields: Vec<Field>,
+}
+
+impl Table {
+    /// Compiles a table whose result will lie `depth` objects deep.
+    pub fn compile(definition: &Value, depth: usize) -> Result<Self, MappingError> {
+        let fields = definition.as_object();
+        let fields = fields.ok_or_else(|| MappingError::new("expected a table of fields"))?;
+        let compile = |(name, field): (&String, &Value)| {
+            Field::compile(name, field, depth).map_err(|error| error.under(name))
+        };
+        Ok(Self { fields: fields.iter().map(compile).collect::<Result<_, _>>()? })
+    }
+
+    pub fn keys(&self) -> Vec<String> {
+        let keys = self.fields.iter().filter_map(|field| field.name.split('.').next());
+        keys.collect::<indexmap::IndexSet<_>>().into_iter().map(str::to_owned).collect()
+    }
+
+    /// What the fields may read of `name`, where `reads` tells that for one expression.
+    pub fn reads(&self, name: &str, reads: fn(&Expression, &str) -> Reads) -> Reads {
+        let own = self.fields.iter().flat_map(|field| &field.from).map(|from| reads(from, name));
+        let nested = self.fields.iter().flat_map(|field| &field.fields);
+        own.chain(nested.map(|table| table.reads(name, Expression::reads_beside_subject))).collect()
+    }
+
+    pub fn run<'a>(&'a self, input: Input<'_, 'a>, budget: &Budget) -> Result<Json<'a>, EvalError> {
+        let mut members = Members::with_capacity_and_hasher(self.fields.len(), Default::default());
+        for field in &self.fields {
+            let value = field.run(input, budget).map_err(|error| error.in_field(&field.name))?;
+            if let Some(value) = value {
+                place(&mut members, &field.name, value);
+            }
+        }
+        Ok(members.into())
+    }
+}
+
+#[derive(Debug, Default)]
+struct Field {
+    name: String,
+    from: Option<Expression>,
+    fields: Option<Table>,
+    default: Option<Value>,
+    required: bool,
+}
+
+impl Field {
+    fn compile(name: &str, definition: &Value, depth: usize) -> Result<Self, MappingError> {
+        let depth = depth + name.split('.').count();
+        if depth > MAX_DEPTH {
+            return Err(MappingError::new(format!("fields nest more than {MAX_DEPTH} deep")));
+        }
+        if name.split('.').any(str::is_empty) {
+            return Err(MappingError::new("a field's name, or a part of it, is empty"));
+        }
+        let mut field = Self { name: name.to_owned(), ..Self::default() };
+        match definition {
+            Value::String(_) => field.from = Some(compile_expression(definition)?),
+            Value::Object(settings) => field.configure(settings, depth)?,
+            _ => return Err(MappingError::new("expected an expression, or a table with `from`")),
+        }
+        Ok(field)
+    }
+
+    fn configure(
+        &mut self,
+        settings: &Map<String, Value>,
+        depth: usize,
+    ) -> Result<(), MappingError> {
+        for (key, value) in settings {
+            self.set(key, value, depth).map_err(|error| error.under(key))?;
+        }
+        let is_constant = self.default.is_some() && settings.len() == 1;
+        if self.from.is_none() && !is_constant {
+            return Err(MappingError::new("a field needs `from`, or `default` alone"));
+        }
+        Ok(())
+    }
+
+    fn set(&mut self, key: &str, value: &Value, depth: usize) -> Result<(), MappingError> {
+        match key {
+            "from" => self.from = Some(compile_expression(value)?),
+            "fields" => self.fields = Some(Table::compile(value, depth)?),
+            "default" => self.default = Some(value.clone()),
+            "required" => {
+                let required = value.as_bool();
+                self.required =
+                    required.ok_or_else(|| MappingError::new("expected true or false"))?;
+            }
+            _ => return Err(MappingError::unknown("key", key, KEYS)),
+        }
+        Ok(())
+    }
+
+    fn run<'a>(
+        &'a self,
+        input: Input<'_, 'a>,
+        budget: &Budget,
+    ) -> Result<Option<Json<'a>>, EvalError> {
+        let mut value = match &self.from {
+            Some(from) => from.run(input, budget)?,
+            None => None,
+        };
+        if let Some(table) = &self.fields {
+            value = value.map(|list| map_items(table, list, input, budget)).transpose()?;
+        }
+        if let (None | Some(Json::Null), Some(default)) = (&value, &self.default) {
+            let default = Json::from_payload(default)?;
+            budget.spend(&default)?;
+            value = Some(default);
+        }
+        if self.required && matches!(value, None | Some(Json::Null)) {
+            let source = self.from.as_ref().map_or("", Expression::source);
+            let message = format!("`{}` is required, and `{source}` has no value", self.name);
+            return Err(EvalError::from(Fault::REQUIRED).raising(message));
+        }
+        Ok(value)
+    }
+}
+
+/// Maps each item of a nested list. JSONata gives a list of one as its item, so that is a list too.
+fn map_items<'a>(
+    table: &'a Table,
+    list: Json<'a>,
+    input: Input<'_, 'a>,
+    budget: &Budget,
+) -> Result<Json<'a>, EvalError> {
+    let items = match &list {
+        Json::Null => return Ok(Json::Null),
+        Json::Array(items) => items.as_slice(),
+        item => std::slice::from_ref(item),
+    };
+    let map = |item| {
+        budget.time_left()?;
+        let mapped = table.run(Input { subject: Some(item), ..input }, budget)?;
+        budget.spend(&mapped)?;
+        Ok(mapped)
+    };
+    Ok(items.iter().map(map).collect::<Result<Vec<_>, EvalError>>()?.into())
+}
+
+/// Puts `value` under a dotted name, making the objects on the way.
+fn place<'a>(members: &mut Members<'a>, name: &'a str, value: Json<'a>) {
+    let Some((first, rest)) = name.split_once('.') else {
+        return merge(members.entry(Text::Borrowed(name)).or_insert(Json::Null), value);
+    };
+    let slot = members.entry(Text::Borrowed(first)).or_insert(Json::Null);
+    if !matches!(slot, Json::Object(_)) {
+        *slot = Members::default().into();
+    }
+    if let Some(inner) = slot.members_mut() {
+        place(inner, rest, value);
+    }
+}
+
+const KEYS: &[&str] = &["from", "fields", "format", "translate", "default", "required"];
+const MAX_DEPTH: usize = 32;
