@@ -1,0 +1,71 @@
+//! Reads a body that is wanted whole: one record, an error, or what a caller sent.
+
+use bytes::Bytes;
+
+use super::charset::Transcoder;
+use super::csv::CsvSplitter;
+use super::ndjson::NdjsonSplitter;
+use super::splitter::{Splitter, Step, Window};
+use super::xml::XmlSplitter;
+use super::{Format, Inflater, Limits, ReadError, Source, json};
+
+/// The body as valid UTF-8 JSON; the same bytes, if it was that already.
+///
+/// NDJSON and CSV become arrays. An empty body is `null`, or `[]` in those two formats.
+pub fn document(body: Bytes, source: Source<'_>, limits: Limits) -> Result<Bytes, ReadError> {
+    let plain = inflate(body, source, limits)?;
+    limits.check_size(plain.len())?;
+    let text = Transcoder::new(source).decode(plain, true)?;
+    let json = match source.format {
+        Format::Json if text.iter().all(|&byte| json::is_space(byte)) => NULL,
+        Format::Json => json::validate(&text, limits.granted_depth()).map(|()| text)?,
+        Format::Ndjson => gather(&mut NdjsonSplitter::new(limits), &text, limits)?,
+        Format::Csv => gather(&mut CsvSplitter::new(limits), &text, limits)?,
+        Format::Xml => {
+            // With no list to take out, the surround is the document.
+            let mut splitter = XmlSplitter::new(None, limits);
+            splitter.advance(&mut window_over(&text))?;
+            splitter.surround().map_or(NULL, Bytes::from)
+        }
+    };
+    limits.check_size(json.len())?;
+    Ok(json)
+}
+
+fn inflate(body: Bytes, source: Source<'_>, limits: Limits) -> Result<Bytes, ReadError> {
+    let mut inflater = Inflater::new(source.content_encoding)?;
+    if inflater.is_identity() {
+        return Ok(body);
+    }
+    inflater.push(body);
+    inflater.finish();
+    let mut plain = Vec::new();
+    while let Some(step) = inflater.next()? {
+        limits.check_size(plain.len() + step.len())?;
+        plain.extend_from_slice(&step);
+    }
+    Ok(plain.into())
+}
+
+/// All the records of `text`, as one array.
+fn gather(splitter: &mut dyn Splitter, text: &[u8], limits: Limits) -> Result<Bytes, ReadError> {
+    let mut window = window_over(text);
+    let mut array = vec![b'['];
+    while splitter.advance(&mut window)? == Step::Record {
+        if array.len() > 1 {
+            array.push(b',');
+        }
+        array.extend_from_slice(splitter.record(&window));
+        limits.check_size(array.len())?;
+    }
+    array.push(b']');
+    Ok(array.into())
+}
+
+fn window_over(text: &[u8]) -> Window {
+    let mut window = Window::default();
+    window.refill(text, true);
+    window
+}
+
+const NULL: Bytes = Bytes::from_static(b"null");

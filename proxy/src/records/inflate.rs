@@ -1,0 +1,175 @@
+//! Undoes `Content-Encoding` in bounded steps.
+//!
+//! A few bytes can expand to gigabytes. Nothing is decoded until it is asked for, and then only
+//! one step of it, so the reader decides how much is ever held.
+
+use std::collections::VecDeque;
+
+use brotli_decompressor::{BrotliDecompressStream, BrotliResult, BrotliState, StandardAlloc};
+use bytes::{Buf, Bytes};
+use flate2::{Decompress, FlushDecompress, Status};
+
+use super::ReadError;
+
+/// Turns the chunks of a body into its plain bytes.
+pub struct Inflater {
+    /// `None` for a body that is not compressed.
+    codec: Option<Codec>,
+    input: VecDeque<Bytes>,
+    scratch: Vec<u8>,
+    /// Whether a compressed stream has begun and not yet ended.
+    mid_stream: bool,
+    finished: bool,
+}
+
+impl Inflater {
+    /// Prepares for a body with this `Content-Encoding` header.
+    pub fn new(content_encoding: Option<&str>) -> Result<Self, ReadError> {
+        let mut codings = (content_encoding.unwrap_or_default().split(',').map(str::trim))
+            .filter(|coding| !coding.is_empty() && !coding.eq_ignore_ascii_case("identity"));
+        let codec = codings.next().map(Codec::named).transpose()?;
+        if codings.next().is_some() {
+            return Err(ReadError::UnsupportedEncoding);
+        }
+        let scratch = if codec.is_some() { vec![0; STEP_BYTES] } else { Vec::new() };
+        Ok(Self { codec, input: VecDeque::new(), scratch, mid_stream: false, finished: false })
+    }
+
+    /// Whether the body passes through unchanged.
+    pub fn is_identity(&self) -> bool {
+        self.codec.is_none()
+    }
+
+    /// Adds the next chunk of the body.
+    pub fn push(&mut self, chunk: Bytes) {
+        if !chunk.is_empty() {
+            self.input.push_back(chunk);
+        }
+    }
+
+    /// Says that the body has no more chunks.
+    pub fn finish(&mut self) {
+        self.finished = true;
+    }
+
+    /// Up to 64 KiB of plain bytes. `None` asks for a chunk or, after `finish`, is the end.
+    #[expect(clippy::should_implement_trait, reason = "`None` is not always the end")]
+    pub fn next(&mut self) -> Result<Option<Bytes>, ReadError> {
+        loop {
+            self.input.pop_front_if(|chunk| chunk.is_empty());
+            let Some(codec) = &mut self.codec else {
+                let chunk = self.input.front_mut();
+                return Ok(chunk.map(|chunk| chunk.split_to(chunk.len().min(STEP_BYTES))));
+            };
+            let input = self.input.front().map_or(&[][..], |chunk| chunk);
+            if input.is_empty() && !self.mid_stream {
+                return Ok(None);
+            }
+
+            // Without input a codec may still have output left over from its last step.
+            let Progress { read, written, ended } = codec.decode(input, &mut self.scratch)?;
+            self.mid_stream = !ended;
+            if written == 0 && read == 0 && !ended {
+                return match (input.is_empty(), self.finished) {
+                    (true, false) => Ok(None),
+                    (true, true) => Err(ReadError::Malformed("the compressed body is cut short")),
+                    (false, _) => Err(DAMAGED),
+                };
+            }
+            if let Some(chunk) = self.input.front_mut() {
+                chunk.advance(read);
+            }
+            if written > 0 {
+                return Ok(Some(Bytes::copy_from_slice(&self.scratch[..written])));
+            }
+        }
+    }
+}
+
+enum Codec {
+    Gzip(Decompress),
+    /// `deflate` should come in a zlib wrapper, and often does not. Its first byte tells.
+    UnseenDeflate,
+    Deflate(Decompress),
+    Brotli(Box<Brotli>),
+    Ended,
+}
+
+type Brotli = BrotliState<StandardAlloc, StandardAlloc, StandardAlloc>;
+
+struct Progress {
+    read: usize,
+    written: usize,
+    ended: bool,
+}
+
+impl Codec {
+    fn named(coding: &str) -> Result<Self, ReadError> {
+        match coding.to_ascii_lowercase().as_str() {
+            "gzip" | "x-gzip" => Ok(Self::gzip()),
+            "deflate" => Ok(Self::UnseenDeflate),
+            "br" => {
+                // Strict, because the large-window extension lets a sender ask for 1 GiB.
+                let heap = StandardAlloc::default();
+                Ok(Self::Brotli(Box::new(Brotli::new_strict(heap, heap, heap))))
+            }
+            _ => Err(ReadError::UnsupportedEncoding),
+        }
+    }
+
+    fn gzip() -> Self {
+        Self::Gzip(Decompress::new_gzip(WINDOW_BITS))
+    }
+
+    fn decode(&mut self, input: &[u8], output: &mut [u8]) -> Result<Progress, ReadError> {
+        let progress = match self {
+            Self::UnseenDeflate => {
+                // Read as raw deflate, zlib's method number would be padding that is not zero.
+                let is_zlib = input.first().is_some_and(|byte| byte & 0x8f == 0x08);
+                *self = Self::Deflate(Decompress::new(is_zlib));
+                return self.decode(input, output);
+            }
+            Self::Gzip(stream) | Self::Deflate(stream) => inflate(stream, input, output)?,
+            Self::Brotli(stream) => unbrotli(stream, input, output)?,
+            Self::Ended => return Err(ReadError::Malformed("bytes follow the compressed body")),
+        };
+        if progress.ended {
+            // Only gzip may go on with another member.
+            *self = if matches!(self, Self::Gzip(_)) { Self::gzip() } else { Self::Ended };
+        }
+        Ok(progress)
+    }
+}
+
+fn inflate(stream: &mut Decompress, input: &[u8], out: &mut [u8]) -> Result<Progress, ReadError> {
+    let (read_before, written_before) = (stream.total_in(), stream.total_out());
+    let status = stream.decompress(input, out, FlushDecompress::None).map_err(|_| DAMAGED)?;
+    Ok(Progress {
+        read: (stream.total_in() - read_before) as usize,
+        written: (stream.total_out() - written_before) as usize,
+        ended: status == Status::StreamEnd,
+    })
+}
+
+fn unbrotli(stream: &mut Brotli, input: &[u8], out: &mut [u8]) -> Result<Progress, ReadError> {
+    let (mut unread, mut room) = (input.len(), out.len());
+    let (mut read, mut written, mut total) = (0, 0, 0);
+    let result = BrotliDecompressStream(
+        &mut unread,
+        &mut read,
+        input,
+        &mut room,
+        &mut written,
+        out,
+        &mut total,
+        stream,
+    );
+    match result {
+        BrotliResult::ResultFailure => Err(DAMAGED),
+        _ => Ok(Progress { read, written, ended: matches!(result, BrotliResult::ResultSuccess) }),
+    }
+}
+
+const STEP_BYTES: usize = 64 << 10;
+const WINDOW_BITS: u8 = 15;
+const DAMAGED: ReadError = ReadError::Malformed("the compressed body is damaged");

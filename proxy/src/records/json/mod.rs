@@ -1,0 +1,28 @@
+//! JSON, read without building it.
+//!
+//! `serde_json` cannot pause in the middle of a value, and refuses the lone surrogate escapes that
+//! providers send when they cut text short. So the grammar is checked here, in `scan`, and records
+//! are passed on as the bytes they came in.
+
+mod scan;
+mod select;
+mod split;
+mod string;
+mod value;
+
+pub(super) use scan::{is_space, validate};
+pub use select::select;
+pub(super) use split::JsonSplitter;
+pub(super) use string::quote;
+pub use value::to_value;
+
+/// Appends valid JSON to `out` without its line breaks, for NDJSON.
+pub fn one_line(json: &[u8], out: &mut Vec<u8>) {
+    // A string holds line breaks only as escapes, so these are all between tokens.
+    let mut start = 0;
+    for line_break in memchr::memchr2_iter(b'\n', b'\r', json) {
+        out.extend_from_slice(&json[start..line_break]);
+        start = line_break + 1;
+    }
+    out.extend_from_slice(&json[start..]);
+}

@@ -1,0 +1,139 @@
+//! Bytes to records and back, with no IO.
+//!
+//! A reply passes through three stages, each of which can stop at any byte and go on when more
+//! arrives, so that a list of any length costs one record and one buffer:
+//!
+//! ```text
+//! chunks → inflate → charset → json | ndjson | xml | csv → records, as UTF-8 JSON
+//! ```
+//!
+//! No error holds a byte of the input, so any of them may be logged.
+
+mod charset;
+mod csv;
+mod document;
+mod inflate;
+mod json;
+mod ndjson;
+mod reader;
+mod splitter;
+pub mod write;
+mod xml;
+
+pub use document::document;
+pub use inflate::Inflater;
+pub use json::{one_line, select, to_value};
+pub use reader::{Next, RecordReader};
+
+/// What the headers of a body say about its bytes.
+#[derive(Clone, Copy)]
+pub struct Source<'a> {
+    /// How to read the text.
+    pub format: Format,
+    /// The `Content-Type` header, which may name a charset.
+    pub content_type: Option<&'a str>,
+    /// The `Content-Encoding` header.
+    pub content_encoding: Option<&'a str>,
+}
+
+/// A format that can be read as JSON.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    /// One JSON value.
+    Json,
+    /// One JSON value on each line.
+    Ndjson,
+    /// One XML document.
+    Xml,
+    /// A header row, then one record in each row.
+    Csv,
+}
+
+impl Format {
+    /// The format that a `Content-Type` header names, if it names one.
+    pub fn of_content_type(content_type: &str) -> Option<Self> {
+        let media_type = content_type.split(';').next()?.trim().to_ascii_lowercase();
+        let (_, subtype) = media_type.split_once('/')?;
+        // Of `vnd.api+json`, only the suffix tells the syntax.
+        let syntax = subtype.rsplit('+').next()?;
+        match syntax.strip_prefix("x-").unwrap_or(syntax) {
+            "json" => Some(Self::Json),
+            "ndjson" | "jsonl" | "jsonlines" | "json-lines" => Some(Self::Ndjson),
+            "xml" => Some(Self::Xml),
+            "csv" | "tab-separated-values" => Some(Self::Csv),
+            _ => None,
+        }
+    }
+}
+
+/// How much of a body may be held at once.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Limits {
+    /// The size of one record, and of all that surrounds the list.
+    pub record_bytes: usize,
+    /// The nesting of a document, counted from its top. At most [`Limits::MAX_DEPTH`] is granted.
+    pub depth: usize,
+}
+
+impl Limits {
+    /// Values are built and dropped by recursion, so the stack sets a ceiling on `depth`.
+    pub const MAX_DEPTH: usize = 256;
+
+    fn check_size(self, bytes: usize) -> Result<(), ReadError> {
+        if bytes > self.record_bytes {
+            return Err(ReadError::TooLarge { limit: self.record_bytes });
+        }
+        Ok(())
+    }
+
+    fn granted_depth(self) -> usize {
+        self.depth.min(Self::MAX_DEPTH)
+    }
+
+    fn check_depth(self, depth: usize) -> Result<(), ReadError> {
+        if depth > self.granted_depth() {
+            return Err(ReadError::TooDeep { limit: self.granted_depth() });
+        }
+        Ok(())
+    }
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { record_bytes: 16 << 20, depth: 128 }
+    }
+}
+
+/// What stood where the list was expected.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    /// A list, perhaps an empty one.
+    List,
+    /// Nothing: the body is empty, or the path leads to a missing member or a null.
+    Absent,
+    /// Some other value, at the path or on the way to it. The surround is the whole document.
+    NotAList,
+}
+
+/// Why a body could not be read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum ReadError {
+    /// The bytes are not what the headers promised.
+    #[error("{0}")]
+    Malformed(&'static str),
+    /// Too much would have to be held at once.
+    #[error("a record or document is larger than {limit} bytes")]
+    TooLarge {
+        /// The most that is allowed, in bytes.
+        limit: usize,
+    },
+    /// The document nests too deeply.
+    #[error("the document is nested more than {limit} levels deep")]
+    TooDeep {
+        /// The most that is allowed, in levels.
+        limit: usize,
+    },
+    /// The body is compressed in a way that cannot be undone here.
+    #[error("the content encoding is not one of gzip, deflate and br")]
+    UnsupportedEncoding,
+}
