@@ -1,3 +1,4 @@
 //! The proxy.
 
 pub mod records;
+pub mod wire;

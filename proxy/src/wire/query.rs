@@ -1,0 +1,181 @@
+//! Query strings, and the brackets with which clients write lists and objects into them.
+
+use std::borrow::Cow;
+
+use indexmap::IndexMap;
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use serde_json::{Map, Value};
+
+/// One parameter of a query string.
+#[derive(Clone)]
+pub struct Pair<'a> {
+    /// Name and value as they were spelled, to pass on unchanged.
+    pub raw: &'a str,
+    /// The decoded name.
+    pub name: Cow<'a, str>,
+    /// The decoded value; empty if there was none.
+    pub value: Cow<'a, str>,
+}
+
+/// The parameters of a query string without its `?`, in order. `+` is a space.
+pub fn pairs(raw: &str) -> impl Iterator<Item = Pair<'_>> {
+    raw.split('&').filter_map(|raw| {
+        let (name, value) = url::form_urlencoded::parse(raw.as_bytes()).next()?;
+        Some(Pair { raw, name, value })
+    })
+}
+
+/// Builds the object that `a[b]=1&c[0]=2&d[]=3&e=4&e=5` describes. Values stay strings.
+pub fn nest<'a>(
+    pairs: impl IntoIterator<Item = Pair<'a>>,
+) -> Result<Map<String, Value>, QueryError> {
+    let mut root = Members::new();
+    for Pair { name, value, .. } in pairs {
+        let (parameter, keys) = split_name(&name)?;
+        let node = root.entry(parameter.to_owned()).or_default();
+        node.insert(&keys, value.into_owned())
+            .ok_or_else(|| QueryError::Conflict { name: printable(parameter) })?;
+    }
+    Ok(into_object(root))
+}
+
+/// The reverse of [`nest`], not yet encoded: objects as `a[b]`, lists of scalars as repeated
+/// names, other lists as `a[0][b]`. Null is left out.
+pub fn flatten(parameters: &Map<String, Value>) -> Vec<(String, String)> {
+    let mut pairs = Vec::new();
+    for (name, value) in parameters {
+        flatten_into(name.clone(), value, &mut pairs);
+    }
+    pairs
+}
+
+/// Appends `text` to `out` with all but the unreserved characters of RFC 3986 escaped.
+pub fn encode(text: &str, out: &mut String) {
+    out.extend(utf8_percent_encode(text, RESERVED));
+}
+
+/// Why parameters describe no object.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum QueryError {
+    /// As in `a=1&a[b]=2`.
+    #[error("the query parameter `{name}` is given both as a value and with members in brackets")]
+    Conflict {
+        /// The parameter's name. It is the caller's text: fit for a reply, not for the log.
+        name: String,
+    },
+    /// A name has too many brackets.
+    #[error("a query parameter is nested more than {limit} levels deep")]
+    TooDeep {
+        /// The most that is allowed.
+        limit: usize,
+    },
+}
+
+/// An index is a key like any other until the end, so a huge one costs nothing.
+#[derive(Default)]
+struct Node {
+    values: Vec<String>,
+    /// Whether a `[]` asked for a list even of one value.
+    is_list: bool,
+    members: Members,
+}
+
+type Members = IndexMap<String, Node>;
+
+impl Node {
+    /// `None` if that would give a node both values and members.
+    fn insert(&mut self, keys: &[&str], value: String) -> Option<()> {
+        match keys {
+            [] | [""] if self.members.is_empty() => {
+                self.is_list |= !keys.is_empty();
+                self.values.push(value);
+                Some(())
+            }
+            [] => None,
+            _ if !self.values.is_empty() => None,
+            [key, rest @ ..] => {
+                let key = if key.is_empty() { self.open_index(rest) } else { key.to_string() };
+                self.members.entry(key).or_default().insert(rest, value)
+            }
+        }
+    }
+
+    /// The element that `[]` means. `a[][b]` adds to the last one until that has a `b`.
+    fn open_index(&self, rest: &[&str]) -> String {
+        match (self.members.last(), rest.first()) {
+            (Some((index, last)), Some(&key))
+                if last.values.is_empty() && !last.members.contains_key(key) =>
+            {
+                index.clone()
+            }
+            _ => self.members.len().to_string(),
+        }
+    }
+
+    fn into_value(mut self) -> Value {
+        if self.members.is_empty() {
+            let is_single = self.values.len() == 1 && !self.is_list;
+            return if is_single { self.values.remove(0).into() } else { self.values.into() };
+        }
+        // Numbers far apart are more likely ids than positions, and a list would lose them.
+        let bound = self.members.len() + MAX_INDEX_GAPS;
+        if !self.members.keys().all(|key| index(key).is_some_and(|index| index < bound)) {
+            return into_object(self.members).into();
+        }
+        self.members.sort_by_cached_key(|key, _| index(key));
+        self.members.into_values().map(Self::into_value).collect()
+    }
+}
+
+fn into_object(members: Members) -> Map<String, Value> {
+    members.into_iter().map(|(key, node)| (key, node.into_value())).collect()
+}
+
+fn index(key: &str) -> Option<usize> {
+    key.parse().ok().filter(|_| key == "0" || !key.starts_with(['0', '+']))
+}
+
+/// Splits `a[b][c]` into `a` and its keys. A name whose brackets do not pair up is taken whole.
+fn split_name(name: &str) -> Result<(&str, Vec<&str>), QueryError> {
+    let Some((parameter, inside)) = name.strip_suffix(']').and_then(|name| name.split_once('['))
+    else {
+        return Ok((name, Vec::new()));
+    };
+    let keys: Vec<_> = inside.split("][").take(MAX_DEPTH + 1).collect();
+    if parameter.is_empty() || keys.iter().any(|key| key.contains(['[', ']'])) {
+        return Ok((name, Vec::new()));
+    }
+    if keys.len() > MAX_DEPTH {
+        return Err(QueryError::TooDeep { limit: MAX_DEPTH });
+    }
+    Ok((parameter, keys))
+}
+
+fn printable(name: &str) -> String {
+    name.escape_debug().take(MAX_NAME_IN_ERROR).collect()
+}
+
+fn flatten_into(name: String, value: &Value, pairs: &mut Vec<(String, String)>) {
+    match value {
+        Value::Null => {}
+        Value::String(text) => pairs.push((name, text.clone())),
+        Value::Bool(_) | Value::Number(_) => pairs.push((name, value.to_string())),
+        Value::Object(members) => {
+            for (key, member) in members {
+                flatten_into(format!("{name}[{key}]"), member, pairs);
+            }
+        }
+        Value::Array(elements) => {
+            let is_nested = elements.iter().any(|each| each.is_object() || each.is_array());
+            for (index, element) in elements.iter().enumerate() {
+                let name = if is_nested { format!("{name}[{index}]") } else { name.clone() };
+                flatten_into(name, element, pairs);
+            }
+        }
+    }
+}
+
+const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
+const MAX_DEPTH: usize = 16;
+const MAX_INDEX_GAPS: usize = 20;
+const MAX_NAME_IN_ERROR: usize = 64;
