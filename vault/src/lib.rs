@@ -1,1 +1,51 @@
-//! Keys, sealing and storage. Knows nothing of HTTP or providers.
+//! A store of sealed records, on SQLite or PostgreSQL. Knows nothing of HTTP or providers.
+//!
+//! ```
+//! # #[tokio::main]
+//! # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! # let dir = tempfile::tempdir()?;
+//! use culvert_vault::{Change, Labels, Location, MasterKey, Unlock, Vault};
+//!
+//! let location = Location::Embedded(dir.path().into());
+//! let vault = Vault::open(&location, &Unlock::Key(MasterKey::generate())).await?;
+//!
+//! let mut change = Change::new();
+//! change.insert("account", "a1", Labels::default(), b"a credential");
+//! vault.commit(change).await?;
+//!
+//! let record = vault.get("account", "a1").await?.ok_or("no such record")?;
+//! assert_eq!(&*vault.unseal(&record)?, b"a credential");
+//! # Ok(())
+//! # }
+//! ```
+//!
+//! All cryptography is in `keys`, and `record` says what it authenticates. `store` is the two
+//! databases, which see ciphertext and labels only. Every other module is one thing that a
+//! [`Vault`] does. `docs/vault.md` is the manual.
+
+mod audit;
+mod backup;
+mod cache;
+mod change;
+mod error;
+mod head;
+mod keys;
+mod lock;
+mod read;
+mod record;
+mod rotate;
+mod status;
+mod store;
+mod vault;
+
+pub use audit::{AuditEntry, AuditEvent, AuditFault, AuditVerdict};
+pub use change::Change;
+pub use error::{Cause, Error, Result};
+pub use keys::{MasterKey, Opened, ParseKeyError, Unlock};
+pub use lock::Lock;
+pub use read::Filter;
+pub use record::{Labels, MAX_LABEL_BYTES, Record};
+pub use rotate::{Progress, Rotation};
+pub use status::{DataKeyStatus, Status};
+pub use store::sqlite::embedded_vault_exists;
+pub use vault::{Location, Vault};

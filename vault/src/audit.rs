@@ -1,0 +1,249 @@
+//! The audit trail: who changed what and when, in a chain that only the audit key can extend.
+//!
+//! ```text
+//! mac(n)  = HMAC("event", link(n - 1), event n)     stored with the event
+//! link(n) = HMAC("link", mac(n))                    only the latest is stored
+//! ```
+//!
+//! Earlier links are stored nowhere, so whoever cuts off the tail cannot supply the link that the
+//! shorter chain should end in. A false link does not stop writes, and stays visible after them.
+
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use serde::Serialize;
+
+use crate::error::{Error, Result};
+use crate::head::Head;
+use crate::keys::{LastingKeys, Transcript};
+use crate::record::{UNSTORABLE, storable};
+use crate::store::{Access, Row, Statement, Transaction};
+use crate::vault::Vault;
+
+/// Something that was done. Stored in clear, so it must hold no secret.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+pub struct AuditEntry {
+    /// Who did it.
+    pub actor: String,
+    /// What they did.
+    pub action: String,
+    /// What they did it to.
+    pub subject: String,
+    /// Where, unless it concerns the whole vault.
+    pub environment: Option<String>,
+    /// The names of the fields that changed, never their values.
+    pub fields: Vec<String>,
+}
+
+/// An entry in its place in the trail.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct AuditEvent {
+    /// Counts from 1 without gaps, across all environments.
+    pub sequence: u64,
+    /// Milliseconds since the epoch.
+    pub at: i64,
+    /// What was done.
+    #[serde(flatten)]
+    pub entry: AuditEntry,
+}
+
+/// What [`Vault::verify_audit`] found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(tag = "verdict", rename_all = "snake_case")]
+pub enum AuditVerdict {
+    /// Every event is as it was written.
+    Intact {
+        /// How many there are.
+        events: u64,
+    },
+    /// The events before `sequence` are as they were written.
+    Broken {
+        /// The first place where the chain does not hold.
+        sequence: u64,
+        /// What is wrong there.
+        fault: AuditFault,
+    },
+}
+
+/// How an audit chain is broken.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum AuditFault {
+    /// The event was removed.
+    Missing,
+    /// The event was edited, moved or forged, or was written after the chain had been cut.
+    Altered,
+}
+
+impl Vault {
+    /// Lists events in order, of one environment or of all. Does not check the chain.
+    pub async fn audit_events(
+        &self,
+        environment: Option<&str>,
+        after_sequence: u64,
+        limit: usize,
+    ) -> Result<Vec<AuditEvent>> {
+        if !environment.is_none_or(storable) {
+            return Ok(Vec::new());
+        }
+        let rows = self.0.store.read(select_events(environment, after_sequence, limit)).await?;
+        rows.into_iter().map(|row| Stored::from_row(row)?.into_event()).collect()
+    }
+
+    /// Checks the whole chain, and says where it first breaks.
+    pub async fn verify_audit(&self) -> Result<AuditVerdict> {
+        let mut snapshot = self.0.store.begin(Access::Snapshot).await?;
+        let verdict = verify(&mut *snapshot, &self.0.lasting).await;
+        snapshot.rollback().await;
+        verdict
+    }
+}
+
+async fn verify(snapshot: &mut dyn Transaction, keys: &LastingKeys) -> Result<AuditVerdict> {
+    let end = Head::read(snapshot).await?.audit;
+    let mut tip = Tip::origin(keys);
+    let broken = |tip: &Tip, fault| Ok(AuditVerdict::Broken { sequence: tip.sequence + 1, fault });
+    loop {
+        let rows = snapshot.run(select_events(None, tip.sequence, EVENTS_AT_ONCE)).await?;
+        if rows.is_empty() {
+            break;
+        }
+        for row in rows {
+            let event = Stored::from_row(row)?;
+            if event.sequence != tip.sequence + 1 {
+                return broken(&tip, AuditFault::Missing);
+            }
+            if event.mac != event.expected_mac(keys, &tip) {
+                return broken(&tip, AuditFault::Altered);
+            }
+            tip = Tip::after(keys, event.sequence, &event.mac);
+        }
+    }
+    if tip == end {
+        Ok(AuditVerdict::Intact { events: tip.sequence })
+    } else {
+        broken(&tip, AuditFault::Missing)
+    }
+}
+
+/// The end of the chain.
+#[derive(PartialEq)]
+pub(crate) struct Tip {
+    pub(crate) sequence: u64,
+    pub(crate) link: Vec<u8>,
+}
+
+impl Tip {
+    pub(crate) fn origin(keys: &LastingKeys) -> Self {
+        Self::after(keys, 0, &[])
+    }
+
+    fn after(keys: &LastingKeys, sequence: u64, mac: &[u8]) -> Self {
+        Self { sequence, link: keys.audit_mac(&Transcript::new("link").bytes(mac).finish()).into() }
+    }
+
+    pub(crate) async fn append(
+        mut self,
+        transaction: &mut dyn Transaction,
+        keys: &LastingKeys,
+        entries: Vec<AuditEntry>,
+    ) -> Result<()> {
+        if entries.is_empty() {
+            return Ok(());
+        }
+        let mut statements = Vec::with_capacity(entries.len() + 1);
+        for entry in entries {
+            let mut event = Stored::new(self.sequence.wrapping_add(1), entry)?;
+            event.mac = event.expected_mac(keys, &self);
+            self = Self::after(keys, event.sequence, &event.mac);
+            statements.push(event.insert());
+        }
+        let advance = "UPDATE culvert_vault SET audit_sequence = $1, audit_link = $2";
+        statements.push(Statement::new(advance).bind(self.sequence).bind(self.link));
+        transaction.run_all(statements).await.map(drop)
+    }
+}
+
+/// An event as its row holds it.
+struct Stored {
+    sequence: u64,
+    at: i64,
+    actor: String,
+    action: String,
+    subject: String,
+    environment: Option<String>,
+    /// A JSON array.
+    fields: String,
+    mac: Vec<u8>,
+}
+
+impl Stored {
+    fn new(sequence: u64, entry: AuditEntry) -> Result<Self> {
+        let AuditEntry { actor, action, subject, environment, fields } = entry;
+        if ![&actor, &action, &subject].into_iter().chain(&environment).all(|text| storable(text)) {
+            return Err(UNSTORABLE);
+        }
+        let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
+        let at = i64::try_from(now.as_millis()).unwrap_or(i64::MAX);
+        let fields = serde_json::Value::from(fields).to_string();
+        Ok(Self { sequence, at, actor, action, subject, environment, fields, mac: Vec::new() })
+    }
+
+    fn expected_mac(&self, keys: &LastingKeys, previous: &Tip) -> Vec<u8> {
+        let message = Transcript::new("event")
+            .bytes(&previous.link)
+            .bytes(self.sequence.to_be_bytes())
+            .bytes(self.at.to_be_bytes())
+            .bytes(&self.actor)
+            .bytes(&self.action)
+            .bytes(&self.subject)
+            .optional(self.environment.as_ref())
+            .bytes(&self.fields);
+        keys.audit_mac(&message.finish()).into()
+    }
+
+    fn insert(self) -> Statement {
+        let values = "$1, $2, $3, $4, $5, $6, $7, $8";
+        Statement::new(format!("INSERT INTO culvert_audit ({COLUMNS}) VALUES ({values})"))
+            .bind(self.sequence)
+            .bind(self.at)
+            .bind(self.actor)
+            .bind(self.action)
+            .bind(self.subject)
+            .bind(self.environment)
+            .bind(self.fields)
+            .bind(self.mac)
+    }
+
+    fn from_row(mut row: Row) -> Result<Self> {
+        Ok(Self {
+            sequence: row.take()?,
+            at: row.take()?,
+            actor: row.take()?,
+            action: row.take()?,
+            subject: row.take()?,
+            environment: row.take()?,
+            fields: row.take()?,
+            mac: row.take()?,
+        })
+    }
+
+    fn into_event(self) -> Result<AuditEvent> {
+        let Self { sequence, at, actor, action, subject, environment, fields, .. } = self;
+        let damaged = |_| Error::damaged("audit", &sequence.to_string());
+        let fields = serde_json::from_str(&fields).map_err(damaged)?;
+        let entry = AuditEntry { actor, action, subject, environment, fields };
+        Ok(AuditEvent { sequence, at, entry })
+    }
+}
+
+fn select_events(environment: Option<&str>, after: u64, limit: usize) -> Statement {
+    let mut select = Statement::new(format!("SELECT {COLUMNS} FROM culvert_audit"))
+        .and("WHERE sequence > $?", i64::try_from(after).unwrap_or(i64::MAX));
+    if let Some(environment) = environment {
+        select = select.and("AND environment = $?", environment);
+    }
+    select.and("ORDER BY sequence LIMIT $?", i64::try_from(limit).unwrap_or(i64::MAX))
+}
+
+pub(crate) const COLUMNS: &str = "sequence, at, actor, action, subject, environment, fields, mac";
+const EVENTS_AT_ONCE: usize = 1000;

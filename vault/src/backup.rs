@@ -1,0 +1,94 @@
+//! Copying a vault, row by row and still sealed, from one moment of one store into another.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::audit;
+use crate::cache::Cache;
+use crate::error::{Error, Result};
+use crate::head::Head;
+use crate::record::Record;
+use crate::store::sqlite::Draft;
+use crate::store::{Access, Row, Statement, Store, Transaction, schema};
+use crate::vault::{Location, Vault};
+
+impl Vault {
+    /// Makes `dir` the data directory of a consistent copy, which the same secret opens.
+    ///
+    /// Fails with [`Error::AlreadyExists`] if `dir` holds a vault. A backup that is cut short
+    /// leaves none there.
+    pub async fn backup(&self, dir: &Path) -> Result<()> {
+        let draft = Draft::create(dir).await?;
+        copy(&*self.0.store, &draft.store).await?;
+        draft.publish().await
+    }
+
+    /// Copies this vault, usually an opened backup, to a location that holds none.
+    pub async fn restore_into(&self, destination: &Location) -> Result<()> {
+        match destination {
+            Location::Embedded(dir) => self.backup(dir).await,
+            Location::Postgres(_) => {
+                copy(&*self.0.store, &*destination.connect(&Arc::new(Cache::new())).await?).await
+            }
+        }
+    }
+}
+
+async fn copy(from: &dyn Store, to: &dyn Store) -> Result<()> {
+    let mut target = to.begin(Access::Write).await?;
+    if schema::exists(&mut *target, to.dialect()).await? {
+        return Err(Error::AlreadyExists);
+    }
+    target.run_all(schema::upgrade(0, to.dialect())).await?;
+
+    let mut source = from.begin(Access::Snapshot).await?;
+    target.run(Head::read(&mut *source).await?.insert()).await?;
+    for table in TABLES {
+        table.copy(&mut *source, &mut *target).await?;
+    }
+    source.rollback().await;
+    target.commit(&[]).await
+}
+
+struct Table {
+    name: &'static str,
+    columns: &'static str,
+    /// The primary key, which is the first of the columns.
+    key: &'static str,
+}
+
+impl Table {
+    async fn copy(&self, source: &mut dyn Transaction, target: &mut dyn Transaction) -> Result<()> {
+        let Self { name, columns, key } = self;
+        let select = |condition: &str| {
+            format!("SELECT {columns} FROM {name} {condition} ORDER BY {key} LIMIT {ROWS_AT_ONCE}")
+        };
+        let select_more = select(&format!("WHERE ({key}) > ({})", parameters(key)));
+        let insert = format!("INSERT INTO {name} ({columns}) VALUES ({})", parameters(columns));
+
+        let mut rows = source.run(Statement::new(select(""))).await?;
+        while let Some(last) = rows.last() {
+            target.run_all(rows.iter().map(|row| bind(&insert, columns, row)).collect()).await?;
+            rows = source.run(bind(&select_more, key, last)).await?;
+        }
+        Ok(())
+    }
+}
+
+/// `$1, $2` for `a, b`.
+fn parameters(columns: &str) -> String {
+    let numbers = 1..=columns.split(',').count();
+    numbers.map(|number| format!("${number}")).collect::<Vec<_>>().join(", ")
+}
+
+/// Binds as many of a row's first values as there are `columns`.
+fn bind(sql: &str, columns: &str, row: &Row) -> Statement {
+    let values = row.values().iter().take(columns.split(',').count()).cloned();
+    values.fold(Statement::new(sql.to_owned()), Statement::bind)
+}
+
+const TABLES: [Table; 2] = [
+    Table { name: "culvert_records", columns: Record::COLUMNS, key: "kind, id" },
+    Table { name: "culvert_audit", columns: audit::COLUMNS, key: "sequence" },
+];
+const ROWS_AT_ONCE: usize = 1000;

@@ -1,0 +1,160 @@
+//! Sealed records in memory, and the knowledge that a record does not exist.
+//!
+//! The danger is a slow read that lands after a write and brings back what the write replaced. So
+//! every id belongs to a stripe that counts what happens to its ids, and a read is cached only if
+//! that count did not move while it was under way.
+
+use std::hash::{BuildHasher, RandomState};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use moka::Equivalent;
+
+use crate::lock::guard;
+use crate::record::{Address, Record};
+
+pub(crate) struct Cache {
+    present: moka::sync::Cache<Address, Entry>,
+    /// Kept apart, so that a stranger who tries ids cannot push records out.
+    absent: moka::sync::Cache<Address, Entry>,
+    /// Goes up when the cache is cleared. An entry of an earlier era does not count.
+    era: AtomicU64,
+    stripes: Vec<Mutex<u64>>,
+    hasher: RandomState,
+}
+
+impl Cache {
+    pub(crate) fn new() -> Self {
+        let bounded = |bytes| {
+            let builder = moka::sync::Cache::builder().max_capacity(bytes).weigher(weigh);
+            builder.time_to_live(FRESH_FOR + OUTAGE_GRACE).build()
+        };
+        Self {
+            present: bounded(PRESENT_BYTES),
+            absent: bounded(ABSENT_BYTES),
+            era: AtomicU64::new(0),
+            stripes: (0..STRIPES).map(|_| Mutex::new(0)).collect(),
+            hasher: RandomState::new(),
+        }
+    }
+
+    pub(crate) fn get(&self, kind: &str, id: &str) -> Option<Entry> {
+        let key = Key { kind, id };
+        let entry = self.present.get(&key).or_else(|| self.absent.get(&key))?;
+        (entry.era == self.era.load(Ordering::SeqCst)).then_some(entry)
+    }
+
+    /// To be called before the store is asked.
+    pub(crate) fn begin_fill<'a>(&'a self, kind: &'a str, id: &'a str) -> Fill<'a> {
+        let key = Key { kind, id };
+        let (era, events) = (self.era.load(Ordering::SeqCst), *guard(self.stripe(key)));
+        Fill { cache: self, key, era, events, began: Instant::now() }
+    }
+
+    /// To be called after a record has changed in the store.
+    pub(crate) fn forget(&self, kind: &str, id: &str) {
+        let key = Key { kind, id };
+        let mut events = guard(self.stripe(key));
+        *events += 1;
+        self.remove(key);
+    }
+
+    /// To be called when changes may have been missed.
+    pub(crate) fn clear(&self) {
+        self.era.fetch_add(1, Ordering::SeqCst);
+        self.present.invalidate_all();
+        self.absent.invalidate_all();
+    }
+
+    fn remove(&self, key: Key<'_>) {
+        self.present.invalidate(&key);
+        self.absent.invalidate(&key);
+    }
+
+    fn stripe(&self, key: Key<'_>) -> &Mutex<u64> {
+        &self.stripes[self.hasher.hash_one(key) as usize % STRIPES]
+    }
+}
+
+/// What the store said about an id, and when.
+#[derive(Clone)]
+pub(crate) struct Entry {
+    pub(crate) record: Option<Arc<Record>>,
+    read_at: Instant,
+    era: u64,
+}
+
+impl Entry {
+    /// An entry that is no longer fresh is served only while the store is unavailable.
+    pub(crate) fn is_fresh(&self, now: Instant) -> bool {
+        now.duration_since(self.read_at) < FRESH_FOR
+    }
+
+    fn holds(&self, record: Option<&Record>) -> bool {
+        self.record.as_ref().map(|held| &held.sealed) == record.map(|record| &record.sealed)
+    }
+}
+
+/// A read of the store that is under way.
+pub(crate) struct Fill<'a> {
+    cache: &'a Cache,
+    key: Key<'a>,
+    era: u64,
+    events: u64,
+    began: Instant,
+}
+
+impl Fill<'_> {
+    pub(crate) fn finish(self, record: Option<Arc<Record>>) {
+        let Self { cache, key, era, began, .. } = self;
+        let mut events = guard(cache.stripe(key));
+        let overtaken = *events != self.events;
+        *events += 1;
+
+        if overtaken {
+            // Either answer may be the older one, so the cached one stays only if they agree.
+            if !cache.get(key.kind, key.id).is_some_and(|entry| entry.holds(record.as_deref())) {
+                cache.remove(key);
+            }
+            return;
+        }
+        let (home, other) = match record {
+            Some(_) => (&cache.present, &cache.absent),
+            None => (&cache.absent, &cache.present),
+        };
+        other.invalidate(&key);
+        let address = Address { kind: key.kind.to_owned(), id: key.id.to_owned() };
+        home.insert(address, Entry { record, read_at: began, era });
+    }
+}
+
+/// A borrowed [`Address`] that hashes the same, so that a hit allocates nothing.
+#[derive(Clone, Copy, Hash)]
+struct Key<'a> {
+    kind: &'a str,
+    id: &'a str,
+}
+
+impl Equivalent<Address> for Key<'_> {
+    fn equivalent(&self, address: &Address) -> bool {
+        self.kind == address.kind && self.id == address.id
+    }
+}
+
+fn weigh(address: &Address, entry: &Entry) -> u32 {
+    let record = entry.record.as_ref().map_or(0, |record| {
+        record.sealed.len()
+            + record.id.len()
+            + record.labels.texts().map(String::len).sum::<usize>()
+    });
+    u32::try_from(ENTRY_OVERHEAD + address.id.len() + record).unwrap_or(u32::MAX)
+}
+
+const FRESH_FOR: Duration = Duration::from_secs(60);
+const OUTAGE_GRACE: Duration = Duration::from_secs(15 * 60);
+/// Room for 250,000 records of 1.5 KB.
+const PRESENT_BYTES: u64 = 512 << 20;
+const ABSENT_BYTES: u64 = 32 << 20;
+const ENTRY_OVERHEAD: usize = 512;
+const STRIPES: usize = 4096;

@@ -1,0 +1,226 @@
+//! Writing: a list of changes that happen together or not at all.
+
+use std::sync::atomic::Ordering;
+
+use zeroize::Zeroizing;
+
+use crate::audit::AuditEntry;
+use crate::error::{Error, Result, joined};
+use crate::head::{Writer, refuses_writes};
+use crate::keys::Ring;
+use crate::record::{Address, Labels, Record, UNSTORABLE, storable};
+use crate::store::Statement;
+use crate::vault::Vault;
+
+/// Writes for [`Vault::commit`], applied in order. The bodies that it holds are wiped on drop.
+#[derive(Default)]
+pub struct Change {
+    writes: Vec<Write>,
+    audit: Vec<AuditEntry>,
+}
+
+impl Change {
+    /// A change that does nothing yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a record at version 1. Conflicts if the id is taken.
+    pub fn insert(
+        &mut self,
+        kind: &'static str,
+        id: impl AsRef<str>,
+        labels: Labels,
+        body: &[u8],
+    ) -> &mut Self {
+        self.push(Write::Insert(Draft::new(kind, id.as_ref(), labels, body)))
+    }
+
+    /// Replaces a record's labels and body. Conflicts unless the record is at `version`.
+    pub fn update(
+        &mut self,
+        kind: &'static str,
+        id: impl AsRef<str>,
+        version: u64,
+        labels: Labels,
+        body: &[u8],
+    ) -> &mut Self {
+        self.push(Write::Update(Draft::new(kind, id.as_ref(), labels, body), version))
+    }
+
+    /// Deletes a record. With a `version`, conflicts unless the record is there at that version.
+    pub fn delete(
+        &mut self,
+        kind: &'static str,
+        id: impl AsRef<str>,
+        version: Option<u64>,
+    ) -> &mut Self {
+        self.push(Write::Delete { kind, id: id.as_ref().to_owned(), version })
+    }
+
+    /// Deletes the records, of any kind, whose `owner` label is `owner_id`, but not what they own.
+    pub fn delete_owned_by(&mut self, owner_id: impl AsRef<str>) -> &mut Self {
+        self.push(Write::DeleteOwnedBy(owner_id.as_ref().to_owned()))
+    }
+
+    /// Adds an event to the audit trail.
+    pub fn audit(&mut self, entry: AuditEntry) -> &mut Self {
+        self.audit.push(entry);
+        self
+    }
+
+    /// Whether there is nothing to commit.
+    pub fn is_empty(&self) -> bool {
+        self.writes.is_empty() && self.audit.is_empty()
+    }
+
+    fn push(&mut self, write: Write) -> &mut Self {
+        self.writes.push(write);
+        self
+    }
+}
+
+impl Vault {
+    /// Applies all of `change` or none of it, and returns once it is durable.
+    ///
+    /// A commit that has begun runs to its end, even if the caller stops waiting.
+    pub async fn commit(&self, change: Change) -> Result<()> {
+        if change.is_empty() {
+            return Ok(());
+        }
+        if !change.writes.iter().all(Write::is_storable) {
+            return Err(UNSTORABLE);
+        }
+        let vault = self.clone();
+        joined(tokio::spawn(async move {
+            let deletes = change.writes.iter().any(Write::deletes);
+            let outcome = vault.apply(change).await;
+            match &outcome {
+                Ok(()) if deletes => vault.0.store.scrub().await,
+                Err(error) if refuses_writes(error) => {
+                    vault.0.write_refused.store(true, Ordering::Relaxed);
+                }
+                _ => {}
+            }
+            outcome
+        }))
+        .await
+    }
+
+    async fn apply(&self, Change { writes, audit }: Change) -> Result<()> {
+        let mut writer = Writer::begin(self).await?;
+        let mut changed = Vec::new();
+        for writes in writes.chunks(WRITES_AT_ONCE) {
+            let statements = writes.iter().map(|write| write.statement(&writer.ring)).collect();
+            for (write, rows) in writes.iter().zip(writer.transaction.run_all(statements).await?) {
+                if let Some((kind, id)) = write.required_record().filter(|_| rows.is_empty()) {
+                    // The caller may have been misled by the cache, and will now read again.
+                    self.0.cache.forget(kind, id);
+                    writer.transaction.rollback().await;
+                    return Err(Error::Conflict);
+                }
+                for mut row in rows {
+                    changed.push(Address { kind: row.take()?, id: row.take()? });
+                }
+            }
+        }
+        let outcome = writer.commit(audit, &changed).await;
+        // After a failure too: the store may have committed and lost only its answer.
+        for Address { kind, id } in &changed {
+            self.0.cache.forget(kind, id);
+        }
+        outcome
+    }
+}
+
+enum Write {
+    Insert(Draft),
+    Update(Draft, u64),
+    Delete { kind: &'static str, id: String, version: Option<u64> },
+    DeleteOwnedBy(String),
+}
+
+impl Write {
+    /// SQL that returns the kind and id of each record that it changes.
+    fn statement(&self, ring: &Ring) -> Statement {
+        match self {
+            Self::Insert(draft) => draft.seal(ring, 1).bind_to(Statement::new(format!(
+                "INSERT INTO culvert_records ({})
+                 VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)
+                 ON CONFLICT DO NOTHING RETURNING kind, id",
+                Record::COLUMNS
+            ))),
+            Self::Update(draft, version) => {
+                replace(draft.seal(ring, version.wrapping_add(1)), *version)
+            }
+            Self::Delete { kind, id, version } => Statement::new(
+                "DELETE FROM culvert_records
+                 WHERE kind = $1 AND id = $2 AND version = coalesce($3, version)
+                 RETURNING kind, id",
+            )
+            .bind(*kind)
+            .bind(id.as_str())
+            .bind(*version),
+            Self::DeleteOwnedBy(owner) => {
+                Statement::new("DELETE FROM culvert_records WHERE owner = $1 RETURNING kind, id")
+                    .bind(owner.as_str())
+            }
+        }
+    }
+
+    /// The record that this write must change, or else conflict.
+    fn required_record(&self) -> Option<(&str, &str)> {
+        match self {
+            Self::Insert(draft) | Self::Update(draft, _) => Some((draft.kind, &draft.id)),
+            Self::Delete { kind, id, version: Some(_) } => Some((kind, id)),
+            Self::Delete { version: None, .. } | Self::DeleteOwnedBy(_) => None,
+        }
+    }
+
+    fn deletes(&self) -> bool {
+        matches!(self, Self::Delete { .. } | Self::DeleteOwnedBy(_))
+    }
+
+    fn is_storable(&self) -> bool {
+        match self {
+            Self::Insert(draft) | Self::Update(draft, _) => {
+                draft.labels.texts().chain([&draft.id]).all(|text| storable(text))
+            }
+            Self::Delete { id, .. } | Self::DeleteOwnedBy(id) => storable(id),
+        }
+    }
+}
+
+/// SQL that puts `record` in the place of the one at `version`.
+pub(crate) fn replace(record: Record, version: u64) -> Statement {
+    let update = Statement::new(
+        "UPDATE culvert_records
+         SET version = $3, environment = $4, tenant = $5, owner = $6, class = $7, status = $8,
+             due_at = $9, key_version = $10, sealed = $11
+         WHERE kind = $1 AND id = $2 AND version = $12
+         RETURNING kind, id",
+    );
+    record.bind_to(update).bind(version)
+}
+
+/// A record before it is sealed, which has to wait until the writer knows the current key.
+struct Draft {
+    kind: &'static str,
+    id: String,
+    labels: Labels,
+    body: Zeroizing<Vec<u8>>,
+}
+
+impl Draft {
+    fn new(kind: &'static str, id: &str, labels: Labels, body: &[u8]) -> Self {
+        Self { kind, id: id.to_owned(), labels, body: Zeroizing::new(body.to_vec()) }
+    }
+
+    fn seal(&self, ring: &Ring, version: u64) -> Record {
+        let (id, labels) = (self.id.clone(), self.labels.clone());
+        Record::seal(ring, self.kind.into(), id, version, labels, &self.body)
+    }
+}
+
+/// Bounds both the memory of a large change and how long it keeps a thread from other tasks.
+const WRITES_AT_ONCE: usize = 256;

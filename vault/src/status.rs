@@ -1,0 +1,96 @@
+//! Whether a vault can be used now, and what is in it.
+
+use std::collections::BTreeMap;
+use std::sync::atomic::Ordering;
+
+use serde::Serialize;
+
+use crate::error::Result;
+use crate::head::{Head, Writer};
+use crate::store::Statement;
+use crate::vault::Vault;
+
+/// A description of a vault that holds no secret.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct Status {
+    /// `sqlite` or `postgres`.
+    pub store: &'static str,
+    /// The version of the tables.
+    pub schema_version: u32,
+    /// `key` or `passphrase`.
+    pub unlocked_by: &'static str,
+    /// The version of the data key that seals new writes.
+    pub current_key: u32,
+    /// Every data key. More than one means that a rotation is unfinished or met damaged records.
+    pub data_keys: Vec<DataKeyStatus>,
+    /// The number of records of each kind.
+    pub records: BTreeMap<String, u64>,
+    /// The length of the audit trail.
+    pub audit_events: u64,
+    /// Whether this process has its keys in locked memory.
+    pub keys_locked: bool,
+}
+
+/// One data key.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+pub struct DataKeyStatus {
+    /// Counts from 1.
+    pub version: u32,
+    /// How many records it seals.
+    pub records: u64,
+}
+
+impl Vault {
+    /// Asks the store whether a commit can be expected to succeed now.
+    ///
+    /// Writes nothing, unless the last write was refused: only another can show that a full disk
+    /// has room again.
+    pub async fn check(&self) -> Result<()> {
+        self.0.store.check_writable().await?;
+        self.reload_ring().await?;
+        if self.0.write_refused.load(Ordering::Relaxed) {
+            let mut writer = Writer::begin(self).await?;
+            let probe = Statement::new("UPDATE culvert_vault SET probes = probes + 1");
+            writer.transaction.run(probe).await?;
+            writer.commit(Vec::new(), &[]).await?;
+            self.0.write_refused.store(false, Ordering::Relaxed);
+        }
+        Ok(())
+    }
+
+    /// Describes the vault as it is stored now.
+    pub async fn status(&self) -> Result<Status> {
+        let head = Head::from_rows(self.0.store.read(Head::select()).await?)?;
+        let ring = self.follow_ring(&head.ring)?;
+        let by_key = self.records_by_key().await?;
+        let describe =
+            |version| DataKeyStatus { version, records: *by_key.get(&version).unwrap_or(&0) };
+
+        let mut records = BTreeMap::new();
+        let by_kind = Statement::new("SELECT kind, count(*) FROM culvert_records GROUP BY kind");
+        for mut row in self.0.store.read(by_kind).await? {
+            records.insert(row.take()?, row.take()?);
+        }
+        Ok(Status {
+            store: self.0.store.dialect().name,
+            schema_version: head.schema_version,
+            unlocked_by: if ring.has_passphrase() { "passphrase" } else { "key" },
+            current_key: ring.current().0,
+            data_keys: ring.versions().map(describe).collect(),
+            records,
+            audit_events: head.audit.sequence,
+            keys_locked: self.keys_locked(),
+        })
+    }
+
+    pub(crate) async fn records_by_key(&self) -> Result<BTreeMap<u32, u64>> {
+        let count = "SELECT key_version, count(*) FROM culvert_records GROUP BY key_version";
+        let mut counts = BTreeMap::new();
+        for mut row in self.0.store.read(Statement::new(count)).await? {
+            if let Ok(version) = row.take::<i64>()?.try_into() {
+                counts.insert(version, row.take()?);
+            }
+        }
+        Ok(counts)
+    }
+}
