@@ -96,19 +96,25 @@ struct FirstLine {
 impl FirstLine {
     /// The delimiter that Excel's `sep=` line names, or else the commonest in the header row.
     fn delimiter(&mut self, window: &mut Window, limits: Limits) -> Result<Option<u8>, ReadError> {
-        window.skip(|byte| matches!(byte, b'\r' | b'\n'));
-        let is_whole = self.read_on(window.rest()) || window.is_last();
-        limits.check_size(self.length)?;
-        if !is_whole {
-            return Ok(None);
+        loop {
+            let has_break = self.read_on(window.rest());
+            limits.check_size(self.length)?;
+            if !has_break && !window.is_last() {
+                return Ok(None);
+            }
+            if !has_break || !window.rest()[..self.length].trim_ascii().is_empty() {
+                break;
+            }
+            window.take(std::mem::take(self).length + 1);
         }
 
-        let line = window.rest()[..self.length].to_ascii_lowercase();
-        if HTML_STARTS.iter().any(|start| line.trim_ascii_start().starts_with(start)) {
+        let line = &window.rest()[..self.length];
+        let lowercase = line.trim_ascii_start().to_ascii_lowercase();
+        if HTML_STARTS.iter().any(|start| lowercase.starts_with(start)) {
             return Err(HTML_PAGE);
         }
-        if let [b's', b'e', b'p', b'=', named] | [b'"', b's', b'e', b'p', b'=', named, b'"'] =
-            line[..]
+        if let Some(&[named] | &[named, b'"']) =
+            line.strip_prefix(b"sep=").or_else(|| line.strip_prefix(b"\"sep="))
         {
             window.take(self.length);
             return Ok(Some(named));
@@ -120,8 +126,10 @@ impl FirstLine {
     /// Counts the delimiters outside quotes, and tells whether the line has ended.
     fn read_on(&mut self, text: &[u8]) -> bool {
         for &byte in &text[self.length..] {
+            // A quote in the middle of a bare field, as in `5" disk`, opens nothing.
+            let may_open = text[..self.length].last().is_none_or(|last| b"\",;\t".contains(last));
             match byte {
-                b'"' => self.in_quotes = !self.in_quotes,
+                b'"' => self.in_quotes = !self.in_quotes && may_open,
                 _ if self.in_quotes => {}
                 b'\r' | b'\n' => return true,
                 _ if let Some(index) = DELIMITERS.iter().position(|&known| known == byte) => {

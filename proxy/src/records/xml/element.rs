@@ -34,7 +34,7 @@ impl Element {
     /// Reads what stands between the brackets of a start tag.
     pub(super) fn open(tag: &str) -> Result<Self, ReadError> {
         let name = tag.split([' ', '\t', '\r', '\n']).next().unwrap_or(tag);
-        if !is_name(name) {
+        if !is_name(name) || !is_name(local(name)) {
             return Err(INVALID_TAG);
         }
         let mut element = Self { name: name.to_owned(), ..Self::default() };
