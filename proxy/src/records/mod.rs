@@ -17,6 +17,8 @@ mod json;
 mod ndjson;
 mod reader;
 mod splitter;
+#[cfg(test)]
+mod tests;
 pub mod write;
 mod xml;
 

@@ -50,3 +50,38 @@ fn split_outside_quotes(text: &str, separator: char) -> (&str, &str) {
     }
     (text, "")
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::wire::headers;
+
+    #[test]
+    fn finds_the_next_link() {
+        for (lines, target) in [
+            (r#"link: </1>; rel="prev", </3>; rel="next", </9>; rel="last""#, "/3"),
+            ("link: </1>; rel=self\nlink: <?page=2>;REL = Next", "?page=2"),
+            (r#"link: </a?f=x,y;rel=next>; rel=prev, </b?f=x,y;z>; rel=next"#, "/b?f=x,y;z"),
+            (r#"link: </a>; title="\", </x>; rel=next", </b>; title="a;b"; rel="next""#, "/b"),
+            (r#"link: </a>; rel="last next""#, "/a"),
+            ("link: </é>; crossorigin; rel=next", "/é"),
+        ] {
+            assert_eq!(next(&headers(lines)).as_deref(), Some(target), "{lines}");
+        }
+    }
+
+    #[test]
+    fn takes_nothing_else_for_it() {
+        for lines in [
+            "",
+            r#"link: </a>; rel="next-archive""#,
+            r#"link: </a>; title="; rel=next""#,
+            "link: </a>; rel=prev; rel=next",
+            "link: </a>; rev=next",
+            "link: <>; rel=next",
+            "link: </a; rel=next",
+        ] {
+            assert_eq!(next(&headers(lines)), None, "{lines}");
+        }
+    }
+}

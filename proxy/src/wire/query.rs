@@ -179,3 +179,84 @@ const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b
 const MAX_DEPTH: usize = 16;
 const MAX_INDEX_GAPS: usize = 20;
 const MAX_NAME_IN_ERROR: usize = 64;
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    fn nested(raw: &str) -> Result<Value, QueryError> {
+        nest(pairs(raw)).map(Value::Object)
+    }
+
+    #[test]
+    fn pairs_are_decoded_and_keep_their_spelling() {
+        let read: Vec<_> = pairs("a%5B0%5D=x+y%2B&&flag&b=c=%zz")
+            .map(|Pair { raw, name, value }| format!("{raw} | {name} | {value}"))
+            .collect();
+        assert_eq!(
+            read,
+            ["a%5B0%5D=x+y%2B | a[0] | x y+", "flag | flag | ", "b=c=%zz | b | c=%zz"]
+        );
+        let plain = pairs("a=b").next().unwrap();
+        assert!(matches!((plain.name, plain.value), (Cow::Borrowed(_), Cow::Borrowed(_))));
+    }
+
+    #[test]
+    fn every_spelling_of_a_list_gives_the_same_list() {
+        for raw in ["a=1&a=2", "a[]=1&a[]=2", "a=1&a[]=2", "a[1]=2&a[0]=1", "a[0]=1&a[5]=2"] {
+            assert_eq!(nested(raw), Ok(json!({"a": ["1", "2"]})), "{raw}");
+        }
+        assert_eq!(nested("a[]=1&b=1"), Ok(json!({"a": ["1"], "b": "1"})));
+    }
+
+    #[test]
+    fn brackets_nest() {
+        assert_eq!(
+            nested("f[a][gt]=1&f[b][0]=2"),
+            Ok(json!({"f": {"a": {"gt": "1"}, "b": ["2"]}}))
+        );
+        let list = json!({"a": [{"x": "1", "y": "2"}, {"x": "3"}]});
+        assert_eq!(nested("a[][x]=1&a[][y]=2&a[][x]=3"), Ok(list));
+    }
+
+    #[test]
+    fn a_huge_index_is_a_key() {
+        for key in ["4000000000", "99999999999999999999999", "007"] {
+            assert_eq!(nested(&format!("a[{key}]=x")), Ok(json!({"a": {key: "x"}})));
+        }
+    }
+
+    #[test]
+    fn unpaired_brackets_are_part_of_the_name() {
+        for name in ["a[b", "a]", "[a]", "a[b]c]", "a[[b]]"] {
+            assert_eq!(nested(&format!("{name}=1")), Ok(json!({name: "1"})));
+        }
+    }
+
+    #[test]
+    fn conflicts_and_deep_nesting_are_refused() {
+        for raw in ["a=1&a[b]=2", "a[b]=2&a=1", "a[b][c]=1&a[b]=2"] {
+            assert_eq!(nested(raw), Err(QueryError::Conflict { name: "a".into() }), "{raw}");
+        }
+        assert!(nested(&format!("a{}=1", "[b]".repeat(16))).is_ok());
+        let deep = format!("a{}=1", "[b]".repeat(17));
+        assert_eq!(nested(&deep), Err(QueryError::TooDeep { limit: 16 }));
+    }
+
+    #[test]
+    fn flatten_spells_objects_and_lists() {
+        let value = json!({"a": {"b": 1, "c": null}, "d": [true, "x"], "e": [{"f": "y"}], "g": []});
+        let flat = flatten(value.as_object().unwrap());
+        let flat: Vec<_> = flat.iter().map(|(name, value)| format!("{name}={value}")).collect();
+        assert_eq!(flat, ["a[b]=1", "d=true", "d=x", "e[0][f]=y"]);
+    }
+
+    #[test]
+    fn encode_leaves_only_unreserved_characters() {
+        let mut out = String::from("q=");
+        encode("aZ9-._~ +&/*é", &mut out);
+        assert_eq!(out, "q=aZ9-._~%20%2B%26%2F%2A%C3%A9");
+    }
+}

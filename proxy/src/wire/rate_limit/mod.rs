@@ -5,6 +5,8 @@
 
 mod family;
 mod ietf;
+#[cfg(test)]
+mod tests;
 mod value;
 
 use std::cmp::Reverse;

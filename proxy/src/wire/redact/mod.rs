@@ -6,6 +6,8 @@
 
 mod escape;
 mod needle;
+#[cfg(test)]
+mod tests;
 
 use std::borrow::Cow;
 use std::fmt;

@@ -1,0 +1,74 @@
+use base64::prelude::*;
+
+use super::*;
+
+const SECRET: &str = "p+q/r= &\"é😀>>>???";
+
+fn blanked(secret: &str, text: &str) -> String {
+    let redactor = Redactor::new([secret]);
+    let blanked = String::from_utf8(redactor.blank(text.as_bytes()).into()).unwrap();
+    assert_eq!(redactor.contains(text.as_bytes()), blanked != text);
+    blanked
+}
+
+#[test]
+fn every_spelling_is_blanked() {
+    for spelling in [
+        SECRET,
+        "p%2Bq%2Fr%3D%20%26%22%C3%A9%F0%9F%98%80%3E%3E%3E%3F%3F%3F",
+        "p%2bq/r%3d+%26%22%c3%a9%f0%9f%98%80%3e%3e%3e???",
+        r#"p+q\/r= &\"é😀>>>???"#,
+        r"\u0070\u002Bq/r= \u0026\u0022\u00e9\ud83d\ude00>>>???",
+        "p+q&#x2F;r&#61; &amp;&quot;é&#128512;&gt;&gt;&gt;???",
+        r"p%2Bq\/r%3D+%26%22é😀>>>???",
+        r#"p+q\\\/r= &\\\"é😀>>>???"#,
+        &BASE64_STANDARD.encode(SECRET),
+        &BASE64_URL_SAFE_NO_PAD.encode(SECRET),
+        &BASE64_STANDARD.encode(SECRET).replace('/', "%2F").replace('=', "%3D"),
+    ] {
+        let text = format!("100% bad key {spelling}, & again {spelling}");
+        assert_eq!(blanked(SECRET, &text), "100% bad key [redacted], & again [redacted]");
+    }
+}
+
+#[test]
+fn a_secret_is_found_at_any_offset_in_base64() {
+    for (user, rest) in [("ab:", "YWI6"), ("abc:", "YWJjO"), ("abcd:", "YWJjZD")] {
+        let header = format!("Basic {}", BASE64_STANDARD.encode(format!("{user}hunter22")));
+        assert_eq!(blanked("hunter22", &header), format!("Basic {rest}[redacted]"));
+    }
+}
+
+#[test]
+fn a_secret_that_looks_escaped_is_found_as_it_is_and_escaped_again() {
+    assert_eq!(blanked("ab%20cd", "ab%20cd ab%2520cd ab cd"), "[redacted] [redacted] ab cd");
+}
+
+#[test]
+fn json_stays_valid() {
+    for (secret, json, expected) in [
+        ("secret", r#"{"secret": "a secret!"}"#, r#"{"[redacted]": "a [redacted]!"}"#),
+        ("123456", r#"{"pin": -1234567.5, "n": 1}"#, r#"{"pin": "[redacted]", "n": 1}"#),
+        ("nabcdef", r#"["x\nabcdef"]"#, r#"["x[redacted]"]"#),
+        ("abcdef\\", r#"["abcdef\"x"]"#, r#"["[redacted]x"]"#),
+        (r#"{"k":"v"}"#, r#"[{"k":"v"},1]"#, r#"[{"[redacted]":"[redacted]"},1]"#),
+    ] {
+        assert_eq!(blanked(secret, json), expected);
+    }
+}
+
+#[test]
+fn overlapping_secrets_leave_nothing_of_either() {
+    let redactor = Redactor::new(["abcdefgh", "efghijkl"]);
+    assert_eq!(*redactor.blank(b"\xff abcdefghijkl"), *b"\xff [redacted]");
+}
+
+#[test]
+fn other_text_and_short_secrets_are_left_alone() {
+    let redactor = Redactor::new(["x", "", "12345", SECRET]);
+    assert!(matches!(
+        redactor.blank(br"x 12345 p+q/r= %zz \u12 &#; &#xD800; % \"),
+        Cow::Borrowed(_)
+    ));
+    assert_eq!(format!("{redactor:?}"), "Redactor { .. }");
+}
