@@ -114,7 +114,7 @@ impl Reply {
 
     /// The records, as one array.
     fn values(&self, body: impl AsRef<[u8]>) -> Value {
-        self.read(body).unwrap().records.iter().map(|record| parse(record)).collect()
+        self.read(body).unwrap().records.iter().map(parse).collect()
     }
 
     fn document(&self, body: impl AsRef<[u8]>) -> Result<Bytes, ReadError> {
