@@ -39,7 +39,7 @@ async fn copy(from: &dyn Store, to: &dyn Store) -> Result<()> {
     if schema::exists(&mut *target, to.dialect()).await? {
         return Err(Error::AlreadyExists);
     }
-    target.run_all(schema::upgrade(0, to.dialect())).await?;
+    schema::upgrade(&mut *target, to.dialect(), 0).await?;
 
     let mut source = from.begin(Access::Snapshot).await?;
     target.run(Head::read(&mut *source).await?.insert()).await?;

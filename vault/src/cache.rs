@@ -158,3 +158,69 @@ const PRESENT_BYTES: u64 = 512 << 20;
 const ABSENT_BYTES: u64 = 32 << 20;
 const ENTRY_OVERHEAD: usize = 512;
 const STRIPES: usize = 4096;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::record::Labels;
+
+    fn record(version: u8) -> Option<Arc<Record>> {
+        let (id, labels, sealed) = ("a".into(), Labels::default(), vec![version; 1000]);
+        let (kind, version) = ("k".into(), version.into());
+        Some(Arc::new(Record { id, version, labels, kind, key_version: 1, key: None, sealed }))
+    }
+
+    fn cached_version(cache: &Cache) -> Option<u64> {
+        Some(cache.get("k", "a")?.record?.version)
+    }
+
+    #[test]
+    fn a_read_that_a_write_overtook_is_not_cached() {
+        for overtake in [|cache: &Cache| cache.forget("k", "a"), Cache::clear] {
+            let cache = Cache::new();
+            let slow = cache.begin_fill("k", "a");
+            overtake(&cache);
+            slow.finish(record(1));
+            assert!(cache.get("k", "a").is_none());
+        }
+    }
+
+    #[test]
+    fn of_two_reads_that_disagree_neither_is_kept() {
+        for (first, second, kept) in [(1, 2, None), (2, 1, None), (1, 1, Some(1))] {
+            let cache = Cache::new();
+            let fills = (cache.begin_fill("k", "a"), cache.begin_fill("k", "a"));
+            fills.0.finish(record(first));
+            fills.1.finish(record(second));
+            assert_eq!(cached_version(&cache), kept);
+        }
+    }
+
+    #[test]
+    fn an_entry_is_fresh_for_a_minute() {
+        let cache = Cache::new();
+        cache.begin_fill("k", "a").finish(record(1));
+        let entry = cache.get("k", "a").unwrap();
+        assert!(entry.is_fresh(entry.read_at + Duration::from_secs(59)));
+        assert!(!entry.is_fresh(entry.read_at + Duration::from_secs(60)));
+    }
+
+    #[test]
+    fn unknown_ids_are_bounded_and_push_no_record_out() {
+        let cache = Cache::new();
+        cache.begin_fill("k", "a").finish(record(1));
+        for n in 0..30_000 {
+            cache.begin_fill("k", &format!("{n:01000}")).finish(None);
+        }
+        cache.absent.run_pending_tasks();
+        assert!(cache.absent.entry_count() < 25_000);
+        assert_eq!(cached_version(&cache), Some(1));
+    }
+
+    #[test]
+    fn has_room_for_a_quarter_of_a_million_records() {
+        let address = Address { kind: "account".into(), id: "0".repeat(36) };
+        let entry = Entry { record: record(1), read_at: Instant::now(), era: 0 };
+        assert!(250_000 * u64::from(weigh(&address, &entry)) <= PRESENT_BYTES);
+    }
+}

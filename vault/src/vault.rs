@@ -13,6 +13,7 @@ use crate::error::{Error, Result};
 use crate::head::Head;
 use crate::keys::{self, LastingKeys, Opened, Ring, Unlock, WrappingKey};
 use crate::lock::{Queues, guard};
+use crate::store::postgres::Postgres;
 use crate::store::sqlite::{Sqlite, embedded_vault_exists};
 use crate::store::{Access, Store, schema};
 
@@ -135,10 +136,10 @@ pub enum Location {
 }
 
 impl Location {
-    pub(crate) async fn connect(&self, _cache: &Arc<Cache>) -> Result<Box<dyn Store>> {
+    pub(crate) async fn connect(&self, cache: &Arc<Cache>) -> Result<Box<dyn Store>> {
         Ok(match self {
             Self::Embedded(dir) => Box::new(Sqlite::open(dir).await?),
-            Self::Postgres(_) => return Err(Error::Invalid("PostgreSQL is not supported")),
+            Self::Postgres(url) => Box::new(Postgres::connect(url, cache.clone()).await?),
         })
     }
 }
@@ -159,7 +160,7 @@ async fn create(store: &dyn Store, unlock: &Unlock) -> Result<Head> {
 
     let mut transaction = store.begin(Access::Write).await?;
     if !schema::exists(&mut *transaction, store.dialect()).await? {
-        transaction.run_all(schema::upgrade(0, store.dialect())).await?;
+        schema::upgrade(&mut *transaction, store.dialect(), 0).await?;
         transaction.run(ours.insert()).await?;
     }
     let head = Head::read(&mut *transaction).await?;
@@ -170,6 +171,6 @@ async fn create(store: &dyn Store, unlock: &Unlock) -> Result<Head> {
 async fn migrate(store: &dyn Store) -> Result<()> {
     let mut transaction = store.begin(Access::Write).await?;
     let from = Head::read(&mut *transaction).await?.schema_version;
-    transaction.run_all(schema::upgrade(from, store.dialect())).await?;
+    schema::upgrade(&mut *transaction, store.dialect(), from).await?;
     transaction.commit(&[]).await
 }

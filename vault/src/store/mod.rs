@@ -5,6 +5,7 @@
 //! transactions, locks, and telling other replicas.
 
 mod pool;
+pub(crate) mod postgres;
 pub(crate) mod schema;
 pub(crate) mod sqlite;
 mod statement;

@@ -23,13 +23,19 @@ pub(crate) fn check_version(found: u32) -> Result<()> {
     if found > VERSION { Err(Error::NewerFormat { found, supported: VERSION }) } else { Ok(()) }
 }
 
-/// The statements that bring a schema up to date. Version 0 is an empty database.
-pub(crate) fn upgrade(from: u32, dialect: &Dialect) -> Vec<Statement> {
-    let pending = MIGRATIONS.iter().skip(from as usize);
-    let mut statements: Vec<_> =
-        pending.flat_map(|migration| migration(dialect)).map(Statement::new).collect();
-    statements.push(Statement::new("UPDATE culvert_vault SET schema_version = $1").bind(VERSION));
-    statements
+/// Brings the schema up to date. Version 0 is an empty database.
+pub(crate) async fn upgrade(
+    transaction: &mut dyn Transaction,
+    dialect: &Dialect,
+    from: u32,
+) -> Result<()> {
+    for migration in MIGRATIONS.iter().skip(from as usize) {
+        for sql in migration(dialect) {
+            transaction.run(Statement::new(sql)).await?;
+        }
+    }
+    let record = Statement::new("UPDATE culvert_vault SET schema_version = $1").bind(VERSION);
+    transaction.run(record).await.map(drop)
 }
 
 fn create_tables(dialect: &Dialect) -> Vec<String> {
