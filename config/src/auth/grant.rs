@@ -1,0 +1,267 @@
+//! The `auth` types that trade a lasting secret for a short-lived token.
+
+use std::time::Duration;
+
+use serde_json::Value;
+
+use super::{Scheme, url};
+use crate::node::{Node, Parsed};
+use crate::path::Path;
+use crate::request::{BodyFormat, RequestTemplate};
+use crate::template::{JsonTemplate, Template, Variable};
+
+/// How tokens are obtained, and how long they last.
+#[derive(Clone, Debug)]
+pub struct TokenSource {
+    /// What is traded for a token.
+    pub grant: Grant,
+    /// Where the reply holds the token.
+    pub token_path: Path,
+    /// Where the reply holds the token's life, in seconds.
+    pub expires_in_path: Path,
+    /// The life of a token whose reply gives none. Without it, such a token is used until refused.
+    pub default_lifetime: Option<Duration>,
+    /// Renew a token at this age, even if it would last longer.
+    pub refresh_after: Option<Duration>,
+    /// How long the provider may refuse a new token before all its servers know it.
+    pub settle: Duration,
+    /// Members of the context, and where the reply holds them.
+    pub keep: Vec<(String, Path)>,
+}
+
+/// What is traded for a token.
+#[derive(Clone, Debug)]
+pub enum Grant {
+    /// The client's own credentials.
+    ClientCredentials(Client),
+    /// A user's consent, and from then on a refresh token.
+    AuthorizationCode(Client, Authorize),
+    /// A signed assertion (RFC 7523).
+    JwtBearer(Client, Assertion),
+    /// A request of the provider's own design.
+    Exchange(RequestTemplate),
+}
+
+/// How to speak to an OAuth token URL.
+#[derive(Clone, Debug)]
+pub struct Client {
+    /// The token URL.
+    pub token_url: Template,
+    /// The scopes, joined by the provider's separator.
+    pub scope: Option<Template>,
+    /// How the client proves itself.
+    pub auth: ClientAuth,
+    /// `Form` or `Json`.
+    pub body_format: BodyFormat,
+    /// More members of every token request.
+    pub token_params: JsonTemplate,
+}
+
+/// How an OAuth client proves itself.
+#[derive(Clone, Debug)]
+pub enum ClientAuth {
+    /// It does not: the grant is proof enough.
+    None,
+    /// Its id and secret go in the body.
+    Body,
+    /// They go in a Basic header, form-encoded first as RFC 6749 asks.
+    Basic,
+    /// They go in a Basic header as they are.
+    BasicRaw,
+    /// It signs an assertion.
+    PrivateKeyJwt(Assertion),
+}
+
+/// How to ask a user for consent.
+#[derive(Clone, Debug)]
+pub struct Authorize {
+    /// The provider's consent page. Without it, accounts must arrive with their tokens.
+    pub url: Option<Template>,
+    /// More query parameters of that page.
+    pub params: JsonTemplate,
+    /// Whether to send a PKCE challenge.
+    pub pkce: bool,
+    /// Members of the context, and the parameters of the callback that hold them.
+    pub keep_from_callback: Vec<(String, String)>,
+}
+
+/// A JWT to sign.
+#[derive(Clone, Debug)]
+pub struct Assertion {
+    /// The private key as PEM, or the shared secret of `HS256`.
+    pub key: Template,
+    /// The header's `kid`.
+    pub key_id: Option<Template>,
+    /// The header's `alg`.
+    pub algorithm: Algorithm,
+    /// Claims, over the usual ones.
+    pub claims: JsonTemplate,
+}
+
+/// The signature algorithms of JWS that Culvert has.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[expect(missing_docs, reason = "these are the names of RFC 7518")]
+pub enum Algorithm {
+    RS256,
+    RS384,
+    RS512,
+    PS256,
+    ES256,
+    ES384,
+    HS256,
+}
+
+impl Grant {
+    /// The OAuth client, unless the exchange is the provider's own.
+    pub fn client(&self) -> Option<&Client> {
+        match self {
+            Self::ClientCredentials(client)
+            | Self::AuthorizationCode(client, _)
+            | Self::JwtBearer(client, _) => Some(client),
+            Self::Exchange(_) => None,
+        }
+    }
+
+    /// The assertion that the grant or its client signs.
+    pub fn assertion(&self) -> Option<&Assertion> {
+        match (self, self.client().map(|client| &client.auth)) {
+            (Self::JwtBearer(_, assertion), _)
+            | (_, Some(ClientAuth::PrivateKeyJwt(assertion))) => Some(assertion),
+            _ => None,
+        }
+    }
+
+    pub(super) fn url(&self) -> Option<&Template> {
+        match self {
+            Self::Exchange(request) => Some(&request.path).filter(|path| path.is_absolute()),
+            _ => self.client().map(|client| &client.token_url),
+        }
+    }
+
+    pub(super) fn credentials(&self) -> Vec<&Variable> {
+        match self {
+            Self::Exchange(request) => request.content_variables(),
+            _ => self
+                .assertion()
+                .into_iter()
+                .flat_map(|assertion| assertion.key.variables())
+                .collect(),
+        }
+    }
+
+    /// The variables that are not credentials.
+    pub(super) fn settings(&self) -> Vec<&Variable> {
+        let mut variables = Vec::new();
+        if let Some(client) = self.client() {
+            variables.extend(client.token_params.variables());
+            variables.extend(client.scope.iter().flat_map(Template::variables));
+        }
+        if let Some(assertion) = self.assertion() {
+            variables.extend(assertion.claims.variables());
+            variables.extend(assertion.key_id.iter().flat_map(Template::variables));
+        }
+        if let Self::Exchange(request) = self {
+            variables.extend(request.path.variables());
+        }
+        variables
+    }
+}
+
+pub(super) fn client_credentials(node: &Node) -> Parsed<Scheme> {
+    source(node, Grant::ClientCredentials(client(node, "body")?))
+}
+
+pub(super) fn authorization_code(node: &Node) -> Parsed<Scheme> {
+    let authorize = Authorize {
+        url: node.read("authorize_url", url)?,
+        params: node.read_or_default("authorize_params", Node::table_template)?,
+        pkce: node.read("pkce", Node::flag)?.unwrap_or(true),
+        keep_from_callback: node
+            .read_or_default("keep_from_callback", |node| node.table(|_, name| name.text()))?,
+    };
+    source(node, Grant::AuthorizationCode(client(node, "body")?, authorize))
+}
+
+pub(super) fn jwt_bearer(node: &Node) -> Parsed<Scheme> {
+    source(node, Grant::JwtBearer(client(node, "none")?, assertion(node)?))
+}
+
+pub(super) fn exchange(node: &Node) -> Parsed<Scheme> {
+    let request = node.need("request")?;
+    request.only(&RequestTemplate::KEYS)?;
+    source(node, Grant::Exchange(RequestTemplate::parse(&request)?))
+}
+
+fn source(node: &Node, grant: Grant) -> Parsed<Scheme> {
+    let path = |key, default: &str| {
+        Ok(node.read(key, Node::path)?.unwrap_or_else(|| vec![default.to_owned()]))
+    };
+    let keep = |node: &Node| match node.value() {
+        Value::Object(_) => node.table(|_, path| path.path()),
+        _ => node.list(|name| Ok((name.text()?, vec![name.text()?]))),
+    };
+    Ok(Scheme::Token(Box::new(TokenSource {
+        grant,
+        token_path: path("token_path", "access_token")?,
+        expires_in_path: path("expires_in_path", "expires_in")?,
+        default_lifetime: node.read("default_lifetime", Node::duration)?,
+        refresh_after: node.read("refresh_after", Node::duration)?,
+        settle: node.read_or_default("settle", Node::duration)?,
+        keep: node.read_or_default("keep", keep)?,
+    })))
+}
+
+fn client(node: &Node, default_auth: &'static str) -> Parsed<Client> {
+    let separator = node.read("scope_separator", Node::text)?.unwrap_or_else(|| " ".to_owned());
+    let scope = |scopes: &Node| {
+        Template::parse(&scopes.texts()?.join(&separator)).map_err(|cause| scopes.problem(cause))
+    };
+    let styles = ["none", "body", "basic", "basic_raw", "private_key_jwt"].map(|name| (name, name));
+    let formats = [("form", BodyFormat::Form), ("json", BodyFormat::Json)];
+    Ok(Client {
+        token_url: url(&node.need("token_url")?)?,
+        scope: node.read("scopes", scope)?,
+        auth: match node.read("client_auth", |node| node.choice(&styles))?.unwrap_or(default_auth) {
+            "body" => ClientAuth::Body,
+            "basic" => ClientAuth::Basic,
+            "basic_raw" => ClientAuth::BasicRaw,
+            "private_key_jwt" => ClientAuth::PrivateKeyJwt(assertion(node)?),
+            _ => ClientAuth::None,
+        },
+        body_format: node
+            .read("body_format", |node| node.choice(&formats))?
+            .unwrap_or(BodyFormat::Form),
+        token_params: node.read_or_default("token_params", Node::table_template)?,
+    })
+}
+
+fn assertion(node: &Node) -> Parsed<Assertion> {
+    use Algorithm::*;
+    let algorithms = [
+        ("RS256", RS256),
+        ("RS384", RS384),
+        ("RS512", RS512),
+        ("PS256", PS256),
+        ("ES256", ES256),
+        ("ES384", ES384),
+        ("HS256", HS256),
+    ];
+    Ok(Assertion {
+        key: node.read("key", Node::template)?.unwrap_or_else(|| Template::of_field("private_key")),
+        key_id: node.read("key_id", Node::template)?,
+        algorithm: node.read("algorithm", |node| node.choice(&algorithms))?.unwrap_or(RS256),
+        claims: node.read_or_default("claims", Node::table_template)?,
+    })
+}
+
+const SOURCE: &[&str] =
+    &["token_path", "expires_in_path", "default_lifetime", "refresh_after", "settle", "keep"];
+const CLIENT: &[&str] =
+    &["token_url", "scopes", "scope_separator", "client_auth", "body_format", "token_params"];
+const ASSERTION: &[&str] = &["key", "key_id", "algorithm", "claims"];
+const AUTHORIZE: &[&str] = &["authorize_url", "authorize_params", "pkce", "keep_from_callback"];
+
+pub(super) const CLIENT_CREDENTIALS_KEYS: &[&[&str]] = &[SOURCE, CLIENT, ASSERTION];
+pub(super) const AUTHORIZATION_CODE_KEYS: &[&[&str]] = &[SOURCE, CLIENT, ASSERTION, AUTHORIZE];
+pub(super) const JWT_BEARER_KEYS: &[&[&str]] = CLIENT_CREDENTIALS_KEYS;
+pub(super) const EXCHANGE_KEYS: &[&[&str]] = &[SOURCE, &["request"]];

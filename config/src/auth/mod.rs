@@ -1,0 +1,216 @@
+//! `auth`: how a credential is put on a request.
+
+mod grant;
+
+pub use grant::{Algorithm, Assertion, Authorize, Client, ClientAuth, Grant, TokenSource};
+
+use crate::headers::{self, Headers};
+use crate::node::{Node, Parsed};
+use crate::template::{Template, Variable};
+
+/// One way to authenticate to a provider.
+#[derive(Clone, Debug)]
+pub struct Auth {
+    /// What an account's `authentication_method` calls it; its `type` unless the file names it.
+    pub name: String,
+    /// What a person is shown.
+    pub label: Option<String>,
+    /// The `type` and its keys.
+    pub scheme: Scheme,
+    /// Headers that go with the credential.
+    pub headers: Headers,
+    /// For mutual TLS.
+    pub client_certificate: Option<ClientCertificate>,
+    /// Replaces the file's `base_url` for accounts that authenticate this way.
+    pub base_url: Option<Template>,
+}
+
+/// The kinds of credential.
+#[derive(Clone, Debug)]
+pub enum Scheme {
+    /// Nothing but `headers`, if those.
+    Headers,
+    /// `Authorization: Bearer`.
+    Bearer(Template),
+    /// `Authorization: Basic`.
+    Basic {
+        /// The user name.
+        username: Template,
+        /// The password.
+        password: Template,
+    },
+    /// Query parameters.
+    Query(Vec<(String, Template)>),
+    /// An OAuth 1.0a signature.
+    Oauth1(Box<Oauth1>),
+    /// A token that Culvert obtains and renews.
+    Token(Box<TokenSource>),
+}
+
+/// The keys of RFC 5849.
+#[derive(Clone, Debug)]
+pub struct Oauth1 {
+    /// The client's identifier.
+    pub consumer_key: Template,
+    /// The client's secret.
+    pub consumer_secret: Template,
+    /// The token's identifier.
+    pub token: Option<Template>,
+    /// The token's secret.
+    pub token_secret: Option<Template>,
+    /// Sent, but not signed.
+    pub realm: Option<Template>,
+    /// `HMAC-SHA1`, `HMAC-SHA256` or `HMAC-SHA512`.
+    pub signature_method: &'static str,
+}
+
+/// A certificate chain and its private key, both PEM.
+#[derive(Clone, Debug)]
+pub struct ClientCertificate {
+    /// The chain, leaf first.
+    pub cert: Template,
+    /// The key.
+    pub key: Template,
+}
+
+/// The keys of a `type`, and how to read them.
+type Reader = (&'static [&'static [&'static str]], fn(&Node) -> Parsed<Scheme>);
+
+impl Auth {
+    pub(crate) fn parse(node: &Node) -> Parsed<Self> {
+        let types: [(&str, Reader); 10] = [
+            ("none", (&[], |_| Ok(Scheme::Headers))),
+            ("header", (&[], |node| node.need("headers").map(|_| Scheme::Headers))),
+            ("bearer", (&[&["token"]], |node| Ok(Scheme::Bearer(node.need("token")?.template()?)))),
+            ("basic", (&[&["username", "password"]], basic)),
+            (
+                "query",
+                (&[&["params"]], |node| {
+                    Ok(Scheme::Query(node.need("params")?.table(|_, value| value.template())?))
+                }),
+            ),
+            ("oauth1", (&[&OAUTH1_KEYS], oauth1)),
+            (
+                "oauth2_client_credentials",
+                (grant::CLIENT_CREDENTIALS_KEYS, grant::client_credentials),
+            ),
+            ("oauth2", (grant::AUTHORIZATION_CODE_KEYS, grant::authorization_code)),
+            ("jwt_bearer", (grant::JWT_BEARER_KEYS, grant::jwt_bearer)),
+            ("token_exchange", (grant::EXCHANGE_KEYS, grant::exchange)),
+        ];
+        node.entries()?;
+        let kind = node.need("type")?;
+        let (keys, scheme) = kind.choice(&types)?;
+        node.only(
+            &[
+                &["type", "name", "label", "headers", "client_certificate", "base_url"],
+                &keys.concat()[..],
+            ]
+            .concat(),
+        )?;
+        Ok(Self {
+            name: node.get("name").unwrap_or(kind).text()?.trim().to_lowercase(),
+            label: node.read("label", Node::text)?,
+            scheme: scheme(node)?,
+            headers: node.read_or_default("headers", |node| {
+                headers::parse(node, |value| value.template())
+            })?,
+            client_certificate: node.read("client_certificate", |node| {
+                node.only(&["cert", "key"])?;
+                Ok(ClientCertificate {
+                    cert: node.need("cert")?.template()?,
+                    key: node.need("key")?.template()?,
+                })
+            })?,
+            base_url: node.read("base_url", url)?,
+        })
+    }
+
+    /// Where tokens come from, unless the credential is static.
+    pub fn token_source(&self) -> Option<&TokenSource> {
+        match &self.scheme {
+            Scheme::Token(source) => Some(source),
+            _ => None,
+        }
+    }
+
+    /// Every variable that this method reads.
+    pub fn variables(&self) -> Vec<&Variable> {
+        let mut templates: Vec<&Template> =
+            self.client_certificate.iter().map(|certificate| &certificate.cert).collect();
+        templates.extend(self.urls());
+        match &self.scheme {
+            Scheme::Basic { username, .. } => templates.push(username),
+            Scheme::Oauth1(keys) => templates.extend(&keys.realm),
+            _ => {}
+        }
+        let mut variables = self.credentials();
+        variables.extend(templates.into_iter().flat_map(Template::variables));
+        variables
+            .extend(self.token_source().into_iter().flat_map(|source| source.grant.settings()));
+        variables
+    }
+
+    /// The variables that stand where a token, key or password goes.
+    pub fn credentials(&self) -> Vec<&Variable> {
+        let mut templates: Vec<&Template> = self.headers.iter().map(|(_, value)| value).collect();
+        templates.extend(self.client_certificate.iter().map(|certificate| &certificate.key));
+        match &self.scheme {
+            Scheme::Headers | Scheme::Token(_) => {}
+            Scheme::Bearer(token) => templates.push(token),
+            // Some providers take the key as the user name, with a fixed password.
+            Scheme::Basic { username, password } if password.variables().next().is_none() => {
+                templates.push(username)
+            }
+            Scheme::Basic { password, .. } => templates.push(password),
+            Scheme::Query(params) => templates.extend(params.iter().map(|(_, value)| value)),
+            Scheme::Oauth1(keys) => {
+                templates.extend(
+                    [&keys.consumer_key, &keys.consumer_secret]
+                        .into_iter()
+                        .chain(&keys.token)
+                        .chain(&keys.token_secret),
+                );
+            }
+        }
+        let of_grant =
+            self.token_source().into_iter().flat_map(|source| source.grant.credentials());
+        templates.into_iter().flat_map(Template::variables).chain(of_grant).collect()
+    }
+
+    /// The absolute URLs that this method sends a credential to.
+    pub fn urls(&self) -> impl Iterator<Item = &Template> {
+        self.base_url.iter().chain(self.token_source().and_then(|source| source.grant.url()))
+    }
+}
+
+/// Reads the template of an absolute URL.
+pub(crate) fn url(node: &Node) -> Parsed<Template> {
+    let template = node.template()?;
+    match template.is_absolute() || node.text()?.starts_with("{{") {
+        true => Ok(template),
+        false => Err(node.problem("expected a URL that starts with `https://`")),
+    }
+}
+
+fn basic(node: &Node) -> Parsed<Scheme> {
+    let username = node.need("username")?.template()?;
+    Ok(Scheme::Basic { username, password: node.read_or_default("password", Node::template)? })
+}
+
+fn oauth1(node: &Node) -> Parsed<Scheme> {
+    let methods = ["HMAC-SHA1", "HMAC-SHA256", "HMAC-SHA512"].map(|name| (name, name));
+    Ok(Scheme::Oauth1(Box::new(Oauth1 {
+        consumer_key: node.need("consumer_key")?.template()?,
+        consumer_secret: node.need("consumer_secret")?.template()?,
+        token: node.read("token", Node::template)?,
+        token_secret: node.read("token_secret", Node::template)?,
+        realm: node.read("realm", Node::template)?,
+        signature_method: node
+            .read("signature_method", |node| node.choice(&methods))?
+            .unwrap_or("HMAC-SHA1"),
+    })))
+}
+
+const OAUTH1_KEYS: [&str; 6] =
+    ["consumer_key", "consumer_secret", "token", "token_secret", "realm", "signature_method"];

@@ -1,0 +1,101 @@
+//! All the integrations of one server: the shipped ones, and a directory of the operator's.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::{fs, io};
+
+use crate::integration::Integration;
+use crate::source::FileError;
+
+/// Integrations by name.
+#[derive(Clone, Debug, Default)]
+pub struct Catalog {
+    integrations: BTreeMap<String, Arc<Integration>>,
+    /// The name that each of the operator's files gave.
+    files: BTreeMap<PathBuf, String>,
+}
+
+/// A catalog, and what was wrong with the files that are not in it.
+pub struct Loaded {
+    /// The good files.
+    pub catalog: Catalog,
+    /// One error for each bad file.
+    pub errors: Vec<FileError>,
+}
+
+impl Catalog {
+    /// The files that are embedded in the binary.
+    pub fn shipped() -> Loaded {
+        const SHIPPED: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/integrations.rs"));
+        let mut loaded = Loaded { catalog: Self::default(), errors: Vec::new() };
+        for (file, bytes) in SHIPPED {
+            match Integration::from_file(file, bytes) {
+                Ok(integration) => loaded.catalog.insert(Arc::new(integration)),
+                Err(error) => loaded.errors.push(error),
+            }
+        }
+        loaded
+    }
+
+    /// This catalog with the files at `path`, a directory or one file, over it. A bad file keeps
+    /// the integration that it gave in `previous`.
+    pub fn with_files(&self, path: &Path, previous: &Self) -> io::Result<Loaded> {
+        let mut loaded = Loaded { catalog: self.clone(), errors: Vec::new() };
+        for path in files_at(path)? {
+            let file = path.display().to_string();
+            let error = |cause| FileError { file: file.clone(), line: 1, cause };
+            let read = fs::read(&path)
+                .map_err(|cause| error(cause.to_string()))
+                .and_then(|bytes| Integration::from_file(&file, &bytes));
+            let read = read.and_then(|integration| {
+                match loaded.catalog.files.iter().find(|(_, name)| **name == integration.name) {
+                    Some((other, name)) => {
+                        Err(error(format!("{} has the name `{name}` too", other.display())))
+                    }
+                    None => Ok(Arc::new(integration)),
+                }
+            });
+            let kept = read.map(Some).unwrap_or_else(|error| {
+                loaded.errors.push(error);
+                previous.files.get(&path).and_then(|name| previous.get(name)).cloned()
+            });
+            if let Some(integration) = kept {
+                loaded.catalog.files.insert(path, integration.name.clone());
+                loaded.catalog.insert(integration);
+            }
+        }
+        Ok(loaded)
+    }
+
+    /// Adds an integration, in place of any with its name.
+    pub fn insert(&mut self, integration: Arc<Integration>) {
+        self.integrations.insert(integration.name.clone(), integration);
+    }
+
+    /// The integration called `name`.
+    pub fn get(&self, name: &str) -> Option<&Arc<Integration>> {
+        self.integrations.get(name)
+    }
+
+    /// Every integration, by name.
+    pub fn iter(&self) -> impl Iterator<Item = &Arc<Integration>> {
+        self.integrations.values()
+    }
+}
+
+fn files_at(path: &Path) -> io::Result<Vec<PathBuf>> {
+    if path.is_file() {
+        return Ok(vec![path.to_owned()]);
+    }
+    let mut files =
+        fs::read_dir(path)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
+    files.retain(|file| {
+        let name = file.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+        // Editors and mounted volumes leave hidden files beside the real ones.
+        !name.starts_with('.')
+            && [".yaml", ".yml", ".json"].iter().any(|ending| name.ends_with(ending))
+    });
+    files.sort();
+    Ok(files)
+}

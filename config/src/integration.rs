@@ -1,0 +1,211 @@
+//! One provider, as its file describes it.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+
+use crate::auth::{self, Auth};
+use crate::endpoints::Endpoints;
+use crate::expression::Expression;
+use crate::fields::{Field, Secrets};
+use crate::headers::{self, Headers};
+use crate::hosts::AllowedHosts;
+use crate::node::{Node, Parsed};
+use crate::pagination::Pagination;
+use crate::rate_limit::RateLimitRules;
+use crate::resource::{Defaults, Method, check_name};
+use crate::source::{self, FileError};
+use crate::template::{Template, Variable};
+
+/// A checked and compiled integration file.
+#[derive(Debug)]
+pub struct Integration {
+    /// What accounts call it.
+    pub name: String,
+    /// What a person is shown.
+    pub label: String,
+    /// What the provider is.
+    pub description: Option<String>,
+    /// Where credentials may go.
+    pub allowed_hosts: AllowedHosts,
+    /// What an account supplies.
+    pub fields: IndexMap<String, Field>,
+    /// Which members of a context are secret.
+    pub secrets: Secrets,
+    /// Headers of every request.
+    pub headers: Headers,
+    /// The ways to authenticate; at least one.
+    pub auth: Vec<Auth>,
+    /// How the provider reports limits.
+    pub rate_limit: RateLimitRules,
+    /// Finds failures in replies, whatever their status.
+    pub error: Option<Expression>,
+    /// A cheap call that shows whether a credential works.
+    pub health: Option<Arc<Method>>,
+    /// The resources and unified methods, before any override.
+    pub endpoints: Arc<Endpoints>,
+    base_url: Template,
+}
+
+impl Integration {
+    /// Checks and compiles the YAML or JSON file called `file`.
+    pub fn from_file(file: &str, bytes: &[u8]) -> Result<Self, FileError> {
+        source::read(file, bytes, Self::parse)
+    }
+
+    /// The base URL of accounts that authenticate by `auth`.
+    pub fn base_url<'a>(&'a self, auth: &'a Auth) -> &'a Template {
+        auth.base_url.as_ref().unwrap_or(&self.base_url)
+    }
+
+    /// The way to authenticate called `name`. Unless one has that name, `api_key` is the static one.
+    pub fn auth_named(&self, name: &str) -> Option<&Auth> {
+        let first_static =
+            || self.auth.iter().find(|auth| name == "api_key" && auth.token_source().is_none());
+        self.auth.iter().find(|auth| auth.name == name).or_else(first_static)
+    }
+
+    /// The members of the context that an account needs to authenticate by `auth`, each with
+    /// whether it is required. A field that only other ways read is not among them.
+    pub fn fields_of<'a>(&'a self, auth: &'a Auth) -> IndexMap<&'a str, bool> {
+        let read_by = |auth: &'a Auth| -> Vec<&'a Variable> {
+            self.base_url(auth).variables().chain(auth.variables()).collect()
+        };
+        let used: BTreeSet<&str> = self.auth.iter().flat_map(read_by).map(Variable::root).collect();
+        let mine = read_by(auth);
+        let mut fields: IndexMap<&str, bool> = (self.fields.iter())
+            .filter(|(name, _)| {
+                !used.contains(name.as_str())
+                    || mine.iter().any(|variable| variable.root() == *name)
+            })
+            .filter(|(name, _)| {
+                !is_client_field(name)
+                    || used.contains(name.as_str())
+                    || auth.token_source().is_some()
+            })
+            .map(|(name, field)| (name.as_str(), field.required && field.default.is_none()))
+            .collect();
+        for variable in mine.iter().filter(|variable| {
+            !["oauth", "access_token"].contains(&variable.root()) || auth.token_source().is_none()
+        }) {
+            fields.entry(variable.root()).or_insert(variable.is_required());
+        }
+        fields
+    }
+
+    /// The members of the context that decide which hosts get the credential of `auth`.
+    pub fn host_fields(&self, auth: &Auth) -> BTreeSet<String> {
+        let methods =
+            self.endpoints.resources.values().flat_map(|resource| resource.methods.values());
+        let absolute = methods.map(|method| &method.request.path).filter(|path| path.is_absolute());
+        let origins: Vec<Template> = auth
+            .urls()
+            .chain([self.base_url(auth)])
+            .chain(absolute)
+            .map(Template::origin)
+            .collect();
+        origins
+            .iter()
+            .flat_map(Template::variables)
+            .map(|variable| variable.root().to_owned())
+            .collect()
+    }
+
+    fn parse(top: &Node) -> Parsed<Self> {
+        top.only(&KEYS)?;
+        let name = top.need("name")?.text()?;
+        check_name(&name, &top.need("name")?)?;
+        let base_url = auth::url(&top.need("base_url")?)?;
+        let fields: IndexMap<String, Field> =
+            top.read_or_default("fields", |node| node.table(Field::parse))?;
+        let auth = auth_methods(&top.need("auth")?)?;
+
+        let mut urls: Vec<&Template> =
+            auth.iter().flat_map(Auth::urls).chain([&base_url]).collect();
+        // A host name is no secret, even where a header of `auth` repeats it.
+        let origins: Vec<Template> = urls.iter().map(|url| url.origin()).collect();
+        let in_host = |name: &&str| {
+            origins.iter().flat_map(Template::variables).any(|variable| variable.root() == *name)
+        };
+        let credentials = auth
+            .iter()
+            .flat_map(Auth::credentials)
+            .map(Variable::root)
+            .filter(|name| !in_host(name));
+        let secrets = Secrets::new(&fields, credentials);
+
+        top.read("pagination", |node| Pagination::parse_over(node, None))?;
+        let defaults = Defaults {
+            secrets: secrets.clone(),
+            pagination: top.get("pagination").map(|node| node.value().clone()),
+        };
+        let health =
+            top.read("health", |node| Method::parse("health", node, &defaults).map(Arc::new))?;
+        let endpoints = Endpoints::parse(top, defaults)?;
+        let methods = endpoints
+            .resources
+            .values()
+            .flat_map(|resource| resource.methods.values())
+            .chain(&health);
+        urls.extend(methods.map(|method| &method.request.path).filter(|path| path.is_absolute()));
+
+        Ok(Self {
+            label: top.read("label", Node::text)?.unwrap_or_else(|| name.clone()),
+            description: top.read("description", Node::text)?,
+            allowed_hosts: AllowedHosts::parse(top, &urls)?,
+            headers: top.read_or_default("headers", |node| {
+                headers::parse(node, |value| secrets.public_template(value))
+            })?,
+            rate_limit: top.read_or_default("rate_limit", RateLimitRules::parse)?,
+            error: top.read("error", Node::expression)?,
+            endpoints: Arc::new(endpoints),
+            name,
+            fields,
+            secrets,
+            auth,
+            health,
+            base_url,
+        })
+    }
+}
+
+/// Whether `name` belongs to an OAuth client, which an environment can supply for all its accounts.
+pub fn is_client_field(name: &str) -> bool {
+    matches!(name, "client_id" | "client_secret")
+}
+
+fn auth_methods(node: &Node) -> Parsed<Vec<Auth>> {
+    let mut names = BTreeSet::new();
+    let methods = node.list(|node| {
+        let auth = Auth::parse(node)?;
+        match names.insert(auth.name.clone()) {
+            true => Ok(auth),
+            false => {
+                Err(node.problem(format!("two ways are called `{}`; give one a `name`", auth.name)))
+            }
+        }
+    })?;
+    if methods.is_empty() {
+        Err(node.problem("list at least one way, such as `{type: none}`"))
+    } else {
+        Ok(methods)
+    }
+}
+
+const KEYS: [&str; 14] = [
+    "name",
+    "label",
+    "description",
+    "base_url",
+    "allowed_hosts",
+    "fields",
+    "headers",
+    "auth",
+    "pagination",
+    "rate_limit",
+    "error",
+    "health",
+    "resources",
+    "unified",
+];

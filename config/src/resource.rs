@@ -1,0 +1,145 @@
+//! `resources`: a provider's endpoints, by name.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use serde_json::Value;
+
+use crate::expression::Expression;
+use crate::fields::Secrets;
+use crate::node::{Node, Parsed};
+use crate::pagination::Pagination;
+use crate::path::Path;
+use crate::request::RequestTemplate;
+
+/// A kind of record, and the methods that reach it.
+#[derive(Clone, Debug)]
+pub struct Resource {
+    /// What the records are.
+    pub description: Option<String>,
+    /// Groups of resources, which MCP servers filter by.
+    pub tags: Vec<String>,
+    /// `list`, `get`, `create`, `update`, `delete`, and any of the provider's own.
+    pub methods: IndexMap<String, Arc<Method>>,
+    /// The resource as written, for an override to be merged into.
+    pub(crate) source: Value,
+}
+
+/// One endpoint.
+#[derive(Clone, Debug)]
+pub struct Method {
+    /// The request.
+    pub request: RequestTemplate,
+    /// The caller's query parameters that the request's templates use. They are not sent again.
+    pub placed_parameters: BTreeSet<String>,
+    /// Where the reply holds the record or the records.
+    pub response_path: Path,
+    /// The reply's format, whatever its content type says.
+    pub response_format: Option<ResponseFormat>,
+    /// How the records are paged. Present exactly where the method gives a list.
+    pub pagination: Option<Pagination>,
+    /// Statuses by which the provider means an empty list.
+    pub empty_on: Vec<u64>,
+    /// Replaces the file's `error` rule.
+    pub error: Option<Expression>,
+    /// What the method does.
+    pub description: Option<String>,
+    /// The JSON Schema of the query.
+    pub query_schema: Option<Value>,
+    /// The JSON Schema of the body.
+    pub body_schema: Option<Value>,
+}
+
+/// The formats that a reply can have.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ResponseFormat {
+    /// JSON.
+    Json,
+    /// One JSON value a line.
+    Ndjson,
+    /// XML.
+    Xml,
+    /// CSV with a header row.
+    Csv,
+}
+
+/// What the top of a file settles for all of its methods.
+#[derive(Clone, Debug)]
+pub(crate) struct Defaults {
+    pub secrets: Secrets,
+    pub pagination: Option<Value>,
+}
+
+impl Resource {
+    pub(crate) fn parse(name: &str, node: &Node, defaults: &Defaults) -> Parsed<Self> {
+        if name != "*" {
+            check_name(name, node)?;
+        }
+        let mut methods = IndexMap::new();
+        for (name, method) in node.entries()? {
+            if !["tags", "description"].contains(&name) && !method.value().is_null() {
+                check_name(name, &method)?;
+                methods.insert(name.to_owned(), Arc::new(Method::parse(name, &method, defaults)?));
+            }
+        }
+        Ok(Self {
+            description: node.read("description", Node::text)?,
+            tags: node.read_or_default("tags", Node::texts)?,
+            methods,
+            source: node.value().clone(),
+        })
+    }
+}
+
+impl Method {
+    pub(crate) fn parse(name: &str, node: &Node, defaults: &Defaults) -> Parsed<Self> {
+        let own = [
+            "response_path",
+            "response_format",
+            "pagination",
+            "empty_on",
+            "error",
+            "description",
+            "query_schema",
+            "body_schema",
+        ];
+        node.only(&[&RequestTemplate::KEYS[..], &own].concat())?;
+        let request = RequestTemplate::parse(node)?;
+        defaults.secrets.refuse(node, request.variables())?;
+        let pagination = match node.get("pagination") {
+            Some(own) => Some(Pagination::parse_over(&own, defaults.pagination.as_ref())?),
+            None if name == "list" => Some(match &defaults.pagination {
+                Some(inherited) => Pagination::parse_over(&Node::root(inherited), None)?,
+                None => Pagination::default(),
+            }),
+            None => None,
+        };
+        use ResponseFormat::*;
+        let formats = [("json", Json), ("ndjson", Ndjson), ("xml", Xml), ("csv", Csv)];
+        Ok(Self {
+            placed_parameters: request.placed_parameters(),
+            request,
+            response_path: node.read_or_default("response_path", Node::path)?,
+            response_format: node.read("response_format", |node| node.choice(&formats))?,
+            pagination: pagination
+                .filter(|_| !["get", "create", "update", "delete"].contains(&name)),
+            empty_on: node.read_or_default("empty_on", |node| node.list(Node::number))?,
+            error: node.read("error", Node::expression)?,
+            description: node.read("description", Node::text)?,
+            query_schema: node.read("query_schema", Node::schema)?,
+            body_schema: node.read("body_schema", Node::schema)?,
+        })
+    }
+}
+
+/// Names appear in routes, logs and metrics, so they are short and plain.
+pub(crate) fn check_name(name: &str, node: &Node) -> Parsed<()> {
+    let is_plain = name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-.".contains(&byte));
+    match is_plain && (1..=100).contains(&name.len()) && !name.starts_with('.') {
+        true => Ok(()),
+        false => Err(node.problem(format!(
+            "`{name}` cannot be a name; use up to 100 letters, digits, `_`, `-` and `.`"
+        ))),
+    }
+}
