@@ -125,6 +125,12 @@ impl Fault {
     pub const NOT_JSON: Self = Self::new("C1001", "the input is not JSON in UTF-8");
     pub const NOT_AN_OBJECT: Self = Self::new("C1002", "a record must be mapped to an object");
     pub const REQUIRED: Self = Self::new("C1003", "a required value is missing");
+    pub const UNFORMATTABLE: Self = Self::new("C1004", "the value does not fit its `format`");
+
+    /// A function was called with the wrong arguments.
+    pub const fn misuse(usage: &'static str) -> Self {
+        Self::new("T0410", usage)
+    }
 
     const fn new(code: &'static str, explanation: &'static str) -> Self {
         Self { code, explanation }

@@ -44,7 +44,7 @@ impl Default for Limits {
         Self {
             time: Duration::from_secs(1),
             max_bytes: 16 << 20,
-            max_depth: 500,
+            max_depth: 1000,
             max_steps: 50_000_000,
         }
     }
@@ -55,21 +55,32 @@ pub(crate) struct Budget {
     pub limits: Limits,
     started: Instant,
     bytes_left: Cell<usize>,
+    steps: Cell<u8>,
 }
 
 impl Budget {
     pub fn start(limits: Limits) -> Self {
-        Self { limits, started: Instant::now(), bytes_left: Cell::new(limits.working_bytes()) }
+        let bytes_left = Cell::new(limits.working_bytes());
+        Self { limits, started: Instant::now(), bytes_left, steps: Cell::new(0) }
     }
 
     pub fn time_left(&self) -> Result<Duration, Fault> {
         self.limits.time.checked_sub(self.started.elapsed()).ok_or(Fault::OUT_OF_TIME)
     }
 
+    /// Counts a small step, and reads the clock at every 256th.
+    pub fn step(&self) -> Result<(), Fault> {
+        self.steps.set(self.steps.get().wrapping_add(1));
+        if self.steps.get() == 0 { self.time_left().map(drop) } else { Ok(()) }
+    }
+
     /// Accounts for a value that was built, and may be held until the evaluation ends.
     pub fn spend(&self, value: &Json<'_>) -> Result<(), Fault> {
-        let size = value.size_within(self.bytes_left.get().min(self.limits.max_bytes))?;
-        self.bytes_left.set(self.bytes_left.get() - size);
+        self.spend_bytes(value.size_within(self.limits.max_bytes)?)
+    }
+
+    pub fn spend_bytes(&self, bytes: usize) -> Result<(), Fault> {
+        self.bytes_left.set(self.bytes_left.get().checked_sub(bytes).ok_or(Fault::TOO_LARGE)?);
         Ok(())
     }
 

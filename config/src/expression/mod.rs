@@ -5,10 +5,13 @@
 
 mod engine;
 mod error;
+pub(crate) mod functions;
 pub(crate) mod json;
 mod limits;
 mod reads;
 mod scope;
+#[cfg(test)]
+pub(crate) mod tests;
 
 use std::fmt;
 use std::sync::Arc;
@@ -55,6 +58,11 @@ impl Expression {
     /// Which members of `name` or `$name` the expression may read.
     pub fn reads(&self, name: &str) -> Reads {
         self.0.reads_member(name).union(self.0.reads_variable(name))
+    }
+
+    /// The same expression, but if it is a list, an item that gives nothing is null in its place.
+    pub(crate) fn keeping_places(&self) -> Result<Self, SyntaxError> {
+        self.0.keeping_places().map(|program| Self(Arc::new(program)))
     }
 
     /// As [`Self::reads`], where the expression is given a record or an item of a list.

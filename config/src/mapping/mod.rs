@@ -3,9 +3,13 @@
 //! A mapping is one expression or a table of fields. The file, the environment and the account may
 //! each have one; these layers run on the same input, and their results are merged.
 
+mod format;
 mod merge;
 mod record;
 mod table;
+#[cfg(test)]
+mod tests;
+mod translation;
 
 use std::fmt;
 use std::sync::Arc;

@@ -40,24 +40,27 @@ impl RecordMapper {
         let parsed = budget.parse(record)?;
         let mut mapped = self.run_layers(&parsed, &budget)?;
 
+        // The provider's own bytes are not the mapping's doing, so they do not count against it.
+        let max_bytes = limits.max_bytes.saturating_add(record.len());
         let members = mapped.members_mut().ok_or(Fault::NOT_AN_OBJECT)?;
         members.shift_remove(REMOTE_DATA);
         if self.options.remote_data {
             members.insert(Text::Borrowed(REMOTE_DATA), parsed.clone());
         }
         if let Some(reshape) = &self.rules.reshape {
+            mapped.size_within(max_bytes)?;
             let reshaped = self.with_response(&mapped, |input| reshape.run(input, &budget))?;
             mapped = reshaped.unwrap_or(Json::Null);
-            mapped.size_within(limits.max_bytes.saturating_add(record.len()))?;
+            mapped.size_within(max_bytes)?;
         }
         for path in &self.options.exclude_fields {
+            budget.time_left()?;
             exclude(&mut mapped, path);
         }
         if self.options.remote_data {
             self.restore_bytes(&mut mapped, &parsed, record);
         }
-        // The provider's own bytes are not the mapping's doing, so they do not count against it.
-        Ok(mapped.write(out, limits.max_bytes.saturating_add(record.len()))?)
+        Ok(mapped.write(out, max_bytes)?)
     }
 
     fn run_layers<'a>(&'a self, record: &Json<'a>, budget: &Budget) -> Result<Json<'a>, EvalError> {

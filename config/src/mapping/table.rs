@@ -2,7 +2,9 @@
 
 use serde_json::{Map, Value};
 
+use super::format::Format;
 use super::merge::merge;
+use super::translation::Translation;
 use super::{MappingError, compile_expression};
 use crate::expression::json::{Json, Members, Text};
 use crate::expression::{Budget, EvalError, Expression, Fault, Input, Reads};
@@ -52,6 +54,8 @@ struct Field {
     name: String,
     from: Option<Expression>,
     fields: Option<Table>,
+    formats: Vec<Format>,
+    translation: Option<Translation>,
     default: Option<Value>,
     required: bool,
 }
@@ -86,6 +90,9 @@ impl Field {
         if self.from.is_none() && !is_constant {
             return Err(MappingError::new("a field needs `from`, or `default` alone"));
         }
+        if let (Some(from), Some(Translation::Rows(_))) = (&mut self.from, &self.translation) {
+            *from = from.keeping_places().map_err(|error| MappingError::new(error.to_string()))?;
+        }
         Ok(())
     }
 
@@ -93,6 +100,8 @@ impl Field {
         match key {
             "from" => self.from = Some(compile_expression(value)?),
             "fields" => self.fields = Some(Table::compile(value, depth)?),
+            "format" => self.formats = Format::compile_all(value)?,
+            "translate" => self.translation = Some(Translation::compile(value)?),
             "default" => self.default = Some(value.clone()),
             "required" => {
                 let required = value.as_bool();
@@ -104,6 +113,11 @@ impl Field {
         Ok(())
     }
 
+    /// Whether the value may be copied, after which parts that it shares take room of their own.
+    fn is_converted(&self) -> bool {
+        self.fields.is_some() || !self.formats.is_empty() || self.translation.is_some()
+    }
+
     fn run<'a>(
         &'a self,
         input: Input<'_, 'a>,
@@ -113,13 +127,20 @@ impl Field {
             Some(from) => from.run(input, budget)?,
             None => None,
         };
+        if let Some(value) = value.as_ref().filter(|_| self.is_converted()) {
+            value.size_within(budget.limits.max_bytes)?;
+        }
         if let Some(table) = &self.fields {
             value = value.map(|list| map_items(table, list, input, budget)).transpose()?;
         }
+        for format in &self.formats {
+            value = checked(value.map(|value| format.apply(&value)).transpose()?, budget)?;
+        }
+        if let Some(translation) = &self.translation {
+            value = checked(translation.apply(value)?, budget)?;
+        }
         if let (None | Some(Json::Null), Some(default)) = (&value, &self.default) {
-            let default = Json::from_payload(default)?;
-            budget.spend(&default)?;
-            value = Some(default);
+            value = checked(Some(Json::from_payload(default)?), budget)?;
         }
         if self.required && matches!(value, None | Some(Json::Null)) {
             let source = self.from.as_ref().map_or("", Expression::source);
@@ -128,6 +149,13 @@ impl Field {
         }
         Ok(value)
     }
+}
+
+/// Accounts for the time and the memory that it took to build `value`.
+fn checked<'a>(value: Option<Json<'a>>, budget: &Budget) -> Result<Option<Json<'a>>, Fault> {
+    budget.time_left()?;
+    value.iter().try_for_each(|value| budget.spend(value))?;
+    Ok(value)
 }
 
 /// Maps each item of a nested list. JSONata gives a list of one as its item, so that is a list too.

@@ -6,6 +6,8 @@
 
 mod number;
 mod parse;
+#[cfg(test)]
+mod tests;
 mod write;
 
 use std::borrow::Borrow;
@@ -16,7 +18,6 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use serde_json::Value;
 
-pub(crate) use self::number::number_value;
 use super::Fault;
 
 /// A JSON value. It has no `Debug`, because it holds a customer's data.
@@ -70,7 +71,7 @@ impl<'a> Json<'a> {
         match self {
             Self::Null | Self::Verbatim(_) => Value::Null,
             Self::Bool(value) => Value::Bool(*value),
-            Self::Number(value) => number_value(*value),
+            Self::Number(value) => number::to_value(*value),
             Self::String(text) => Value::from(&**text),
             Self::Array(items) => items.iter().map(Self::to_value).collect(),
             Self::Object(members) => {
@@ -200,4 +201,4 @@ impl Hash for Text<'_> {
 }
 
 /// How deeply a value may nest, so that walking one by recursion needs little stack.
-const MAX_DEPTH: usize = 256;
+pub(super) const MAX_DEPTH: usize = 256;

@@ -29,6 +29,6 @@ fn significant_digits(number: &str) -> String {
 }
 
 /// A double as a `Value` that prints as JavaScript prints it: `2`, not `2.0`.
-pub(crate) fn number_value(number: f64) -> Value {
+pub(super) fn to_value(number: f64) -> Value {
     ryu_js::Buffer::new().format(number).parse().map_or(Value::Null, Value::Number)
 }

@@ -181,7 +181,17 @@ impl<'a> Parser<'a> {
 
 /// How many bytes come before the first that a JSON string must escape.
 pub(super) fn plain_length(bytes: &[u8]) -> usize {
-    bytes.iter().position(|byte| matches!(byte, b'"' | b'\\' | ..b' ')).unwrap_or(bytes.len())
+    // Eight at a time: subtracting `n` from a byte below it, and only that, newly sets its top bit.
+    let each = |byte: u8| u64::from_le_bytes([byte; 8]);
+    let below = |word: u64, n: u8| word.wrapping_sub(each(n)) & !word & each(0x80);
+    let (words, rest) = bytes.as_chunks();
+    for (index, word) in words.iter().map(|word| u64::from_le_bytes(*word)).enumerate() {
+        let found = below(word, b' ') | below(word ^ each(b'"'), 1) | below(word ^ each(b'\\'), 1);
+        if found != 0 {
+            return index * 8 + found.trailing_zeros() as usize / 8;
+        }
+    }
+    words.len() * 8 + rest.iter().take_while(|byte| !matches!(byte, b'"' | b'\\' | ..b' ')).count()
 }
 
 /// A value takes far more memory than the two bytes of text that it may be written in.

@@ -1,0 +1,101 @@
+//! An evaluation by the engine: any expression, on a copy of the parts of the input that it reads.
+
+use jlens_core::reads::{Read, Reads};
+use jlens_core::{Error, Options};
+use serde_json::Value;
+
+use super::guard::{self, Guarded};
+use super::host;
+use super::meter::Meter;
+use crate::expression::json::Json;
+use crate::expression::{Budget, EvalError, Fault, SyntaxError};
+
+pub(super) struct General {
+    source: String,
+    guarded: Guarded,
+    reads: Reads,
+}
+
+impl General {
+    pub fn compile(parsed: &jlens_core::Expression) -> Result<Self, SyntaxError> {
+        Ok(Self {
+            source: parsed.source().to_owned(),
+            guarded: Guarded::compile(parsed)?,
+            reads: parsed.reads_with(host::functions()),
+        })
+    }
+
+    pub fn source(&self) -> &str {
+        &self.source
+    }
+
+    pub fn reads(&self) -> &Reads {
+        &self.reads
+    }
+
+    pub fn run(
+        &self,
+        root: &Json<'_>,
+        named: &Json<'_>,
+        budget: &Budget,
+    ) -> Result<Option<Json<'static>>, EvalError> {
+        let limits = budget.limits;
+        let input = self.reads.input().map(|read| cut(root, read));
+        let mut bindings = host::functions().clone();
+        for (name, read) in self.reads.bindings() {
+            if let Some(value) = named.get(name) {
+                bindings = bindings.var(name, cut(value, read));
+            }
+        }
+        if self.guarded.has_guards() {
+            bindings = guard::bind_limits(bindings, limits);
+        }
+        let mut meter = Meter::new(budget, self.guarded.prelude_length());
+        let options = Options::new()
+            .timeout(budget.time_left()?)
+            .cancel_token(meter.cancel_token())
+            .max_steps(limits.max_steps)
+            .max_depth(limits.max_depth)
+            .max_string_length(limits.max_bytes)
+            .max_array_length(limits.max_items())
+            .max_result_size(limits.max_bytes);
+
+        let expression = self.guarded.expression();
+        match expression.evaluate_traced(input.as_ref(), &bindings, &options, &mut meter) {
+            Ok(None) => Ok(None),
+            Ok(Some(value)) => {
+                let value = Json::from_result(&value)?;
+                budget.spend(&value)?;
+                Ok(Some(value))
+            }
+            Err(error) => Err(self.explain(&error, &meter)),
+        }
+    }
+
+    /// Keeps the code and the place of the engine's error. Its message may quote a value.
+    fn explain(&self, error: &Error, meter: &Meter<'_>) -> EvalError {
+        let fault = meter.fault().or_else(|| host::fault(error)).unwrap_or_else(|| {
+            let mut codes = jlens_core::error::catalog().iter().map(|entry| entry.code);
+            Fault::of_code(codes.find(|code| *code == error.code()).unwrap_or("U2004"))
+        });
+        let mut places = error.span().map(|span| span.start).into_iter().chain(meter.failed_at());
+        let offset = places.find_map(|offset| self.guarded.offset_in_source(offset));
+        let explained = EvalError::from(fault).at(&self.source, offset);
+        match error.code() {
+            "D3137" | "D3141" => explained.raising(error.message()),
+            _ => explained,
+        }
+    }
+}
+
+/// Copies the parts of `value` that an expression reads.
+fn cut(value: &Json<'_>, read: &Read) -> Value {
+    match (value, read) {
+        (Json::Object(_), Read::Fields(members)) => members
+            .iter()
+            .filter_map(|(key, read)| Some((key.as_str(), cut(value.get(key)?, read))))
+            .collect(),
+        (Json::Array(items), Read::Fields(_)) => items.iter().map(|item| cut(item, read)).collect(),
+        _ => value.to_value(),
+    }
+}

@@ -1,0 +1,145 @@
+//! Time and memory, measured after each step of an evaluation.
+//!
+//! The engine limits each string and list but not their sum, and reads the clock only every 256
+//! steps, any of which may copy megabytes. The meter follows the evaluation as a tracer, estimates
+//! what the unfinished steps hold, and cancels it when that or the time is too much. It keeps
+//! sizes, and never a value.
+
+use jlens_core::audit::{CaptureLimits, Outcome, Tracer, ValueRef};
+use jlens_core::{CancelToken, Node, NodeKind};
+use serde_json::Value;
+
+use super::guard::callee;
+use super::host;
+use crate::expression::{Budget, Fault};
+
+pub(super) struct Meter<'b> {
+    budget: &'b Budget,
+    /// The steps that have begun and not ended, the outermost first.
+    open: Vec<Held>,
+    /// The sum of what they hold.
+    held: usize,
+    cancel_token: CancelToken,
+    fault: Option<Fault>,
+    prelude_length: usize,
+    failed_at: Option<usize>,
+}
+
+impl<'b> Meter<'b> {
+    pub fn new(budget: &'b Budget, prelude_length: usize) -> Self {
+        Self {
+            budget,
+            open: Vec::with_capacity(16),
+            held: 0,
+            cancel_token: CancelToken::new(),
+            fault: None,
+            prelude_length,
+            failed_at: None,
+        }
+    }
+
+    pub fn cancel_token(&self) -> CancelToken {
+        self.cancel_token.clone()
+    }
+
+    /// Why the meter cancelled the evaluation, if it did.
+    pub fn fault(&self) -> Option<Fault> {
+        self.fault
+    }
+
+    /// Where the innermost step that failed begins, of those that the author wrote.
+    pub fn failed_at(&self) -> Option<usize> {
+        self.failed_at
+    }
+
+    /// Hands what a finished step holds to the step that asked for it.
+    fn hand_up(&mut self, result: Held) {
+        let Some(outer) = self.open.last_mut() else { return };
+        self.held -= outer.total();
+        outer.rest += result.rest + if outer.gathers { outer.latest } else { 0 };
+        outer.latest = result.latest;
+        self.held += outer.total();
+    }
+
+    fn check(&self) -> Result<(), Fault> {
+        if self.held > self.budget.limits.working_bytes() {
+            return Err(Fault::TOO_LARGE);
+        }
+        self.budget.time_left().map(drop)
+    }
+}
+
+impl Tracer for Meter<'_> {
+    fn enter(&mut self, node: &Node, _: ValueRef<'_>) {
+        // `$reduce` and a loop of tail calls drop each result when they have the next.
+        let drops = |name| name == "reduce" || !host::names().contains(name);
+        self.open.push(Held { gathers: !callee(node).is_some_and(drops), ..Held::default() });
+    }
+
+    fn exit(&mut self, node: &Node, outcome: Outcome<'_>) {
+        let parts = self.open.pop().unwrap_or_default();
+        self.held -= parts.total();
+        let Outcome::Value(value) = outcome else {
+            let start = Some(node.span.start).filter(|start| *start >= self.prelude_length);
+            self.failed_at = self.failed_at.or(start);
+            return;
+        };
+        self.hand_up(weigh(node, value, parts));
+        if let Err(fault) = self.check() {
+            self.fault.get_or_insert(fault);
+            self.cancel_token.cancel();
+        }
+    }
+}
+
+/// The bytes that a step holds of the results of its parts.
+#[derive(Clone, Copy, Default)]
+struct Held {
+    /// Of the latest result itself, without the values inside it.
+    latest: usize,
+    /// Of everything else.
+    rest: usize,
+    /// Whether the step keeps earlier results beside the latest.
+    gathers: bool,
+}
+
+impl Held {
+    fn total(self) -> usize {
+        self.latest + self.rest
+    }
+}
+
+/// What the result of `node` holds, given what its parts held.
+fn weigh(node: &Node, value: ValueRef<'_>, parts: Held) -> Held {
+    let passes_on = matches!(
+        node.kind,
+        NodeKind::Block { .. }
+            | NodeKind::Bind { .. }
+            | NodeKind::Condition { .. }
+            | NodeKind::Fallback { .. }
+            | NodeKind::Variable { .. }
+    ) && node.attrs.predicate.is_empty()
+        && node.attrs.group.is_none();
+    let is_call = matches!(node.kind, NodeKind::Function { .. } | NodeKind::Apply { .. });
+    let inside = if parts.gathers { parts.total() } else { parts.rest };
+    let (latest, rest) = match value.type_name() {
+        "string" => (value.to_json().as_ref().and_then(Value::as_str).map_or(0, str::len), 0),
+        "array" | "object" | "function" if passes_on => (parts.latest, parts.rest),
+        "array" => (CONTAINER_BYTES + ITEM_BYTES * length(value), inside),
+        "object" if is_call => (CONTAINER_BYTES + MEMBER_BYTES * length(value), inside),
+        "object" | "function" => (CONTAINER_BYTES, inside),
+        _ => (0, 0),
+    };
+    Held { latest, rest, gathers: false }
+}
+
+/// The number of items or members. The engine tells it only as the "… 7 more" of an empty excerpt.
+fn length(container: ValueRef<'_>) -> usize {
+    let excerpt = container.capture(&CaptureLimits { max_items: 0, ..CaptureLimits::default() });
+    let note = excerpt.as_ref().and_then(|all| all.get(0).or_else(|| all.get("…"))?.as_str());
+    note.and_then(|note| note.split(' ').find_map(|word| word.parse().ok())).unwrap_or(0)
+}
+
+const CONTAINER_BYTES: usize = 128;
+const ITEM_BYTES: usize = 12;
+const MEMBER_BYTES: usize = 48;

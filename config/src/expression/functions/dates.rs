@@ -1,0 +1,157 @@
+//! Dates, from the forms in which providers write them to the one that a mapping asks for.
+
+use jiff::fmt::temporal::Pieces;
+use jiff::fmt::{rfc2822, strtime};
+use jiff::tz::TimeZone;
+use jiff::{Timestamp, ZonedDateTime};
+use serde::Deserialize;
+use serde_json::Value;
+
+use super::{Arguments, Failure, Outcome, as_text};
+
+pub(super) fn convert_date(arguments: Arguments<'_>) -> Outcome {
+    let conversion = arguments.optional(1, Conversion::from_options)?.unwrap_or_default();
+    let Some(date) = arguments.get(0) else { return Ok(None) };
+    conversion.apply(date).map(Some).ok_or(Failure::Usage)
+}
+
+/// How to read a date, and how to write it.
+#[derive(Debug, Default)]
+pub(crate) struct Conversion {
+    /// With none, a date is ISO 8601, RFC 2822 or an epoch, whichever it looks like.
+    from: Option<Format>,
+    to: Format,
+    /// Where a date that names no offset was written.
+    from_zone: Option<TimeZone>,
+    to_zone: Option<TimeZone>,
+}
+
+impl Conversion {
+    pub fn to(to: Format) -> Self {
+        Self { to, ..Self::default() }
+    }
+
+    pub fn from_options(options: &Value) -> Option<Self> {
+        #[derive(Deserialize)]
+        #[serde(deny_unknown_fields)]
+        struct Options {
+            from: Option<String>,
+            to: Option<String>,
+            from_zone: Option<String>,
+            to_zone: Option<String>,
+        }
+
+        fn read<T>(name: Option<String>, parse: fn(&str) -> Option<T>) -> Option<Option<T>> {
+            name.map_or(Some(None), |name| parse(&name).map(Some))
+        }
+
+        let options = Options::deserialize(options.as_object()?).ok()?;
+        Some(Self {
+            from: read(options.from, Format::named)?,
+            to: read(options.to, Format::named)?.unwrap_or_default(),
+            from_zone: read(options.from_zone, zone)?,
+            to_zone: read(options.to_zone, zone)?,
+        })
+    }
+
+    /// `None` if `date` cannot be read. The ways in which providers say "no date" give null.
+    pub fn apply(&self, date: &Value) -> Option<Value> {
+        if date.is_null() {
+            return Some(Value::Null);
+        }
+        let text = as_text(date)?;
+        let text = text.trim();
+        if text.is_empty() || text.starts_with("0000-00-00") {
+            return Some(Value::Null);
+        }
+        self.write(self.read(text, date.is_number())?)
+    }
+
+    fn read(&self, text: &str, is_number: bool) -> Option<ZonedDateTime> {
+        // With only `to_zone` given, a date without an offset is already there, and keeps its day.
+        let zone = self.from_zone.clone().or_else(|| self.to_zone.clone()).unwrap_or(TimeZone::UTC);
+        match &self.from {
+            Some(Format::Date | Format::DateTime) => read_iso(text, zone),
+            Some(Format::Seconds) => read_epoch(text.parse::<f64>().ok()? * 1000.0),
+            Some(Format::Millis) => read_epoch(text.parse().ok()?),
+            Some(Format::Rfc2822) => rfc2822::parse(text).ok(),
+            Some(Format::Pattern(pattern)) => {
+                let parts = strtime::parse(pattern, text).ok()?;
+                parts
+                    .to_zoned_datetime()
+                    .or_else(|_| parts.to_datetime()?.to_zoned_datetime(zone))
+                    .ok()
+            }
+            // A string of eight digits or fewer is a date such as 20270131, not a moment in 1970.
+            None => match text.parse::<f64>().ok().filter(|_| is_number || text.len() > 8) {
+                Some(seconds) if seconds.abs() < MAX_EPOCH_SECONDS => read_epoch(seconds * 1000.0),
+                Some(millis) => read_epoch(millis),
+                None => read_iso(text, zone).or_else(|| rfc2822::parse(text).ok()),
+            },
+        }
+    }
+
+    fn write(&self, date: ZonedDateTime) -> Option<Value> {
+        let date = match &self.to_zone {
+            Some(zone) => date.with_time_zone(zone.clone()),
+            None => date,
+        };
+        let moment = date.timestamp();
+        Some(match &self.to {
+            Format::Date => date.date().to_string().into(),
+            Format::DateTime if self.to_zone.is_none() => moment.to_string().into(),
+            Format::DateTime => moment.display_with_offset(date.offset()).to_string().into(),
+            Format::Seconds => moment.as_second().into(),
+            Format::Millis => moment.as_millisecond().into(),
+            Format::Rfc2822 => rfc2822::to_string(&date).ok()?.into(),
+            Format::Pattern(pattern) => strtime::format(pattern, &date).ok()?.into(),
+        })
+    }
+}
+
+#[derive(Debug, Default)]
+pub(crate) enum Format {
+    Date,
+    #[default]
+    DateTime,
+    Seconds,
+    Millis,
+    Rfc2822,
+    /// As for `strftime`.
+    Pattern(String),
+}
+
+impl Format {
+    fn named(name: &str) -> Option<Self> {
+        Some(match name {
+            "date" => Self::Date,
+            "datetime" => Self::DateTime,
+            "seconds" => Self::Seconds,
+            "millis" => Self::Millis,
+            "rfc2822" => Self::Rfc2822,
+            _ if name.contains('%') && name.len() <= MAX_PATTERN => Self::Pattern(name.to_owned()),
+            _ => return None,
+        })
+    }
+}
+
+/// Reads an ISO 8601 date, with or without a time. Without an offset, it is in `zone`.
+pub(super) fn read_iso(text: &str, zone: TimeZone) -> Option<ZonedDateTime> {
+    let pieces = Pieces::parse(text).ok()?;
+    let zone = pieces.to_numeric_offset().map_or(zone, TimeZone::fixed);
+    pieces.date().to_datetime(pieces.time().unwrap_or_default()).to_zoned_datetime(zone).ok()
+}
+
+fn read_epoch(millis: f64) -> Option<ZonedDateTime> {
+    let millis = millis.is_finite().then(|| millis.round() as i64)?;
+    Some(Timestamp::from_millisecond(millis).ok()?.to_zoned_datetime(TimeZone::UTC))
+}
+
+/// A zone by its IANA name, or an offset such as `+05:30`.
+fn zone(name: &str) -> Option<TimeZone> {
+    jiff::fmt::temporal::DateTimeParser::new().parse_time_zone(name).ok()
+}
+
+/// As seconds this is in the year 5138, and as milliseconds in 1973.
+const MAX_EPOCH_SECONDS: f64 = 1e11;
+const MAX_PATTERN: usize = 256;

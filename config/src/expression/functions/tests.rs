@@ -1,0 +1,173 @@
+use rand::rngs::StdRng;
+use rand::seq::SliceRandom;
+use rand::{Rng, SeedableRng};
+use serde_json::{Value, json};
+
+use crate::expression::Scope;
+use crate::expression::tests::{error, run, value};
+
+#[test]
+fn lists_and_objects() {
+    gives(&[
+        ("$removeEmptyItems([null, '', [], {}, 0, false, 'a', [0]])", json!(["a", [0]])),
+        ("$removeEmptyItems('a')", json!(["a"])),
+        ("$firstNonEmpty(missing, null, '', 'a')", json!("")),
+        (
+            "$difference([3, {'a': 1, 'b': 2}, 1, 3, '1'], [1, {'b': 2, 'a': 1}])",
+            json!([3, 3, "1"]),
+        ),
+        ("$difference([1], missing)", json!([1])),
+        ("$flatten([1, [2, [3]]])", json!([1, 2, 3])),
+        ("$flatten([1, [2, [3]]], 1)", json!([1, 2, [3]])),
+        ("$groupBy([{'k': 1}, {'k': '1'}, {}], 'k')", json!({"1": [{"k": 1}, {"k": "1"}]})),
+        ("$keyBy([{'a': {'k': 'x'}}], 'a.k')", json!({"x": {"a": {"k": "x"}}})),
+        ("$pick({'a': 1, 'b': 2, 'c': 3}, ['a', 'z'], 'c')", json!({"a": 1, "c": 3})),
+        ("$omit({'a': 1, 'b': 2}, 'a')", json!({"b": 2})),
+        ("[$length($uuid()), $uuid() = $uuid()]", json!([36, false])),
+    ]);
+}
+
+#[test]
+fn text() {
+    gives(&[
+        ("$map(['éCOLE', '', null], $capitalize)", json!(["École", "", null])),
+        ("[$truncate('añoso', 3), $truncate('añoso', 3, '…')]", json!(["año", "añ…"])),
+        ("$truncate('abc', 3, '…')", json!("abc")),
+        ("$stripHtml('<p>O<b>ne</b></p><p>1 < 2 &amp;&nbsp;&eacute;</p>')", json!("One 1 < 2 & é")),
+        ("$stripHtml('a<!-- > --><SCRIPT>1</b></script ><a href=\">\">b</a><i')", json!("a b")),
+    ]);
+    assert!(error("$truncate('a', -1)").to_string().starts_with("$truncate takes"));
+}
+
+#[test]
+fn translation() {
+    let rows = "[['a', null, 1], ['a', 'BLANK', 2], ['NOT_BLANK', 'ANY', 3], [null, 'b', 4]]";
+    for (values, target) in [("['a', x]", 1), ("['a', ' ']", 2), ("[0, x]", 3), ("[x, 'b']", 4)] {
+        assert_eq!(value(&format!("$translate({values}, {rows})")), json!(target));
+    }
+    gives(&[
+        ("$translate(x, [['a', 1]])", json!("(nothing)")),
+        ("$mapValues('OPEN', {'Open': 'new'})", json!("new")),
+        ("$mapValues(['a', 'A', 1, 'z'], {'a': 0, 'A': null, '1': 2})", json!([0, null, 2, "z"])),
+    ]);
+    assert_eq!(error("$translate(['a', 'b'], [['a', 1]])").code(), "T0410");
+}
+
+#[test]
+fn dates() {
+    let nine = json!("2027-01-31T09:00:00Z");
+    for arguments in [
+        "'2027-01-31T10:00:00.000+0100'",
+        "'2027-01-31 09:00'",
+        "'Sun, 31 Jan 2027 09:00:00 GMT'",
+        "1801386000",
+        "'1801386000000'",
+        "'31/01/2027 4', {'from': '%d/%m/%Y %H', 'from_zone': 'America/New_York'}",
+    ] {
+        assert_eq!(value(&format!("$convertDate({arguments})")), nine, "{arguments}");
+    }
+    gives(&[
+        ("$convertDate('2027-01-31T23:00:00-05:00', {'to': 'date'})", json!("2027-01-31")),
+        ("$convertDate('20270131', {'to': '%d.%m.%y', 'to_zone': '-08:00'})", json!("31.01.27")),
+        ("$convertDate(0, {'to_zone': 'Asia/Tokyo'})", json!("1970-01-01T09:00:00+09:00")),
+        ("$convertDate(1500, {'from': 'millis', 'to': 'seconds'})", json!(1)),
+        ("$map(['', '0000-00-00', null], $convertDate)", json!([null, null, null])),
+    ]);
+    for arguments in ["'2027-02-30'", "1e300", "0, {'to': 'YYYY'}", "0, {'zone': 'UTC'}"] {
+        assert_eq!(error(&format!("$convertDate({arguments})")).code(), "T0410");
+    }
+}
+
+#[test]
+fn nodes_come_depth_first_and_each_once() {
+    let order = |parents: &[(u32, u32)]| {
+        let nodes = parents.iter().map(|(id, up)| json!({"id": id, "up": up.to_string()}));
+        let scope = Scope::default().with("nodes", &nodes.collect());
+        run("$sortNodes(nodes, 'id', 'up').id", &scope).unwrap().unwrap()
+    };
+    assert_eq!(order(&[(4, 2), (3, 1), (1, 0), (5, 9), (2, 1)]), json!([1, 3, 2, 4, 5]));
+    assert_eq!(order(&[(3, 2), (1, 2), (2, 1), (4, 4)]), json!([2, 3, 1, 4]));
+    let chain: Vec<_> = (1..=30_000).rev().map(|id| (id, id - 1)).collect();
+    assert_eq!(order(&chain), (1..=30_000).collect::<Value>());
+}
+
+#[test]
+fn a_query_becomes_conditions() {
+    let query = json!({
+        "updated_at": {"gt": "2027-01-31T10:00:00+01:00"}, "email": "o'x\\", "id": {"in": [1, "2"]},
+        "size": {"gte": "1.5", "ne": null}, "open": "true",
+    });
+    assert_eq!(
+        to_sql(&query, "backslash").unwrap(),
+        "Changed > 2027-01-31T09:00:00Z AND Email = 'o\\'x\\\\' AND Id IN ('1', '2') \
+         AND size >= 1.5 AND size != null AND open = true"
+    );
+    let query = json!({"email": "o'x\\", "size": null});
+    assert_eq!(to_sql(&query, "doubled").unwrap(), "Email = 'o''x\\' AND size IS NULL");
+    assert_eq!(to_sql(&json!({}), "backslash").unwrap(), "");
+    assert_eq!(value("$quoteSql(['a\\n', 1, true])"), json!("('a\\n', 1, true)"));
+}
+
+#[test]
+fn a_filter_that_cannot_be_met_is_raised_to_the_caller() {
+    for (query, told) in [
+        (json!({"name": "x"}), "The filter `name` is not supported"),
+        (json!({"id": {"regex": "x"}}), "The operator `regex` is not supported"),
+        (json!({"size": "1 OR 1=1"}), "The filter `size` takes a number"),
+        (json!({"open": "true OR true"}), "The filter `open` takes true or false"),
+        (json!({"updated_at": "2027-01-31 OR Id != null"}), "The filter `updated_at` takes a time"),
+        (json!({"id": {"in": []}}), "The filter `id` takes"),
+        (json!({"id": {}}), "The filter `id` takes"),
+        (json!({"email": "a\u{0}"}), "The filter `email` takes"),
+    ] {
+        assert!(to_sql(&query, "backslash").unwrap_err().starts_with(told), "{query}");
+    }
+}
+
+#[test]
+fn no_value_leaves_its_literal() {
+    let mut random = StdRng::seed_from_u64(1);
+    for _ in 0..500 {
+        let pick = |_| *['\'', '\\', 'a', '"', ' '].choose(&mut random).unwrap();
+        let text: String = (0..8).map(pick).collect();
+        let text = &text[random.gen_range(0..8)..];
+        let scope = Scope::default().with("text", &json!(text));
+        for (style, escape) in [("backslash", '\\'), ("doubled", '\'')] {
+            let quoted = run(&format!("$quoteSql(text, '{style}')"), &scope).unwrap().unwrap();
+            let quoted = quoted.as_str().unwrap();
+            let mut inside = quoted[1..quoted.len() - 1].chars();
+            let mut read = String::new();
+            while let Some(c) = inside.next() {
+                assert!(c == escape || c != '\'', "{quoted} ends early");
+                read.push(if c == escape { inside.next().unwrap() } else { c });
+            }
+            assert_eq!(read, text);
+        }
+    }
+}
+
+#[test]
+fn every_function_is_documented() {
+    let page = include_str!("../../../../docs/functions.md");
+    for function in super::LIBRARY {
+        assert!(page.contains(&format!("`${}(", function.name)), "{}", function.name);
+    }
+}
+
+fn gives(cases: &[(&str, Value)]) {
+    for (source, expected) in cases {
+        assert_eq!(&value(source), expected, "{source}");
+    }
+}
+
+fn to_sql(query: &Value, style: &str) -> Result<String, String> {
+    let columns = json!({
+        "updated_at": {"column": "Changed", "type": "datetime"}, "email": "Email", "id": "Id",
+        "size": {"type": "number"}, "open": {"type": "boolean"},
+    });
+    let scope = Scope::default().with("query", query).with("columns", &columns);
+    match run(&format!("$convertQueryToSql(query, columns, '{style}')"), &scope) {
+        Ok(sql) => Ok(sql.unwrap().as_str().unwrap().to_owned()),
+        Err(error) => Err(error.raised().unwrap().to_owned()),
+    }
+}

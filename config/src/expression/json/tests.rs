@@ -1,0 +1,47 @@
+use rand::rngs::StdRng;
+use rand::seq::SliceRandom;
+use rand::{Rng, SeedableRng};
+use serde::de::IgnoredAny;
+use serde_json::Value;
+
+use super::Json;
+
+#[test]
+fn damaged_text_is_read_as_serde_json_reads_it() {
+    let sample = r#" {"a": [1, -0.5e+2, true, false, null, {}, []], "a longer key": "plain text here",
+        "é\n": "q\"\\\/\b\f\r\t\u00e9\ud83d\ude00\u0001", "a": {"b": 12345678901234567890}} "#;
+    let mut random = StdRng::seed_from_u64(1);
+    let mut accepted = 0;
+    for _ in 0..20_000 {
+        let mut text = sample.as_bytes().to_vec();
+        for _ in 0..random.gen_range(0..3) {
+            let at = random.gen_range(0..text.len());
+            let byte = b"\"\\{}[],:-+.0e1u \n\x00\x7f\xff".choose(&mut random).copied();
+            text.splice(at..at + random.gen_range(0..2), byte.filter(|_| random.gen_bool(0.7)));
+        }
+        let is_json =
+            str::from_utf8(&text).is_ok_and(|t| serde_json::from_str::<IgnoredAny>(t).is_ok());
+        let parsed = Json::parse(&text);
+        assert_eq!(parsed.is_ok(), is_json, "{}", text.escape_ascii());
+
+        if let (Ok(parsed), Ok(theirs)) = (parsed, serde_json::from_slice::<Value>(&text)) {
+            let expected = Json::from_payload(&theirs).unwrap().to_value().to_string();
+            // serde_json respells an exponent, which shows in a number that is kept as a string.
+            assert_eq!(written(&parsed).replace("e+", "e"), expected.replace("e+", "e"));
+            accepted += 1;
+        }
+    }
+    assert!(accepted > 5000);
+}
+
+#[test]
+fn a_lone_surrogate_becomes_the_replacement_character() {
+    let parsed = Json::parse(br#"{"\udc00": "a\ud83d", "b": "\ud83d\ud83d\ude00\u0041"}"#).unwrap();
+    assert_eq!(written(&parsed), "{\"\u{fffd}\":\"a\u{fffd}\",\"b\":\"\u{fffd}😀A\"}");
+}
+
+fn written(value: &Json<'_>) -> String {
+    let mut out = Vec::new();
+    value.write(&mut out, usize::MAX).unwrap();
+    String::from_utf8(out).unwrap()
+}

@@ -1,0 +1,183 @@
+use std::time::Duration;
+
+use serde_json::{Value, json};
+
+use super::{EvalError, Expression, Limits, Reads, Scope};
+
+#[test]
+fn a_named_value_is_a_member_and_a_variable() {
+    let scope = Scope::default().with("query", &json!({"a": 1, "b": 2}));
+    assert_eq!(run("query.a + $query.b", &scope).unwrap(), Some(json!(3)));
+    assert_eq!(run("query.c", &scope).unwrap(), None);
+    assert!(!Expression::compile("query.c").unwrap().is_true(&scope, unhurried()).unwrap());
+}
+
+#[test]
+fn no_digit_changes() {
+    let text = br#"[1234567890123456789, 0.1234567890123456789, 1e999, 1e-999,
+        9007199254740991, 0.30000000000000004, 1.50, 1E3, -0.0]"#;
+    let expected = concat!(
+        r#"["1234567890123456789","0.1234567890123456789","1e999","1e-999","#,
+        "9007199254740991,0.30000000000000004,1.5,1000,0]"
+    );
+    let scope = Scope::default().with_json("all", text).unwrap();
+    assert_eq!(run("all", &scope).unwrap().unwrap().to_string(), expected);
+    assert_eq!(run("$append(all, [])", &scope).unwrap().unwrap().to_string(), expected);
+
+    let scope = Scope::default().with("id", &json!(1234567890123456789_u64));
+    assert_eq!(run("id", &scope).unwrap(), Some(json!("1234567890123456789")));
+}
+
+#[test]
+fn a_source_that_cannot_run_does_not_compile() {
+    let cause = |source: &str| Expression::compile(source).unwrap_err().to_string();
+    assert_eq!(
+        cause("a & $lowercse(b)"),
+        "Unknown function $lowercse; did you mean $lowercase? (at position 4)"
+    );
+    assert!(cause("a ~> $sortnodes").contains("did you mean $sortNodes?"));
+    assert!(cause("a[").contains("before end of expression"));
+    assert!(cause("$map(a, $eval)").contains("$eval is not available"));
+    assert!(cause("$__maxBytes := 1").contains("reserved"));
+    assert!(cause("$match(a, /a**/)").contains("Invalid regular expression"));
+    assert!(Expression::compile("($twice := function($n) { 2 * $n }; $twice(1))").is_ok());
+}
+
+#[test]
+fn a_deep_source_is_refused_or_runs_on_an_ordinary_stack() {
+    for depth in [99, 190, 450, 999, 20_000] {
+        let nested =
+            |open: &str, close: &str| format!("{}a{}", open.repeat(depth), close.repeat(depth));
+        let pattern = |open, close| format!("$contains('a', /{}/)", nested(open, close));
+        let forms =
+            [("(", ")"), ("[", "]"), ("{'k':", "}"), ("a&", ""), ("a?a:", ""), ("$not(", ")")];
+        for source in forms.map(|(open, close)| nested(open, close)) {
+            let outcome = Expression::compile(&source).map(|_| run(&source, &Scope::default()));
+            assert_eq!(matches!(outcome, Ok(Ok(_))), depth < 200, "{source}");
+        }
+        for source in [pattern("(", ")"), pattern("b|", "")] {
+            if Expression::compile(&source).is_ok() {
+                assert_eq!(value(&source), json!(true));
+            }
+        }
+    }
+}
+
+#[test]
+fn deep_values_are_refused() {
+    let text = "[".repeat(100_000);
+    assert_eq!(Scope::default().with_json("a", text.as_bytes()).unwrap_err().code(), "U1001");
+    let deep = (0..300).fold(json!(1), |inner, _| Value::Array(vec![inner]));
+    assert_eq!(run("1", &Scope::default().with("a", &deep)).unwrap_err().code(), "U1001");
+    for depth in [900, 5000] {
+        let built = format!("$reduce([1..{depth}], function($inner, $n) {{ {{'k': $inner}} }})");
+        assert_eq!(error(&built).code(), "U1001");
+        assert_eq!(error(&format!("$count($flatten({built}))")).code(), "U1001");
+    }
+    assert_eq!(error("($f := function($n) { 1 + $f($n) }; $f(0))").code(), "D1011");
+}
+
+#[test]
+fn an_error_shows_where_but_never_what() {
+    let scope = Scope::default().with("a", &json!("s3cret"));
+    for (source, code, position) in [
+        ("1 + $number(a)", "D3030", 4),
+        ("{'é': 1, 'n': a * 2}", "T2001", 14),
+        ("[[1..2], $pad(a, a)]", "T0410", 9),
+        ("[1..a]", "T2004", 1),
+        ("$convertDate(a)", "T0410", 0),
+        ("$error(a)", "D3137", 0),
+    ] {
+        let error = run(source, &scope).unwrap_err();
+        assert_eq!((error.code(), error.position()), (code, Some(position)), "{source}");
+        assert!(!format!("{error} {error:?} {scope:?}").contains("s3cret"));
+        assert_eq!(error.raised(), (code == "D3137").then_some("s3cret"));
+    }
+}
+
+#[test]
+fn what_would_grow_past_the_size_limit_is_stopped() {
+    let limits = Limits { max_bytes: 64 << 10, ..unhurried() };
+    let scope = Scope::default().with("text", &json!("a".repeat(60_000)));
+    for source in [
+        "$count([1..9999999])",
+        "$length($pad('', 9999999))",
+        "$count($split(text, ''))",
+        "$length($replace(text, 'a', text))",
+        "$length($replace(text, /a/, text))",
+        "$length($replace(text, /.+/, $pad('', 9000, '$0')))",
+        "$length($reduce([1..99], function($all, $n) { $all & $all }, 'a'))",
+        "$count([1..999].($text & $))",
+        "$count([1..999].[1..999])",
+        "($parts := [1..9].$pad('', 999); $count($map([1..999], function($n) { $join($parts) })))",
+        "{'a': text, 'b': text}",
+    ] {
+        let error = Expression::compile(source).unwrap().evaluate(&scope, limits).unwrap_err();
+        assert_eq!(error.code(), "U1001", "{source}");
+    }
+}
+
+#[test]
+fn what_is_dropped_does_not_count_against_the_size_limit() {
+    let limits = Limits { max_bytes: 64 << 10, ..unhurried() };
+    for source in [
+        "$count($reduce([1..1000], function($all, $n) { $append($all, $n) }, []))",
+        "$length($reduce([1..1000], function($all, $n) { $all & '0123456789' }, '')) / 10",
+        "$count([1..1000][$length($pad('', 5000)) > 0])",
+    ] {
+        let count = Expression::compile(source).unwrap().evaluate(&Scope::default(), limits);
+        assert_eq!(count, Ok(Some(json!(1000))), "{source}");
+    }
+}
+
+#[test]
+fn what_would_never_end_runs_out_of_time() {
+    for source in [
+        "($f := function($n) { $f($n + 1) }; $f(0))",
+        "$contains($pad('', 64, 'a') & '!', /^(a+)+\\1$/)",
+    ] {
+        let quick = Limits { max_steps: u64::MAX, ..Limits::default() }.quick();
+        let outcome = Expression::compile(source).unwrap().evaluate(&Scope::default(), quick);
+        assert!(outcome.unwrap_err().is_out_of_time(), "{source}");
+    }
+}
+
+#[test]
+fn guarded_functions_work_on_large_values() {
+    assert_eq!(value("$count($distinct([1..50000, 1..50000]))"), json!(50000));
+    let wide: Value = (0..50_000).map(|n| (n.to_string(), n)).collect();
+    let scope = Scope::default().with("wide", &wide).with("long", &json!("x".repeat(9000)));
+    assert_eq!(run("$count($keys(wide))", &scope).unwrap(), Some(json!(50000)));
+    let source = "($text := $join([long, long, long], '-');
+        [$count($split($text, /-/)), $match($text, /-/).index, $length($replace($text, /-/, '$0$0'))]
+    )";
+    assert_eq!(run(source, &scope).unwrap(), Some(json!([3, 9000, 18001, 27004])));
+}
+
+#[test]
+fn reads_names_the_members_that_may_be_read() {
+    let reads = |source| Expression::compile(source).unwrap().reads("query");
+    let members = |names: &[&str]| Reads::Members(names.iter().map(|n| n.to_string()).collect());
+    assert_eq!(reads("{'x': $quoteSql(query.a.gt), 'y': $query.b}"), members(&["a", "b"]));
+    assert_eq!(reads("query.{'x': $replace(a, 'b', 'c')}"), members(&["a"]));
+    assert_eq!(reads("{'x': $capitalize(body.query)}"), Reads::Nothing);
+    assert_eq!(reads("$omit(query, 'a')"), Reads::Everything);
+    assert_eq!(reads("**.a"), Reads::Everything);
+}
+
+/// Limits that no test reaches by being slow.
+pub(crate) fn unhurried() -> Limits {
+    Limits { time: Duration::from_secs(3600), ..Limits::default() }
+}
+
+pub(super) fn run(source: &str, scope: &Scope) -> Result<Option<Value>, EvalError> {
+    Expression::compile(source).unwrap().evaluate(scope, unhurried())
+}
+
+pub(super) fn value(source: &str) -> Value {
+    run(source, &Scope::default()).unwrap().unwrap_or_else(|| json!("(nothing)"))
+}
+
+pub(super) fn error(source: &str) -> EvalError {
+    run(source, &Scope::default()).unwrap_err()
+}
