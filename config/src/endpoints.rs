@@ -7,9 +7,10 @@ use indexmap::IndexMap;
 use serde_json::Value;
 
 use crate::mapping::deep_merge;
-use crate::node::{Node, Parsed, suggest};
+use crate::node::{Node, Parsed};
 use crate::resource::{Defaults, Method, Resource, check_name};
 use crate::steps::Action;
+use crate::suggest::suggest;
 use crate::unified::{Level, ResourceChoice, UnifiedMethod};
 
 /// What can be called on an account.

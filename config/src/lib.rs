@@ -20,6 +20,7 @@ pub mod request;
 pub mod resource;
 pub mod source;
 pub mod steps;
+pub mod suggest;
 pub mod template;
 pub mod unified;
 

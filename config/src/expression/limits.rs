@@ -84,7 +84,8 @@ impl Budget {
         Ok(())
     }
 
-    /// Parses a record. Parsing cannot be interrupted, so it does not begin without the time for it.
+    /// Parses a record. Parsing cannot be interrupted, so it does not begin without the time for
+    /// it.
     pub fn parse<'a>(&self, record: &'a [u8]) -> Result<Json<'a>, Fault> {
         if record.len() as u128 * PARSE_NANOS_PER_BYTE > self.limits.time.as_nanos() {
             return Err(Fault::OUT_OF_TIME);

@@ -91,19 +91,5 @@ impl fmt::Debug for Expression {
     }
 }
 
-/// The known name that `unknown` is most likely a slip for.
-pub(crate) fn closest<'a>(
-    unknown: &str,
-    known: impl IntoIterator<Item = &'a str>,
-) -> Option<&'a str> {
-    let unknown = unknown.to_lowercase();
-    let likeness = |name: &str| strsim::jaro_winkler(&unknown, &name.to_lowercase());
-    let scored = known.into_iter().map(|name| (likeness(name), name));
-    scored
-        .filter(|(score, _)| *score > 0.8)
-        .max_by(|a, b| a.0.total_cmp(&b.0))
-        .map(|(_, name)| name)
-}
-
 /// The name under which a mapping finds the provider's record.
 pub(crate) const RESPONSE: &str = "response";

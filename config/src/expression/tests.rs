@@ -33,9 +33,9 @@ fn a_source_that_cannot_run_does_not_compile() {
     let cause = |source: &str| Expression::compile(source).unwrap_err().to_string();
     assert_eq!(
         cause("a & $lowercse(b)"),
-        "Unknown function $lowercse; did you mean $lowercase? (at position 4)"
+        "Unknown function $lowercse; did you mean `lowercase`? (at position 4)"
     );
-    assert!(cause("a ~> $sortnodes").contains("did you mean $sortNodes?"));
+    assert!(cause("a ~> $sortnodes").contains("did you mean `sortNodes`?"));
     assert!(cause("a[").contains("before end of expression"));
     assert!(cause("$map(a, $eval)").contains("$eval is not available"));
     assert!(cause("$__maxBytes := 1").contains("reserved"));
@@ -111,6 +111,8 @@ fn what_would_grow_past_the_size_limit_is_stopped() {
         "$count([1..999].[1..999])",
         "($parts := [1..9].$pad('', 999); $count($map([1..999], function($n) { $join($parts) })))",
         "{'a': text, 'b': text}",
+        "$reduce([1..40], function($all, $n) { {'a': $all, 'b': $all} }, 1) + 1",
+        "$boolean($reduce([1..60], function($all, $n) { [[$all], [$all], [$all]] }, 1))",
     ] {
         let error = Expression::compile(source).unwrap().evaluate(&scope, limits).unwrap_err();
         assert_eq!(error.code(), "U1001", "{source}");

@@ -21,6 +21,7 @@ pub use self::record::{RecordMapper, RecordOptions, RecordRules};
 use self::table::Table;
 use crate::expression::json::Json;
 use crate::expression::{Budget, EvalError, Expression, Input, Limits, Reads, Scope};
+use crate::suggest::suggest;
 
 /// A compiled mapping.
 #[derive(Clone, Debug)]
@@ -124,10 +125,7 @@ impl MappingError {
     }
 
     fn unknown(what: &str, name: &str, known: &[&str]) -> Self {
-        Self::new(match crate::expression::closest(name, known.iter().copied()) {
-            Some(likely) => format!("unknown {what} `{name}`; did you mean `{likely}`?"),
-            None => format!("unknown {what} `{name}`; expected one of {}", known.join(", ")),
-        })
+        Self::new(format!("unknown {what} `{name}`; {}", suggest(name, known.iter().copied())))
     }
 }
 

@@ -1,6 +1,7 @@
 //! One record of a provider, from its bytes to the bytes that the caller gets.
 //!
-//! Everything that is made from a record lives on the stack of one call, and is gone when it returns.
+//! Everything that is made from a record lives on the stack of one call, and is gone when it
+//! returns.
 
 use std::sync::Arc;
 

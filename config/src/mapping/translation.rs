@@ -15,7 +15,8 @@ pub(super) enum Translation {
 
 impl Translation {
     pub fn compile(definition: &Value) -> Result<Self, MappingError> {
-        // Cells are compared with values that have been through a double, so they go through one too.
+        // Cells are compared with values that have been through a double, so they go through one
+        // too.
         let width = |row: &Value| row.as_array().map_or(0, Vec::len);
         match Json::from_payload(definition).map(|definition| definition.to_value()) {
             Ok(Value::Object(table)) => Ok(Self::Table(table)),

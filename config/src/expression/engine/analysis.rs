@@ -1,5 +1,7 @@
 //! What the syntax tree tells about an expression's input and result.
 
+use std::collections::HashSet;
+
 use jlens_core::reads::Read;
 use jlens_core::{Node, NodeKind};
 
@@ -48,6 +50,20 @@ pub(super) fn keys(node: &Node) -> Option<Vec<String>> {
         _ => None,
     };
     pairs.iter().map(literal).collect()
+}
+
+/// The variables that the expression binds, anywhere in it.
+pub(super) fn own_variables(root: &Node) -> HashSet<&str> {
+    let mut names = HashSet::new();
+    root.walk(&mut |node| {
+        match &node.kind {
+            NodeKind::Bind { lhs, .. } => names.extend(variable(lhs)),
+            NodeKind::Lambda(lambda) => names.extend(lambda.params.iter().map(String::as_str)),
+            _ => {}
+        }
+        names.extend(node.attrs.focus.as_deref());
+    });
+    names
 }
 
 /// The name of the variable that `node` is, without its `$`.

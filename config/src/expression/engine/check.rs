@@ -4,9 +4,10 @@ use std::collections::HashSet;
 
 use jlens_core::{Bindings, Expression, Node, NodeKind};
 
-use super::analysis::variable;
+use super::analysis::{own_variables, variable};
 use super::host;
-use crate::expression::{SyntaxError, closest};
+use crate::expression::SyntaxError;
+use crate::suggest::suggest;
 
 pub(super) fn parse(source: &str) -> Result<Expression, SyntaxError> {
     if source.len() > MAX_SOURCE_BYTES {
@@ -57,10 +58,8 @@ fn check_callee(callee: &Node, own: &HashSet<&str>) -> Result<(), String> {
     if name.is_empty() || own.contains(name) || host::names().contains(name) {
         return Ok(());
     }
-    Err(match closest(name, host::names().iter().copied()) {
-        Some(likely) => format!("Unknown function ${name}; did you mean ${likely}?"),
-        None => format!("Unknown function ${name}"),
-    })
+    let callable = host::names().iter().copied().filter(|name| *name != "eval");
+    Err(format!("Unknown function ${name}; {}", suggest(name, callable)))
 }
 
 fn check_regex(pattern: &str, flags: &str) -> Result<(), String> {
@@ -73,20 +72,6 @@ fn check_regex(pattern: &str, flags: &str) -> Result<(), String> {
         let detail = error.detail("message").and_then(|message| message.as_str());
         format!("Invalid regular expression: {}", detail.unwrap_or("it cannot be parsed"))
     })
-}
-
-/// The variables that the expression binds, anywhere in it.
-fn own_variables(root: &Node) -> HashSet<&str> {
-    let mut names = HashSet::new();
-    root.walk(&mut |node| {
-        match &node.kind {
-            NodeKind::Bind { lhs, .. } => names.extend(variable(lhs)),
-            NodeKind::Lambda(lambda) => names.extend(lambda.params.iter().map(String::as_str)),
-            _ => {}
-        }
-        names.extend(node.attrs.focus.as_deref());
-    });
-    names
 }
 
 const MAX_SOURCE_BYTES: usize = 64 << 10;

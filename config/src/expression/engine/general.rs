@@ -4,6 +4,7 @@ use jlens_core::reads::{Read, Reads};
 use jlens_core::{Error, Options};
 use serde_json::Value;
 
+use super::analysis::own_variables;
 use super::guard::{self, Guarded};
 use super::host;
 use super::meter::Meter;
@@ -14,11 +15,15 @@ pub(super) struct General {
     source: String,
     guarded: Guarded,
     reads: Reads,
+    /// The engine's analysis can miss that a variable is read before, or beside, its binding.
+    own_variables: Vec<String>,
 }
 
 impl General {
     pub fn compile(parsed: &jlens_core::Expression) -> Result<Self, SyntaxError> {
+        let own_variables = own_variables(&parsed.ast().root).into_iter().map(str::to_owned);
         Ok(Self {
+            own_variables: own_variables.collect(),
             source: parsed.source().to_owned(),
             guarded: Guarded::compile(parsed)?,
             reads: parsed.reads_with(host::functions()),
@@ -29,8 +34,15 @@ impl General {
         &self.source
     }
 
-    pub fn reads(&self) -> &Reads {
-        &self.reads
+    pub fn reads_of_input(&self) -> Option<&Read> {
+        self.reads.input()
+    }
+
+    pub fn reads_of_variable(&self, name: &str) -> Option<&Read> {
+        // Where the analysis loses track of a variable, it gives up and reads the whole input.
+        let is_lost = self.own_variables.iter().any(|own| own == name);
+        let lost = self.reads.input().filter(|input| is_lost && input.is_whole());
+        lost.or(self.reads.binding(name))
     }
 
     pub fn run(
@@ -42,7 +54,8 @@ impl General {
         let limits = budget.limits;
         let input = self.reads.input().map(|read| cut(root, read));
         let mut bindings = host::functions().clone();
-        for (name, read) in self.reads.bindings() {
+        let own = self.own_variables.iter().map(|name| (name, &Read::Whole));
+        for (name, read) in self.reads.bindings().iter().chain(own) {
             if let Some(value) = named.get(name) {
                 bindings = bindings.var(name, cut(value, read));
             }

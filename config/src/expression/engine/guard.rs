@@ -4,7 +4,8 @@
 //! `$keys` take quadratic time, as does a regular expression with many matches, and do not look at
 //! the clock. The engine has no hook for these, so a source that uses one is compiled behind a
 //! prelude that redefines it in JSONata. Within the limits a guard changes no result, except
-//! that a partial application has its arguments checked like any call.
+//! that a partial application has its arguments checked like any call, and that `$keys` and a
+//! long `$distinct` work on a copy, which has no functions in it.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -35,8 +36,8 @@ impl Guarded {
         let guards = GUARDS.iter().filter(|(name, _)| named.contains(name));
         let guards: String = guards.map(|(name, guard)| format!("${name} := {guard};")).collect();
         let source = edits.apply(parsed.source());
-        // In a function of its own, the source cannot rebind what a guard calls. As an argument, its
-        // result stays as it is, where a block would unwrap a sequence of one a second time.
+        // In a function of its own, the source cannot rebind what a guard calls. As an argument,
+        // its result stays as it is, where a block would unwrap a sequence of one a second time.
         let (prelude, end) = match guards.as_str() {
             "" => (String::new(), ""),
             guards => (format!("({PACE}{guards} function() {{ $__result("), ") }())"),
@@ -147,7 +148,8 @@ pub(super) fn callee(node: &Node) -> Option<&str> {
     }
 }
 
-/// Whether the result of a function is the same once bound. A sequence of one would become its item.
+/// Whether the result of a function is the same once bound. A sequence of one would become its
+/// item.
 fn can_bind(function: &str) -> bool {
     const GIVE_SEQUENCES: &[&str] = &[
         "distinct", "each", "filter", "keys", "lookup", "map", "match", "reduce", "single",
@@ -190,7 +192,8 @@ const GUARDS: &[(&str, &str)] = &[
     (
         "distinct",
         "($own := $distinct; function($list)<x:x> {
-            ($items := $__distinct($list); $count($items) > 1 ? $items : $own($list)) })",
+            $count($list) <= 32 ? $own($list)
+                : ($items := $__distinct($list); $count($items) > 1 ? $items : $own($list)) })",
     ),
     (
         "keys",

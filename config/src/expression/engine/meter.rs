@@ -58,11 +58,16 @@ impl<'b> Meter<'b> {
         self.held -= outer.total();
         outer.rest += result.rest + if outer.gathers { outer.latest } else { 0 };
         outer.latest = result.latest;
+        outer.containers += result.containers;
         self.held += outer.total();
     }
 
-    fn check(&self) -> Result<(), Fault> {
-        if self.held > self.budget.limits.working_bytes() {
+    fn check(&self, node: &Node, value: ValueRef<'_>, parts: Held) -> Result<(), Fault> {
+        let limits = self.budget.limits;
+        let may_repeat = parts.containers > 1
+            && matches!(node.kind, NodeKind::Object { .. } | NodeKind::Array { .. });
+        if self.held > limits.working_bytes() || may_repeat && unfolds_past(value, limits.max_bytes)
+        {
             return Err(Fault::TOO_LARGE);
         }
         self.budget.time_left().map(drop)
@@ -85,7 +90,7 @@ impl Tracer for Meter<'_> {
             return;
         };
         self.hand_up(weigh(node, value, parts));
-        if let Err(fault) = self.check() {
+        if let Err(fault) = self.check(node, value, parts) {
             self.fault.get_or_insert(fault);
             self.cancel_token.cancel();
         }
@@ -99,6 +104,8 @@ struct Held {
     latest: usize,
     /// Of everything else.
     rest: usize,
+    /// How many of the results were lists or objects.
+    containers: usize,
     /// Whether the step keeps earlier results beside the latest.
     gathers: bool,
 }
@@ -130,7 +137,28 @@ fn weigh(node: &Node, value: ValueRef<'_>, parts: Held) -> Held {
         "object" | "function" => (CONTAINER_BYTES, inside),
         _ => (0, 0),
     };
-    Held { latest, rest, gathers: false }
+    let containers = matches!(value.type_name(), "array" | "object").into();
+    Held { latest, rest, containers, gathers: false }
+}
+
+/// Whether `value` is longer than `max_bytes` as text. A value that is put twice into another,
+/// again and again, holds little but unfolds without bound. Measuring is costly, so it is done only
+/// where a small excerpt branches as real data does not. An author who means to can avoid that.
+fn unfolds_past(value: ValueRef<'_>, max_bytes: usize) -> bool {
+    fn count(value: &Value) -> usize {
+        match value {
+            Value::Array(items) => 1 + items.iter().map(count).sum::<usize>(),
+            Value::Object(members) => 1 + members.values().map(count).sum::<usize>(),
+            _ => 0,
+        }
+    }
+    let limits = CaptureLimits { max_items: 3, max_string: 0, max_depth: 8, ..Default::default() };
+    if value.capture(&limits).as_ref().map_or(0, count) < 100 {
+        return false;
+    }
+    // The engine's `Debug` is JSON text, or a short note if that would be very long or deep.
+    let text = format!("{value:?}");
+    text.len() > max_bytes || text.starts_with('<')
 }
 
 /// The number of items or members. The engine tells it only as the "… 7 more" of an empty excerpt.

@@ -34,7 +34,7 @@ impl Program {
         let general = General::compile(&parsed)?;
         Ok(Self {
             shortcut: Shortcut::compile(root, source),
-            starts_at_response: analysis::starts_at_response(root, general.reads().input()),
+            starts_at_response: analysis::starts_at_response(root, general.reads_of_input()),
             keys: analysis::keys(root),
             general,
         })
@@ -54,14 +54,14 @@ impl Program {
     }
 
     pub fn reads_member(&self, name: &str) -> Reads {
-        match self.general.reads().input() {
+        match self.general.reads_of_input() {
             Some(Read::Fields(members)) => analysis::members(members.get(name)),
             whole_or_nothing => analysis::members(whole_or_nothing),
         }
     }
 
     pub fn reads_variable(&self, name: &str) -> Reads {
-        analysis::members(self.general.reads().binding(name))
+        analysis::members(self.general.reads_of_variable(name))
     }
 
     pub fn keys(&self) -> Option<Vec<String>> {

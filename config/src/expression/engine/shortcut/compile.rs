@@ -51,6 +51,7 @@ impl Compiler<'_> {
             NodeKind::Variable { name } => Shortcut::Path(self.start(name)?, Vec::new()),
             NodeKind::Path { steps, keep_singleton_array: false } => self.path(steps, usage)?,
             NodeKind::Block { exprs, .. } if exprs.len() == 1 => self.node(&exprs[0], usage)?,
+            NodeKind::Block { exprs, .. } => self.block(exprs, usage)?,
             NodeKind::Lambda(tail) if tail.thunk => self.node(&tail.body, usage)?,
             NodeKind::Object { pairs } => self.object(pairs, usage)?,
             // A list written inside a list is not flattened, unlike any other.
@@ -100,7 +101,8 @@ impl Compiler<'_> {
         if !before.is_empty()
             && matches!(last.kind, NodeKind::Object { .. } | NodeKind::Block { .. })
         {
-            let context = self.path(before, Use::Operand)?;
+            let context =
+                self.path(before, Use::Operand).filter(|c| matches!(c, Shortcut::Path(..)))?;
             return Some(Shortcut::Within(Box::new(context), self.boxed(last, usage)?));
         }
         let (start, names) = match variable(steps.first()?) {
@@ -112,6 +114,17 @@ impl Compiler<'_> {
             _ => None,
         };
         Some(Shortcut::Path(start, names.iter().map(name).collect::<Option<_>>()?))
+    }
+
+    fn block(self, parts: &[Node], usage: Use) -> Option<Shortcut> {
+        let (result, bindings) = parts.split_last()?;
+        let binding = |node: &Node| {
+            let NodeKind::Bind { lhs, rhs } = &node.kind else { return None };
+            let Start::Variable(name) = self.start(variable(lhs)?)? else { return None };
+            Some((name, self.node(rhs, Use::Operand).filter(|_| is_plain(node))?))
+        };
+        let variables = bindings.iter().map(binding).collect::<Option<_>>()?;
+        Some(Shortcut::Block(variables, self.boxed(result, usage)?))
     }
 
     fn object(self, pairs: &[(Node, Node)], usage: Use) -> Option<Shortcut> {
@@ -139,7 +152,8 @@ impl Compiler<'_> {
         }
         let mut stands_alone = true;
         node.walk(&mut |part| {
-            // The root and the time are the whole evaluation's, and so is a variable outside a block.
+            // The root and the time are the whole evaluation's, and so is a variable outside a
+            // block.
             stands_alone &= !matches!(variable(part), Some("$" | "now" | "millis"))
                 && (!matches!(part.kind, NodeKind::Bind { .. })
                     || matches!(node.kind, NodeKind::Block { .. }));

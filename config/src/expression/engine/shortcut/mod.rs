@@ -25,6 +25,8 @@ pub(super) enum Shortcut {
     Path(Start, Vec<String>),
     /// `a.{…}`: the second, with the first as its context.
     Within(Box<Self>, Box<Self>),
+    /// `($a := …; $b := …; result)`.
+    Block(Vec<(String, Self)>, Box<Self>),
     Object(Vec<(String, Self)>),
     Array(Vec<Self>),
     Concat(Vec<Self>),
@@ -83,6 +85,7 @@ impl Shortcut {
             Self::Text(text) => Ok(Some(Json::String(Text::Borrowed(text)))),
             Self::Path(start, names) => follow(start, names, frame),
             Self::Within(path, body) => within(path, body, frame),
+            Self::Block(variables, result) => block(variables, result, frame),
             Self::Object(pairs) => object(pairs, frame),
             Self::Array(items) => array(items, frame),
             Self::Concat(parts) => concat(parts, frame),
@@ -149,6 +152,27 @@ fn within<'a>(path: &'a Shortcut, body: &'a Shortcut, frame: &Frame<'_, 'a>) -> 
         None => None,
     };
     if matches!(value, Some(Json::Array(_))) { Err(Unsure) } else { Ok(value) }
+}
+
+fn block<'a>(
+    variables: &'a [(String, Shortcut)],
+    result: &'a Shortcut,
+    frame: &Frame<'_, 'a>,
+) -> Outcome<'a> {
+    let mut named = frame.named.clone();
+    for (name, value) in variables {
+        let value = value.evaluate(&Frame { named: &named, ..*frame })?;
+        let members = named.members_mut().ok_or(Unsure)?;
+        match value {
+            Some(value) => {
+                // A variable can be used many times over, so it is bounded as if it were a copy.
+                value.size_within(MAX_TEXT)?;
+                members.insert(Text::Borrowed(name), value)
+            }
+            None => members.swap_remove(name.as_str()),
+        };
+    }
+    result.evaluate(&Frame { named: &named, ..*frame })
 }
 
 fn object<'a>(pairs: &'a [(String, Shortcut)], frame: &Frame<'_, 'a>) -> Outcome<'a> {

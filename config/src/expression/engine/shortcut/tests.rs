@@ -113,6 +113,7 @@ const FORMS: &[&str] = &[
     "(# ? #)", "(# ?: #)", "(# ?? #)", "$string(#)", "$lowercase(#)", "$uppercase(#)", "$trim(#)",
     "$not(#)", "$boolean(#)", "$exists(#)", "$merge([#, #])", "$contains(#, PATTERN)",
     "$contains(#, 'a')", "$firstNonEmpty(#, #)", "$removeEmptyItems([#, #])", "$pick(#, 'a')",
+    "($x := #; $none := #; {'p': #, 'q': $x})", "($query := #; #)",
     "$sift($, function($v, $k) { TEST })", "$sift(#, function($v, $k) { TEST })",
 ];
 
@@ -120,7 +121,7 @@ const FORMS: &[&str] = &[
 const ENGINE_FORMS: &[&str] = &[
     "{'p': a[], 'q': (#)[0]}", "{'p': #, 'p': #}", "{'p': $x := #, 'q': $x}", "a.{'p': $$.b}",
     "a.{'p': %.b}", "{'p': ($x := #; $x), 'q': $x}", "{'p': a{'k': #}, 'q': *^(>$type($))[]}",
-    "{'p': a@$x.b[0], 'q': -$count(#), 'r': $query.a[]}", "{'p': $string, 'q': # ~> PATTERN}",
+    "{'p': a@$x.b[0], 'q': -$count(#), 'r': $query.a[]}", "{'p': $type($string), 'q': # ~> PATTERN}",
     "[#..#]", "[$count(#)..$count(a[]) + 1, #]", "[-2..-1, (0)..a[0]]", "$keys(#)", "$keys(#)[]",
     "a.$keys()", "$distinct(#)", "$distinct([#, #, #])", "$distinct(*)", "$pad(#, 3, #)",
     "$split(#, #)", "$split(#, PATTERN, 2)", "$replace(#, #, #)", "$replace(#, /a/, '[$0]', 1)",
