@@ -109,6 +109,7 @@ fn what_would_grow_past_the_size_limit_is_stopped() {
         "$length($reduce([1..99], function($all, $n) { $all & $all }, 'a'))",
         "$count([1..999].($text & $))",
         "$count([1..999].[1..999])",
+        "$count({'n': [1..60]}.n@$a.n@$b.$a)",
         "($parts := [1..9].$pad('', 999); $count($map([1..999], function($n) { $join($parts) })))",
         "{'a': text, 'b': text}",
         "$reduce([1..40], function($all, $n) { {'a': $all, 'b': $all} }, 1) + 1",

@@ -78,7 +78,9 @@ impl Tracer for Meter<'_> {
     fn enter(&mut self, node: &Node, _: ValueRef<'_>) {
         // `$reduce` and a loop of tail calls drop each result when they have the next.
         let drops = |name| name == "reduce" || !host::names().contains(name);
-        self.open.push(Held { gathers: !callee(node).is_some_and(drops), ..Held::default() });
+        let gathers = !callee(node).is_some_and(drops);
+        let joins = matches!(&node.kind, NodeKind::Path { steps, .. } if steps.iter().any(|s| s.attrs.tuple));
+        self.open.push(Held { gathers, joins, ..Held::default() });
     }
 
     fn exit(&mut self, node: &Node, outcome: Outcome<'_>) {
@@ -89,7 +91,11 @@ impl Tracer for Meter<'_> {
             self.failed_at = self.failed_at.or(start);
             return;
         };
-        self.hand_up(weigh(node, value, parts));
+        let mut result = weigh(node, value, parts);
+        if value.type_name() == "array" && self.open.last().is_some_and(|outer| outer.joins) {
+            result.rest += TUPLE_BYTES * length(value);
+        }
+        self.hand_up(result);
         if let Err(fault) = self.check(node, value, parts) {
             self.fault.get_or_insert(fault);
             self.cancel_token.cancel();
@@ -108,6 +114,8 @@ struct Held {
     containers: usize,
     /// Whether the step keeps earlier results beside the latest.
     gathers: bool,
+    /// Whether the step is a path with `@`, `#` or `%`, which makes an object of each item.
+    joins: bool,
 }
 
 impl Held {
@@ -138,7 +146,7 @@ fn weigh(node: &Node, value: ValueRef<'_>, parts: Held) -> Held {
         _ => (0, 0),
     };
     let containers = matches!(value.type_name(), "array" | "object").into();
-    Held { latest, rest, containers, gathers: false }
+    Held { latest, rest, containers, ..Held::default() }
 }
 
 /// Whether `value` is longer than `max_bytes` as text. A value that is put twice into another,
@@ -170,4 +178,5 @@ fn length(container: ValueRef<'_>) -> usize {
 
 const CONTAINER_BYTES: usize = 128;
 const ITEM_BYTES: usize = 12;
+const TUPLE_BYTES: usize = 192;
 const MEMBER_BYTES: usize = 48;
