@@ -1,4 +1,30 @@
-//! The proxy.
+//! Culvert: an outbound API proxy that keeps credentials and nothing else.
+//!
+//! The modules are listed in the order of their imports: each uses only those below it.
 
+pub mod cli;
+
+pub mod server;
+
+pub mod api;
+
+pub mod call;
+
+pub mod credentials;
+
+pub mod store;
+
+pub mod upstream;
+
+pub mod body;
+pub mod limits;
+pub mod socket;
+
+pub mod log;
+
+pub mod error;
+
+pub mod random;
 pub mod records;
+pub mod sync;
 pub mod wire;

@@ -1,3 +1,8 @@
 //! The `culvert` command.
 
-fn main() {}
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+fn main() -> std::process::ExitCode {
+    culvert_proxy::cli::main()
+}

@@ -5,6 +5,8 @@
 
 use std::sync::Arc;
 
+use serde_json::Value;
+
 use super::Mapping;
 use super::merge::merge;
 use crate::expression::json::{Json, Members, Text};
@@ -62,6 +64,14 @@ impl RecordMapper {
             self.restore_bytes(&mut mapped, &parsed, record);
         }
         Ok(mapped.write(out, max_bytes)?)
+    }
+
+    /// What the topmost layer alone gives for `record`, whether or not that is an object.
+    pub fn preview(&self, record: &[u8], limits: Limits) -> Result<Option<Value>, EvalError> {
+        let Some(layer) = self.rules.layers.last() else { return Ok(None) };
+        let budget = Budget::start(limits);
+        let record = budget.parse(record)?;
+        budget.hand_over(self.with_response(&record, |input| layer.run(input, &budget))?)
     }
 
     fn run_layers<'a>(&'a self, record: &Json<'a>, budget: &Budget) -> Result<Json<'a>, EvalError> {

@@ -55,6 +55,8 @@ pub enum Place {
     Json,
     /// The text of an XML document.
     Xml,
+    /// The text of a form body.
+    Form,
 }
 
 /// Why a template could not be rendered. Names the variable, never its value.
@@ -266,6 +268,7 @@ impl Variable {
                 out.push_str(&quoted[1..quoted.len() - 1]);
             }
             Place::Xml => self.write_xml(&text, out)?,
+            Place::Form => out.extend(encode_component(&text)),
             Place::Plain | Place::Header | Place::Json => out.push_str(&text),
         }
         Ok(())

@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
+use culvert_config::template::encode_component;
 use indexmap::IndexMap;
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Map, Value};
 
 /// One parameter of a query string.
@@ -51,7 +51,12 @@ pub fn flatten(parameters: &Map<String, Value>) -> Vec<(String, String)> {
 
 /// Appends `text` to `out` with all but the unreserved characters of RFC 3986 escaped.
 pub fn encode(text: &str, out: &mut String) {
-    out.extend(utf8_percent_encode(text, RESERVED));
+    out.extend(encode_component(text));
+}
+
+/// `name=value`, both escaped.
+pub fn pair(name: &str, value: &str) -> String {
+    encode_component(name).chain(["="]).chain(encode_component(value)).collect()
 }
 
 /// Why parameters describe no object.
@@ -175,7 +180,6 @@ fn flatten_into(name: String, value: &Value, pairs: &mut Vec<(String, String)>) 
     }
 }
 
-const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 const MAX_DEPTH: usize = 16;
 const MAX_INDEX_GAPS: usize = 20;
 const MAX_NAME_IN_ERROR: usize = 64;

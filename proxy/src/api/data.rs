@@ -1,0 +1,151 @@
+//! The data routes: `/raw`, `/custom`, `/proxy` and `/unified`.
+
+use std::sync::Arc;
+
+use http::request::Parts;
+use http::{HeaderMap, HeaderValue, Method, header};
+use percent_encoding::percent_decode_str;
+
+use super::{meta, no_route, wrong_method};
+use crate::body::{Body, Reply, header_text};
+use crate::call::{Call, Engine, Payload, Query, RawCall};
+use crate::error::{Error, Result};
+use crate::log::Trace;
+use crate::store::authority::{Authority, Role};
+use crate::wire::query;
+
+/// A kind of data route.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Surface {
+    Raw,
+    Custom,
+    Proxy,
+    Unified,
+}
+
+impl Surface {
+    /// The surface that serves `path`.
+    pub fn of(path: &str) -> Option<Self> {
+        [Self::Raw, Self::Proxy, Self::Unified, Self::Custom]
+            .into_iter()
+            .find(|surface| super::is_under(path, surface.prefix()))
+    }
+
+    fn prefix(self) -> &'static str {
+        match self {
+            Self::Raw => "/raw",
+            Self::Custom => "/custom",
+            Self::Proxy => "/proxy",
+            Self::Unified => "/unified",
+        }
+    }
+}
+
+pub async fn respond(
+    engine: &Arc<Engine>,
+    caller: &Authority,
+    surface: Surface,
+    head: &Parts,
+    body: Body,
+    trace: &Trace,
+) -> Result<Reply> {
+    trace.note(|entry| entry.route = Some(surface.prefix().to_owned()));
+    let path = &head.uri.path()[surface.prefix().len()..];
+    let account = engine.store.account(caller, &account_id(caller, head)?).await?.into_inner();
+    if matches!(surface, Surface::Raw | Surface::Custom) {
+        caller.require(if matches!(head.method, Method::GET | Method::HEAD) {
+            Role::Read
+        } else {
+            Role::Write
+        })?;
+        let (method, query, wraps) =
+            (head.method.clone(), head.uri.query(), surface == Surface::Custom);
+        return engine
+            .connect(account, trace)?
+            .raw(RawCall { method, path, query, headers: &head.headers, body, wraps })
+            .await;
+    }
+
+    Box::pin(async {
+        let segments = path
+            .trim_end_matches('/')
+            .split('/')
+            .skip(1)
+            .map(|segment| percent_decode_str(segment).decode_utf8());
+        let segments = segments
+            .collect::<Result<Vec<_>, _>>()
+            .map_err(|_| Error::invalid("the path is not UTF-8"))?;
+        let segments: Vec<&str> = segments.iter().map(AsRef::as_ref).collect();
+        let mut call = match (surface, &segments[..]) {
+            (Surface::Unified, [model, resource, "meta", method]) if head.method == Method::GET => {
+                return meta::describe(&*engine.connect(account, trace)?, model, resource, method)
+                    .await;
+            }
+            (Surface::Unified, [model, resource, rest @ ..]) => {
+                Call { model: Some((*model).to_owned()), ..call_of(&head.method, resource, rest)? }
+            }
+            (Surface::Proxy, [resource, rest @ ..]) => call_of(&head.method, resource, rest)?,
+            _ => return Err(no_route()),
+        };
+        caller.require(call.role())?;
+        let connected = engine.connect(account, trace)?;
+        call.query = Query::parse(head.uri.query().unwrap_or_default())?;
+        call.payload = Payload::read(
+            body.read(engine.limits.max_body_size, "--max-body-size").await?,
+            &head.headers,
+            &engine.limits,
+        )?;
+        call.headers
+            .extend(head.headers.get(IDEMPOTENCY_KEY).map(|key| (IDEMPOTENCY_KEY, key.clone())));
+        connected.call(call).await
+    })
+    .await
+}
+
+/// The account that the query, a header or the token names. They must not disagree.
+fn account_id(caller: &Authority, head: &Parts) -> Result<String> {
+    let in_query = query::pairs(head.uri.query().unwrap_or_default())
+        .filter(|pair| pair.name == "integrated_account_id")
+        .map(|pair| pair.value);
+    let mut named = in_query
+        .chain(header_text(&head.headers, "x-integrated-account-id").map(Into::into))
+        .filter(|id| !id.is_empty());
+    match named.next() {
+        Some(id) if named.all(|other| other == id) => Ok(id.into_owned()),
+        Some(_) => Err(Error::invalid("the request names two different accounts")),
+        None => caller.scope.account.clone().ok_or_else(|| {
+            Error::invalid("name the account, by `integrated_account_id` in the query or by the header `x-integrated-account-id`")
+        }),
+    }
+}
+
+fn call_of(method: &Method, resource: &str, rest: &[&str]) -> Result<Call> {
+    let (name, id) = match (method.as_str(), rest) {
+        ("GET" | "HEAD", []) => ("list", None),
+        ("POST", []) => ("create", None),
+        ("GET" | "HEAD", [id]) => ("get", Some(id)),
+        ("PATCH" | "PUT", [id]) => ("update", Some(id)),
+        ("DELETE", [id]) => ("delete", Some(id)),
+        ("POST", [name]) => (*name, None),
+        (_, [] | [_]) => {
+            let allowed = if rest.is_empty() {
+                "GET, HEAD, POST"
+            } else {
+                "GET, HEAD, POST, PUT, PATCH, DELETE"
+            };
+            return Err(wrong_method().with_headers(HeaderMap::from_iter([(
+                header::ALLOW,
+                HeaderValue::from_static(allowed),
+            )])));
+        }
+        _ => return Err(no_route()),
+    };
+    Ok(Call {
+        resource: resource.to_owned(),
+        method: name.to_owned(),
+        id: id.map(|id| (*id).to_owned()),
+        ..Call::default()
+    })
+}
+
+const IDEMPOTENCY_KEY: header::HeaderName = header::HeaderName::from_static("idempotency-key");

@@ -1,0 +1,137 @@
+//! What handlers take from a request, each refused in Culvert's own form of error.
+
+use axum::extract::{FromRequest, FromRequestParts, Request};
+use axum::response::{IntoResponse, Response};
+use bytes::Bytes;
+use http::request::Parts;
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+use utoipa::IntoParams;
+
+use super::{App, unauthorized};
+use crate::call::{Payload, Query};
+use crate::error::{Error, Result};
+use crate::log::Trace;
+use crate::store::authority::{Authority, Role};
+
+/// The caller, of any role.
+pub struct Caller(pub Authority);
+
+/// A caller with the role `admin`.
+pub struct Admin(pub Authority);
+
+/// A JSON body, whatever its content type. No body is `{}`.
+pub struct Input<T>(pub T);
+
+/// The query.
+pub struct Params<T>(pub T);
+
+/// The variables of the route's path.
+pub struct Path<T>(pub T);
+
+/// Names an environment in a query.
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct InEnvironment {
+    /// The environment: the token's own, or `default` for the operator.
+    pub environment_id: Option<String>,
+}
+
+impl FromRequestParts<App> for Caller {
+    type Rejection = Error;
+
+    async fn from_request_parts(head: &mut Parts, _: &App) -> Result<Self> {
+        head.extensions
+            .get()
+            .cloned()
+            .map(Self)
+            .ok_or_else(|| unauthorized("this route needs an API token"))
+    }
+}
+
+impl FromRequestParts<App> for Admin {
+    type Rejection = Error;
+
+    async fn from_request_parts(head: &mut Parts, app: &App) -> Result<Self> {
+        let Caller(caller) = Caller::from_request_parts(head, app).await?;
+        caller.require(Role::Admin).map(|()| Self(caller))
+    }
+}
+
+impl FromRequestParts<App> for Trace {
+    type Rejection = Error;
+
+    async fn from_request_parts(head: &mut Parts, _: &App) -> Result<Self> {
+        Ok(head.extensions.get().cloned().unwrap_or_default())
+    }
+}
+
+impl<T: DeserializeOwned> FromRequest<App> for Input<T> {
+    type Rejection = Error;
+
+    async fn from_request(request: Request, app: &App) -> Result<Self> {
+        let headers = request.headers().clone();
+        let bytes = Bytes::from_request(request, app)
+            .await
+            .map_err(|_| Error::invalid("the body cannot be read"))?;
+        match Payload::read(bytes, &headers, &app.engine.limits)? {
+            Payload::None => shaped(serde_json::Map::new().into()).map(Self),
+            payload => shaped(payload.value()?).map(Self),
+        }
+    }
+}
+
+impl<T: DeserializeOwned> FromRequestParts<App> for Params<T> {
+    type Rejection = Error;
+
+    async fn from_request_parts(head: &mut Parts, _: &App) -> Result<Self> {
+        let mut parameters = Query::parse(head.uri.query().unwrap_or_default())?.values().clone();
+        parameters.retain(|_, value| value != "");
+        shaped(parameters.into()).map(Self)
+    }
+}
+
+impl<T: DeserializeOwned + Send> FromRequestParts<App> for Path<T> {
+    type Rejection = Error;
+
+    async fn from_request_parts(head: &mut Parts, app: &App) -> Result<Self> {
+        let variables = axum::extract::Path::from_request_parts(head, app).await;
+        variables.map(|variables| Self(variables.0)).map_err(|_| super::no_route())
+    }
+}
+
+/// The error travels beside an empty response, and the server writes it with the request's id.
+impl IntoResponse for Error {
+    fn into_response(self) -> Response {
+        let mut response = Response::default();
+        response.extensions_mut().insert(self);
+        response
+    }
+}
+
+/// Reads an object as a `T`. The error names the member, but not its value, which may be a secret.
+pub fn shaped<T: DeserializeOwned>(value: Value) -> Result<T> {
+    if !value.is_object() {
+        return Err(Error::invalid("expected a JSON object"));
+    }
+    serde_path_to_error::deserialize(value).map_err(|error| {
+        let cause = error.inner().to_string();
+        let cause = cause
+            .rfind(", expected ")
+            .filter(|_| cause.starts_with("invalid "))
+            .map_or(&*cause, |at| &cause[at + 2..]);
+        Error::invalid(if error.path().iter().next().is_none() {
+            cause.to_owned()
+        } else {
+            format!("`{}`: {cause}", error.path())
+        })
+    })
+}
+
+/// For a member that may be absent, null or given: reads null as `Some(null)`.
+pub fn present<'de, D: serde::Deserializer<'de>, T: Deserialize<'de>>(
+    member: D,
+) -> Result<Option<T>, D::Error> {
+    T::deserialize(member).map(Some)
+}

@@ -1,0 +1,95 @@
+//! The list envelope of the management routes.
+
+use base64::prelude::*;
+use culvert_vault::Filter;
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+
+use crate::error::{Code, Error, Result};
+use crate::store::{Saved, Store, Stored};
+
+/// A page of a list.
+#[derive(Serialize, ToSchema)]
+pub struct List<T> {
+    /// The items.
+    result: Vec<T>,
+    /// Pass this as `next_cursor` for the next page. Null at the end.
+    next_cursor: Option<String>,
+    /// How many items this page has.
+    result_count: usize,
+}
+
+/// Which page of a list.
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct Paging {
+    /// The most items to return: 100 unless given, and at most 1,000.
+    #[param(value_type = Option<u64>, minimum = 1)]
+    limit: Option<String>,
+    /// From the page before.
+    next_cursor: Option<String>,
+}
+
+/// The reply to a deletion.
+#[derive(Serialize, ToSchema)]
+pub struct Deleted {
+    /// What was deleted.
+    pub id: String,
+}
+
+impl<T> List<T> {
+    /// A page that goes on after the item whose key is `last`, if there is one.
+    pub fn page(result: Vec<T>, last: Option<String>) -> Self {
+        Self {
+            result_count: result.len(),
+            result,
+            next_cursor: last.map(|key| BASE64_URL_SAFE_NO_PAD.encode(key)),
+        }
+    }
+}
+
+/// A list with one page.
+impl<T> FromIterator<T> for List<T> {
+    fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self {
+        Self::page(items.into_iter().collect(), None)
+    }
+}
+
+impl Paging {
+    /// The size of the page.
+    pub fn limit(&self) -> Result<usize> {
+        let limit = self.limit.as_deref().map_or(Ok(100), crate::limits::count);
+        limit
+            .map(|limit| limit.min(1000))
+            .map_err(|_| Error::invalid("`limit` must be a whole number above 0"))
+    }
+
+    /// The key of the last item of the page before.
+    pub fn after<K: std::str::FromStr>(&self) -> Result<Option<K>> {
+        let key = |cursor| {
+            String::from_utf8(BASE64_URL_SAFE_NO_PAD.decode(cursor).ok()?).ok()?.parse().ok()
+        };
+        self.next_cursor
+            .as_ref()
+            .map(|cursor| {
+                key(cursor).ok_or_else(|| Code::InvalidCursor.error("the cursor is damaged"))
+            })
+            .transpose()
+    }
+
+    /// This page of the records that `filter` finds, each as `view` shows it.
+    pub async fn of<T: Stored, V>(
+        &self,
+        store: &Store,
+        filter: &Filter,
+        view: impl FnMut(Saved<T>) -> V,
+    ) -> Result<List<V>> {
+        let limit = self.limit()?;
+        let mut found =
+            store.list::<T>(filter, self.after::<String>()?.as_deref(), limit + 1).await?;
+        let has_more = found.len() > limit;
+        found.truncate(limit);
+        let last = found.last().filter(|_| has_more).map(|last| last.id().to_owned());
+        Ok(List::page(found.into_iter().map(view).collect(), last))
+    }
+}

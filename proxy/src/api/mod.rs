@@ -1,0 +1,182 @@
+//! The HTTP surfaces, one module each.
+//!
+//! A request needs a token unless its path is in `PUBLIC`. The data routes are matched by hand,
+//! since they stream and are the hot path; all others are an axum router, from which the OpenAPI
+//! document is generated.
+
+mod accounts;
+mod audit;
+mod data;
+mod extract;
+mod health;
+mod integrations;
+mod listing;
+mod meta;
+mod overrides;
+mod preview;
+mod tokens;
+
+use std::sync::Arc;
+
+use axum::extract::MatchedPath;
+use axum::{Router, middleware};
+use http::request::Parts;
+use http::{HeaderMap, StatusCode, header};
+use http_body_util::BodyExt;
+use tower_service::Service;
+use utoipa_axum::router::OpenApiRouter;
+
+use crate::body::{Body, Reply, header_text};
+use crate::call::Engine;
+use crate::error::{Code, Error, Result};
+use crate::log::Trace;
+use crate::store::authority::Authority;
+use crate::store::token::{ApiToken, SecretHash};
+
+/// Answers requests.
+pub struct Api {
+    app: App,
+    operator: SecretHash,
+    router: Router,
+}
+
+/// What handlers share.
+#[derive(Clone)]
+pub struct App {
+    /// The call path, with the store.
+    pub engine: Arc<Engine>,
+    /// Where browsers and providers reach this server, without a trailing slash.
+    pub public_url: Arc<str>,
+}
+
+impl Api {
+    /// The API of a server whose operator's token has the hash `operator`.
+    pub fn new(app: App, operator: SecretHash) -> Self {
+        let router = Router::from(routes())
+            .route_layer(middleware::map_request(note_route))
+            .fallback(async || no_route())
+            .method_not_allowed_fallback(async || wrong_method())
+            .layer(axum::extract::DefaultBodyLimit::disable())
+            .with_state(app.clone());
+        Self { app, operator, router }
+    }
+
+    /// Answers one request.
+    pub async fn respond(&self, mut head: Parts, body: Body, trace: &Trace) -> Result<Reply> {
+        drop_extra_slashes(&mut head);
+        if PUBLIC.iter().any(|public| is_under(head.uri.path(), public)) {
+            return Box::pin(self.route(head, body, trace)).await;
+        }
+        let caller = self.authenticate(&mut head.headers).await?;
+        trace.note(|entry| entry.token_id = Some(caller.id.clone()));
+        if let Some(surface) = data::Surface::of(head.uri.path()) {
+            return data::respond(&self.app.engine, &caller, surface, &head, body, trace).await;
+        }
+        head.extensions.insert(caller);
+        Box::pin(self.route(head, body, trace)).await
+    }
+
+    /// Finds who holds the bearer token, and takes the token out of `headers`, wherever it is.
+    async fn authenticate(&self, headers: &mut HeaderMap) -> Result<Authority> {
+        let store = &self.app.engine.store;
+        let token = bearer_token(headers)
+            .ok_or_else(|| unauthorized("send an API token as `Authorization: Bearer <token>`"))?;
+        let caller = match store.redeem::<ApiToken>(token).await? {
+            Some(found) => found.into_inner().authority,
+            None if store.hash(token).matches(&self.operator) => Authority::operator(),
+            None => return Err(unauthorized("the API token is unknown, expired or revoked")),
+        };
+        // A provider's SDK that is pointed here may repeat its "API key" in a header of its own.
+        let holds_token = |value: &http::HeaderValue| {
+            value.len() >= token.len()
+                && memchr::memmem::find(value.as_bytes(), token.as_bytes()).is_some()
+        };
+        let holders: Vec<_> = headers
+            .iter()
+            .filter(|(name, value)| *name == header::AUTHORIZATION || holds_token(value))
+            .map(|(name, _)| name.clone())
+            .collect();
+        holders.iter().for_each(|name| drop(headers.remove(name)));
+        Ok(caller)
+    }
+
+    async fn route(&self, mut head: Parts, body: Body, trace: &Trace) -> Result<Reply> {
+        let body = body.read(self.app.engine.limits.max_body_size, "--max-body-size").await?;
+        head.extensions.insert(trace.clone());
+        let Ok(response) = self
+            .router
+            .clone()
+            .call(http::Request::from_parts(head, axum::body::Body::from(body)))
+            .await;
+        let (mut head, body) = response.into_parts();
+        head.headers.remove(header::CONTENT_LENGTH);
+        if let Some(error) = head.extensions.remove::<Error>() {
+            return Err(error.with_headers(head.headers));
+        }
+        let body = body
+            .collect()
+            .await
+            .map_err(|_| Code::Internal.error("a reply could not be written"))?
+            .to_bytes();
+        head.headers
+            .entry(header::CACHE_CONTROL)
+            .or_insert(http::HeaderValue::from_static("no-store"));
+        Ok(Reply { status: head.status, headers: head.headers, body: Body::Whole(body) })
+    }
+}
+
+fn routes() -> OpenApiRouter<App> {
+    OpenApiRouter::new()
+        .merge(accounts::routes())
+        .merge(audit::routes())
+        .merge(health::routes())
+        .merge(integrations::routes())
+        .merge(overrides::routes())
+        .merge(preview::routes())
+        .merge(tokens::routes())
+}
+
+async fn note_route(route: MatchedPath, request: axum::extract::Request) -> axum::extract::Request {
+    if let Some(trace) = request.extensions().get::<Trace>() {
+        trace.note(|entry| entry.route = Some(route.as_str().to_owned()));
+    }
+    request
+}
+
+/// Some SDKs join a base URL that ends in a slash to a path that starts with one.
+fn drop_extra_slashes(head: &mut Parts) {
+    let target = head.uri.path_and_query().map_or("", |target| target.as_str());
+    if let Some(Ok(uri)) =
+        target.starts_with("//").then(|| format!("/{}", target.trim_start_matches('/')).parse())
+    {
+        head.uri = uri;
+    }
+}
+
+fn is_under(path: &str, prefix: &str) -> bool {
+    path.strip_prefix(prefix).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
+}
+
+fn bearer_token(headers: &HeaderMap) -> Option<&str> {
+    let (scheme, token) = header_text(headers, header::AUTHORIZATION)?.split_once(' ')?;
+    scheme.eq_ignore_ascii_case("bearer").then(|| token.trim())
+}
+
+fn unauthorized(message: &'static str) -> Error {
+    Code::Unauthorized.error(message).with_headers(HeaderMap::from_iter([(
+        header::WWW_AUTHENTICATE,
+        http::HeaderValue::from_static("Bearer"),
+    )]))
+}
+
+fn no_route() -> Error {
+    Code::NotFound.error("there is no such route")
+}
+
+fn wrong_method() -> Error {
+    Error::invalid("this route does not take this HTTP method")
+        .with_status(StatusCode::METHOD_NOT_ALLOWED)
+}
+
+/// The paths that answer without an API token, with all below them.
+const PUBLIC: &[&str] = &["/healthz", "/readyz"];

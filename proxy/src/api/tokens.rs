@@ -1,0 +1,211 @@
+//! API tokens: make, list and revoke.
+
+use std::time::Duration;
+
+use axum::Json;
+use axum::extract::State;
+use culvert_vault::Change;
+use http::StatusCode;
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+
+use super::App;
+use super::extract::{Admin, InEnvironment, Input, Params, Path};
+use super::listing::{Deleted, List, Paging};
+use crate::credentials::token::after;
+use crate::error::{Code, Result};
+use crate::random;
+use crate::store::account::no_account;
+use crate::store::authority::{Authority, Role, Scope};
+use crate::store::token::ApiToken;
+use crate::store::{Saved, check_label};
+
+pub fn routes() -> OpenApiRouter<App> {
+    OpenApiRouter::new()
+        .routes(routes!(create_token, list_tokens))
+        .routes(routes!(revoke_token))
+        .routes(routes!(create_account_token))
+}
+
+/// A token to make.
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct NewToken {
+    name: String,
+    role: Role,
+    environment_id: Option<String>,
+    /// Narrows the token to one tenant's accounts.
+    tenant_id: Option<String>,
+    /// Narrows the token to one account.
+    integrated_account_id: Option<String>,
+    #[schema(value_type = Option<String>, format = DateTime)]
+    expires_at: Option<Timestamp>,
+}
+
+/// An API token.
+#[derive(Serialize, ToSchema)]
+#[schema(as = ApiToken)]
+struct TokenView {
+    id: String,
+    /// The token itself. It is shown once, when it is made.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    token: Option<String>,
+    name: String,
+    role: Role,
+    environment_id: Option<String>,
+    tenant_id: Option<String>,
+    integrated_account_id: Option<String>,
+    #[schema(value_type = Option<String>, format = DateTime)]
+    expires_at: Option<Timestamp>,
+    /// The token that made this one, unless the operator did. Revoking it ends this one too.
+    created_by: Option<String>,
+    #[schema(value_type = String, format = DateTime)]
+    created_at: Timestamp,
+}
+
+/// Names the account of a short-lived token.
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct NewAccountToken {
+    integrated_account_id: String,
+}
+
+/// A token for one account's data routes.
+#[derive(Serialize, ToSchema)]
+struct AccountToken {
+    id: String,
+    integrated_account_token: Option<String>,
+    #[schema(value_type = Option<String>, format = DateTime)]
+    expires_at: Option<Timestamp>,
+}
+
+/// Makes an API token.
+#[utoipa::path(post, path = "/api-token", tag = "Tokens", request_body = NewToken, responses((status = CREATED, body = TokenView)))]
+async fn create_token(
+    State(app): State<App>,
+    Admin(caller): Admin,
+    Input(new): Input<NewToken>,
+) -> Result<(StatusCode, Json<TokenView>)> {
+    Ok((StatusCode::CREATED, Json(create(&app, &caller, new).await?)))
+}
+
+/// Makes a token that can read and write one account's data for 15 minutes.
+#[utoipa::path(post, path = "/integrated-account/token", tag = "Tokens", request_body = NewAccountToken, responses((status = CREATED, body = AccountToken)))]
+async fn create_account_token(
+    State(app): State<App>,
+    Admin(caller): Admin,
+    Input(new): Input<NewAccountToken>,
+) -> Result<(StatusCode, Json<AccountToken>)> {
+    let new = NewToken {
+        name: "integrated account token".to_owned(),
+        role: Role::Write,
+        environment_id: None,
+        tenant_id: None,
+        integrated_account_id: Some(new.integrated_account_id),
+        expires_at: Some(after(Timestamp::now(), ACCOUNT_TOKEN_LIFE)),
+    };
+    let TokenView { id, token, expires_at, .. } = create(&app, &caller, new).await?;
+    Ok((
+        StatusCode::CREATED,
+        Json(AccountToken { id, integrated_account_token: token, expires_at }),
+    ))
+}
+
+/// Lists the tokens within the caller's own scope.
+#[utoipa::path(get, path = "/api-token", tag = "Tokens", params(InEnvironment, Paging), responses((status = OK, body = List<TokenView>)))]
+async fn list_tokens(
+    State(app): State<App>,
+    Admin(caller): Admin,
+    Params(query): Params<InEnvironment>,
+    Params(paging): Params<Paging>,
+) -> Result<Json<List<TokenView>>> {
+    let mut filter = caller.scope.filter();
+    if let Some(named) = query.environment_id {
+        filter.environment = Some(caller.environment(Some(&named))?);
+    }
+    paging.of(&app.engine.store, &filter, |token| TokenView::of(token, None)).await.map(Json)
+}
+
+/// Revokes a token, and with it every token, link and URL that it made.
+#[utoipa::path(delete, path = "/api-token/{id}", tag = "Tokens", params(("id" = String, Path)), responses((status = OK, body = Deleted)))]
+async fn revoke_token(
+    State(app): State<App>,
+    Admin(caller): Admin,
+    Path(id): Path<String>,
+) -> Result<Json<Deleted>> {
+    let token = app
+        .engine
+        .store
+        .get::<ApiToken>(&id)
+        .await?
+        .filter(|token| caller.covers(&token.authority.scope));
+    let token = token.ok_or_else(|| {
+        Code::NotFound.error("there is no such token, or this token cannot see it")
+    })?;
+    let mut change = Change::new();
+    token.delete(&mut change);
+    token.audit(&mut change, &caller.id, "api_token.revoked", Vec::new());
+    app.engine.store.commit(change).await?;
+    Ok(Json(Deleted { id }))
+}
+
+async fn create(app: &App, caller: &Authority, new: NewToken) -> Result<TokenView> {
+    let store = &app.engine.store;
+    check_label("name", &new.name)?;
+    let scope = match new.integrated_account_id.as_ref().or(caller.scope.account.as_ref()) {
+        Some(id) => {
+            let scope = Scope::of(&*store.account(caller, id).await?);
+            let agrees =
+                |named: &Option<String>, own: &Option<String>| named.is_none() || named == own;
+            Some(scope)
+                .filter(|scope| {
+                    agrees(&new.environment_id, &scope.environment)
+                        && agrees(&new.tenant_id, &scope.tenant)
+                })
+                .ok_or_else(no_account)?
+        }
+        None => caller.tenant_scope(new.environment_id.as_deref(), new.tenant_id.as_deref())?,
+    };
+    let authority = caller.delegate(random::id(), new.role, scope, new.expires_at)?;
+    let (secret, hash) = store.mint::<ApiToken>(&authority.id);
+    let mut token =
+        Saved::new(ApiToken { name: new.name, authority, hash, created_at: Timestamp::now() });
+    let mut change = Change::new();
+    token.put(&mut change);
+    token.audit(&mut change, &caller.id, "api_token.created", Vec::new());
+    store.commit(change).await?;
+    Ok(TokenView::of(token, Some(secret)))
+}
+
+impl TokenView {
+    fn of(saved: Saved<ApiToken>, token: Option<String>) -> Self {
+        let ApiToken {
+            name,
+            authority: Authority { id, role, scope, expires_at, mut ancestors },
+            created_at,
+            ..
+        } = saved.into_inner();
+        let Scope {
+            environment: environment_id,
+            tenant: tenant_id,
+            account: integrated_account_id,
+        } = scope;
+        Self {
+            id,
+            token,
+            name,
+            role,
+            environment_id,
+            tenant_id,
+            integrated_account_id,
+            expires_at,
+            created_by: ancestors.pop(),
+            created_at,
+        }
+    }
+}
+
+const ACCOUNT_TOKEN_LIFE: Duration = Duration::from_secs(15 * 60);

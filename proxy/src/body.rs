@@ -1,0 +1,133 @@
+//! A body in either direction: whole, or arriving in chunks.
+
+use bytes::{Bytes, BytesMut};
+use futures_util::stream::{self, BoxStream};
+use futures_util::{Stream, StreamExt, TryStreamExt};
+use http::{HeaderMap, HeaderValue, StatusCode, header};
+use serde::Serialize;
+
+use crate::error::{Code, Error, Result};
+
+/// The bytes of a request or a reply.
+pub enum Body {
+    /// All of them.
+    Whole(Bytes),
+    /// Read on demand, so that a slow taker slows the giver. An error breaks the body off.
+    Stream {
+        /// The length, if it is known ahead.
+        length: Option<u64>,
+        /// The bytes.
+        chunks: BoxStream<'static, Result<Bytes>>,
+    },
+}
+
+/// What a caller gets.
+pub struct Reply {
+    /// The status.
+    pub status: StatusCode,
+    /// The headers, without those of framing.
+    pub headers: HeaderMap,
+    /// The body.
+    pub body: Body,
+}
+
+impl Body {
+    /// No bytes.
+    pub const fn empty() -> Self {
+        Self::Whole(Bytes::new())
+    }
+
+    /// `first`, and then `rest`.
+    pub fn continuing(
+        first: Bytes,
+        rest: impl Stream<Item = Result<Bytes>> + Send + 'static,
+        length: Option<u64>,
+    ) -> Self {
+        Self::Stream { length, chunks: stream::iter([Ok(first)]).chain(rest).boxed() }
+    }
+
+    /// The length, if it is known.
+    pub fn length(&self) -> Option<u64> {
+        match self {
+            Self::Whole(bytes) => Some(bytes.len() as u64),
+            Self::Stream { length, .. } => *length,
+        }
+    }
+
+    /// A copy, unless the body can be read only once.
+    pub fn try_clone(&self) -> Option<Self> {
+        match self {
+            Self::Whole(bytes) => Some(Self::Whole(bytes.clone())),
+            Self::Stream { .. } => None,
+        }
+    }
+
+    /// The whole body if it has at most `limit` bytes, and else the same stream.
+    pub async fn whole_if_within(self, limit: usize) -> Result<Self> {
+        let (length, mut chunks) = match self {
+            Self::Stream { length, chunks }
+                if length.is_none_or(|length| length <= limit as u64) =>
+            {
+                (length, chunks)
+            }
+            other => return Ok(other),
+        };
+        let mut read = BytesMut::new();
+        while let Some(chunk) = chunks.try_next().await? {
+            read.extend_from_slice(&chunk);
+            if read.len() > limit {
+                return Ok(Self::continuing(read.freeze(), chunks, length));
+            }
+        }
+        Ok(Self::Whole(read.freeze()))
+    }
+
+    /// All the bytes. More than `limit` is an error, which names the `flag` that sets it.
+    pub async fn read(self, limit: usize, flag: &str) -> Result<Bytes> {
+        match self.whole_if_within(limit).await? {
+            Self::Whole(bytes) if bytes.len() <= limit => Ok(bytes),
+            _ => Err(Code::TooLarge.error(format!(
+                "the body is larger than {limit} bytes, the limit that {flag} sets"
+            ))),
+        }
+    }
+}
+
+impl Reply {
+    /// A reply whose body is the JSON text `json`.
+    pub fn of_json_text(status: StatusCode, mut headers: HeaderMap, json: Bytes) -> Self {
+        headers.insert(header::CONTENT_TYPE, JSON);
+        Self { status, headers, body: Body::Whole(json) }
+    }
+
+    /// A 200 whose body is `value`.
+    pub fn json(value: &impl Serialize) -> Self {
+        Self::of_json_text(StatusCode::OK, HeaderMap::new(), to_json(value).into())
+    }
+
+    /// The reply that tells of `error`.
+    pub fn of_error(error: &Error, request_id: &str) -> Self {
+        Self::of_json_text(
+            error.status(),
+            error.headers().clone(),
+            to_json(&error.body(request_id)).into(),
+        )
+    }
+}
+
+/// `value` as JSON. Only a map with keys that are not text can fail, and this program has none.
+pub fn to_json(value: &impl Serialize) -> Vec<u8> {
+    serde_json::to_vec(value).unwrap_or_default()
+}
+
+/// The value of a header, if it is text.
+pub fn header_text(headers: &HeaderMap, name: impl header::AsHeaderName) -> Option<&str> {
+    headers.get(name)?.to_str().ok()
+}
+
+/// The content type of JSON.
+pub const JSON: HeaderValue = HeaderValue::from_static("application/json");
+
+/// How much of a body is held before any of it is passed on. It is enough to judge a reply and to
+/// replay a request, and a small body leaves in one write.
+pub const HELD_BYTES: usize = 64 * 1024;

@@ -1,0 +1,90 @@
+//! Finds an account's endpoints: the file's, under its environment's override, under its own.
+
+use std::sync::Arc;
+
+use culvert_config::Integration;
+use culvert_config::endpoints::Endpoints;
+use culvert_config::unified::Level;
+use moka::sync::Cache;
+
+use super::{Connected, Engine};
+use crate::error::{Code, Result};
+use crate::store::account::Account;
+use crate::store::overrides::Subject;
+
+/// Compiled overrides by the id of their version, each with the endpoints that it lies over.
+pub(super) struct Compiled(Cache<String, (Arc<Endpoints>, Arc<Endpoints>)>);
+
+impl Engine {
+    /// The endpoints of `integration` in `environment`.
+    pub async fn environment_endpoints(
+        &self,
+        integration: &Integration,
+        environment: &str,
+    ) -> Result<Arc<Endpoints>> {
+        let subject = Subject::environment(environment, &integration.name);
+        match self.store.current_override(&subject).await? {
+            Some(current) => {
+                self.overridden(
+                    &integration.endpoints,
+                    &subject,
+                    current.version,
+                    Level::Environment,
+                )
+                .await
+            }
+            None => Ok(integration.endpoints.clone()),
+        }
+    }
+
+    /// The endpoints of `account`.
+    pub async fn endpoints(
+        &self,
+        integration: &Integration,
+        account: &Account,
+    ) -> Result<Arc<Endpoints>> {
+        let below = self.environment_endpoints(integration, &account.environment).await?;
+        match account.override_version {
+            Some(version) => {
+                self.overridden(&below, &Subject::account(account), version, Level::Account).await
+            }
+            None => Ok(below),
+        }
+    }
+
+    async fn overridden(
+        &self,
+        below: &Arc<Endpoints>,
+        subject: &Subject,
+        version: u64,
+        level: Level,
+    ) -> Result<Arc<Endpoints>> {
+        let id = subject.version_id(version);
+        if let Some((_, compiled)) =
+            self.compiled.0.get(&id).filter(|(over, _)| Arc::ptr_eq(over, below))
+        {
+            return Ok(compiled);
+        }
+        let saved = self.store.override_version(subject, version).await?;
+        let compiled = Arc::new(below.overridden(&saved.document, level).map_err(|problem| {
+            Code::MappingFailed.error(format!(
+                "version {version} of an override no longer fits the level below it: {problem}"
+            ))
+        })?);
+        self.compiled.0.insert(id, (below.clone(), compiled.clone()));
+        Ok(compiled)
+    }
+}
+
+impl Connected {
+    /// The account's endpoints.
+    pub async fn endpoints(&self) -> Result<Arc<Endpoints>> {
+        self.engine.endpoints(&self.integration, &self.account()).await
+    }
+}
+
+impl Default for Compiled {
+    fn default() -> Self {
+        Self(Cache::new(4096))
+    }
+}

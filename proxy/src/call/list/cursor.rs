@@ -1,0 +1,98 @@
+//! `limit` and `next_cursor`.
+//!
+//! A cursor holds all the state of a list: the first call's filters, and a position. It is sealed
+//! and bound to the account and method, so it works alone, on any replica, and for nobody else.
+
+use base64::prelude::*;
+use culvert_config::unified::Envelope;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::position::Position;
+use crate::body::to_json;
+use crate::call::{Call, Connected, Payload, Query};
+use crate::error::{Code, Error, Result};
+
+/// Which part of which list a call asks for.
+pub struct ListRequest {
+    pub(super) limit: Option<u64>,
+    pub(super) envelope: Envelope,
+    pub(super) state: State,
+    binding: Vec<u8>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct State {
+    #[serde(rename = "q")]
+    query: Query,
+    #[serde(rename = "b", default, skip_serializing_if = "Value::is_null")]
+    body: Value,
+    #[serde(rename = "p")]
+    pub position: Position,
+}
+
+impl Connected {
+    /// Takes `limit` and `next_cursor` out of `call`. A cursor puts back the first call's filters.
+    pub(in crate::call) fn list_request(
+        &self,
+        call: &mut Call,
+        envelope: &Envelope,
+    ) -> Result<ListRequest> {
+        let mut take = |name, alias: &Option<String>| {
+            alias.as_ref().and_then(|alias| call.query.take(alias)).or(call.query.take(name))
+        };
+        let limit =
+            take("limit", &envelope.limit_param).map(|limit| read_limit(&limit)).transpose()?;
+        let cursor = take("next_cursor", &envelope.cursor_param);
+        let binding = to_json(&(
+            "cursor",
+            &self.account().id,
+            &call.model,
+            &call.resource,
+            &call.method,
+            &call.id,
+        ));
+        let mut state = State {
+            query: call.query.clone(),
+            body: call.payload.value()?,
+            position: Position::default(),
+        };
+        if let Some(cursor) = cursor {
+            let sealed = cursor.as_str().and_then(|text| BASE64_URL_SAFE_NO_PAD.decode(text).ok());
+            let opened =
+                sealed.and_then(|sealed| self.engine.store.vault.open_ticket(&binding, &sealed));
+            let first: State = opened
+                .and_then(|plain| serde_json::from_slice(&plain).ok())
+                .ok_or_else(|| Code::InvalidCursor.error(FOREIGN))?;
+            if !state.query.is_within(&first.query)
+                || !(state.body.is_null()
+                    || state.body == first.body
+                    || state.body == serde_json::json!({}))
+            {
+                return Err(Code::InvalidCursor.error("the filters are not those of the call that made this cursor; send the cursor alone"));
+            }
+            (call.query, call.payload) = (first.query.clone(), Payload::from(&first.body));
+            state = first;
+        }
+        let envelope = if call.plain_envelope { Envelope::default() } else { envelope.clone() };
+        Ok(ListRequest { limit, envelope, state, binding })
+    }
+}
+
+impl ListRequest {
+    /// The cursor that goes on from `position`.
+    pub(super) fn cursor(&self, connected: &Connected, position: Position) -> String {
+        let state = to_json(&State { position, ..self.state.clone() });
+        BASE64_URL_SAFE_NO_PAD
+            .encode(connected.engine.store.vault.seal_ticket(&self.binding, &state))
+    }
+}
+
+fn read_limit(limit: &Value) -> Result<u64> {
+    let number = limit.as_u64().or_else(|| limit.as_str()?.trim().parse().ok());
+    number
+        .filter(|limit| *limit > 0)
+        .ok_or_else(|| Error::invalid("`limit` must be a whole number above 0"))
+}
+
+const FOREIGN: &str = "the cursor is damaged, or belongs to another account or resource; start the list again without it";

@@ -1,0 +1,72 @@
+//! Writes a list's envelope around its records. The cursor goes last, so a list that breaks off
+//! is never a well-formed page.
+
+use bytes::Bytes;
+use culvert_config::path;
+use culvert_config::unified::Envelope;
+use serde_json::Value;
+
+use crate::body::to_json;
+use crate::records::one_line;
+
+/// The bytes of a list that have not left yet.
+pub struct Writer {
+    out: Vec<u8>,
+    is_ndjson: bool,
+    /// Where the record that is being written starts.
+    record_start: usize,
+    pub count: u64,
+}
+
+impl Writer {
+    pub fn new(envelope: &Envelope, is_ndjson: bool) -> Self {
+        let out = if is_ndjson {
+            Vec::new()
+        } else {
+            [b"{", &to_json(&envelope.result)[..], b":["].concat()
+        };
+        Self { out, is_ndjson, record_start: 0, count: 0 }
+    }
+
+    /// The buffer to append one record to, before `end_record`.
+    pub fn begin_record(&mut self) -> &mut Vec<u8> {
+        if self.count > 0 && !self.is_ndjson {
+            self.out.push(b',');
+        }
+        self.record_start = self.out.len();
+        &mut self.out
+    }
+
+    pub fn end_record(&mut self) {
+        self.count += 1;
+        if self.is_ndjson {
+            one_line(&self.out.split_off(self.record_start), &mut self.out);
+            self.out.push(b'\n');
+        }
+    }
+
+    pub fn end_list(&mut self, envelope: &Envelope, cursor: Option<String>) {
+        let mut members = envelope.extra.clone();
+        for (name, value) in [
+            (&envelope.next_cursor, Value::from(cursor)),
+            (&envelope.result_count, self.count.into()),
+        ] {
+            name.iter().for_each(|name| path::insert(&mut members, name, value.clone()));
+        }
+        let json = to_json(&members);
+        let parts: [&[u8]; 2] = match self.is_ndjson {
+            true => [&json, b"\n"],
+            false if members.is_empty() => [b"]", b"}"],
+            false => [b"],", &json[1..]],
+        };
+        self.out.extend(parts.concat());
+    }
+
+    pub fn len(&self) -> usize {
+        self.out.len()
+    }
+
+    pub fn take(&mut self) -> Bytes {
+        std::mem::take(&mut self.out).into()
+    }
+}

@@ -1,0 +1,104 @@
+//! What happens to each record on its way out: `filter`, the `after` steps, and the mappings.
+
+use std::sync::Arc;
+
+use culvert_config::expression::Reads;
+use culvert_config::mapping::{RecordMapper, RecordOptions, RecordRules};
+
+use super::Connected;
+use super::plan::{Inputs, Plan};
+use super::send::Answer;
+use crate::error::Result;
+use crate::records;
+
+/// Maps the records of one reply.
+pub(super) struct Mapper {
+    /// `None` where records pass unchanged.
+    plain: Option<RecordMapper>,
+    /// The inputs of the `after` steps, if there are any.
+    stepping: Option<Inputs>,
+}
+
+impl Mapper {
+    pub fn new(plan: &Plan, answer: &Answer) -> Self {
+        let Some((unified, inputs)) = &plan.unified else {
+            let excludes = !plan.options.exclude_fields.is_empty();
+            return Self {
+                plain: excludes.then(|| mapper(plan, Arc::default(), None)),
+                stepping: None,
+            };
+        };
+        let mut inputs = inputs.clone();
+        if !unified.after.is_empty() || unified.records.reads("headers") != Reads::Nothing {
+            inputs.set("headers", answer.header_values());
+        }
+        let plain = Some(mapper(plan, unified.records.clone(), Some(&inputs)));
+        Self { plain, stepping: Some(inputs).filter(|_| !unified.after.is_empty()) }
+    }
+
+    /// Whether records pass unchanged.
+    pub fn is_identity(&self) -> bool {
+        self.plain.is_none()
+    }
+
+    /// Whether the filter keeps `record`.
+    pub async fn keeps(&self, connected: &Connected, plan: &Plan, record: &[u8]) -> Result<bool> {
+        let filters =
+            plan.unified.as_ref().is_some_and(|(unified, _)| unified.records.filter.is_some());
+        let Some(mapper) = self.plain.as_ref().filter(|_| filters) else { return Ok(true) };
+        if let Some(outcome) = connected.evaluator.quickly(|limits| mapper.keeps(record, limits)) {
+            return Ok(outcome?);
+        }
+        let (mapper, record) = (mapper.clone(), record.to_vec());
+        Ok(connected.evaluator.aside(move |limits| mapper.keeps(&record, limits)).await??)
+    }
+
+    /// Appends the mapped `record` to `out`.
+    pub async fn map(
+        &self,
+        connected: &Arc<Connected>,
+        plan: &Plan,
+        record: &[u8],
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        let stepped;
+        let mapper = match (&self.plain, &self.stepping, &plan.unified) {
+            (_, Some(inputs), Some((unified, _))) => {
+                let (mut inputs, mut of_steps) = (inputs.clone(), inputs.clone());
+                of_steps.set("response", records::to_value(record)?);
+                connected.run_steps(&unified.after, &mut of_steps).await?;
+                inputs.set("steps", of_steps.get("steps").clone());
+                stepped = mapper(plan, unified.records.clone(), Some(&inputs));
+                &stepped
+            }
+            (Some(plain), ..) => plain,
+            (None, ..) => {
+                out.extend_from_slice(record);
+                return Ok(());
+            }
+        };
+        if let Some(outcome) = connected.evaluator.quickly(|limits| mapper.map(record, out, limits))
+        {
+            return Ok(outcome?);
+        }
+        let (mapper, record, mut mapped) = (mapper.clone(), record.to_vec(), Vec::new());
+        out.extend(
+            connected
+                .evaluator
+                .aside(move |limits| mapper.map(&record, &mut mapped, limits).map(|()| mapped))
+                .await??,
+        );
+        Ok(())
+    }
+}
+
+fn mapper(plan: &Plan, rules: Arc<RecordRules>, inputs: Option<&Inputs>) -> RecordMapper {
+    let remote_data = inputs.is_some() && !plan.options.ignore_remote_data;
+    let options =
+        RecordOptions { remote_data, exclude_fields: plan.options.exclude_fields.clone() };
+    RecordMapper::new(
+        rules,
+        inputs.map(|inputs| inputs.scope().clone()).unwrap_or_default(),
+        options,
+    )
+}

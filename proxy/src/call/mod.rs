@@ -1,0 +1,306 @@
+//! The one path to a provider.
+//!
+//! Every surface (the data routes, steps, and whatever else acts for an account) opens a
+//! [`Connected`] account and makes a [`Call`] or a [`RawCall`] on it:
+//!
+//! ```text
+//! plan (method, steps, request) → send (credential) → verdict (errors, rate limits)
+//!                                                   → single or list (records, mapping, cursor)
+//! ```
+
+mod endpoints;
+mod evaluate;
+mod list;
+mod mapper;
+mod parameters;
+mod payload;
+mod plan;
+mod raw;
+mod send;
+mod single;
+mod steps;
+mod verdict;
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
+
+use culvert_config::Integration;
+use culvert_config::models::Models;
+use http::{HeaderMap, StatusCode};
+use serde_json::{Map, Value};
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+
+pub use evaluate::Evaluator;
+pub use parameters::{Query, is_own_parameter};
+pub use payload::Payload;
+pub use raw::RawCall;
+
+use crate::body::Reply;
+use crate::credentials::Credentials;
+use crate::error::{Code, Result};
+use crate::limits::Limits;
+use crate::log::Trace;
+use crate::store::Store;
+use crate::store::account::Account;
+use crate::store::authority::Role;
+use crate::sync::lock;
+use crate::upstream::Upstream;
+use crate::wire::rate_limit::RateLimit;
+
+/// What all calls share.
+pub struct Engine {
+    /// Accounts and configuration.
+    pub store: Arc<Store>,
+    /// Keeps tokens fresh.
+    pub credentials: Arc<Credentials>,
+    /// The HTTP client.
+    pub upstream: Arc<Upstream>,
+    /// The unified models.
+    pub models: Models,
+    /// The server's limits.
+    pub limits: Limits,
+    calls: Arc<Semaphore>,
+    lanes: evaluate::Lanes,
+    compiled: endpoints::Compiled,
+}
+
+/// An account that is open for one request. It counts against the limits on calls in flight until
+/// it is dropped, which for a streamed reply is when the stream ends.
+pub struct Connected {
+    /// What all calls share.
+    pub engine: Arc<Engine>,
+    /// The account's integration.
+    pub integration: Arc<Integration>,
+    /// Runs this account's expressions.
+    pub evaluator: Evaluator,
+    account: Mutex<Arc<Account>>,
+    /// What the provider last said of its limits.
+    rate_limit: Mutex<RateLimit>,
+    step_calls: AtomicUsize,
+    trace: Trace,
+    _admission: OwnedSemaphorePermit,
+}
+
+/// A call to a method of a resource.
+#[derive(Clone, Default)]
+pub struct Call {
+    /// The unified model, unless the resource is the provider's own.
+    pub model: Option<String>,
+    /// The resource.
+    pub resource: String,
+    /// `list`, `get`, `create`, `update`, `delete`, or one that the integration defines.
+    pub method: String,
+    /// The record's id.
+    pub id: Option<String>,
+    /// The parameters, `limit`, `next_cursor` and Culvert's own among them.
+    pub query: Query,
+    /// The body.
+    pub payload: Payload,
+    /// The caller's headers that go on to the provider.
+    pub headers: HeaderMap,
+    /// Write a list in the usual envelope whatever the mapping says, for callers that read it here.
+    pub plain_envelope: bool,
+}
+
+/// One reply, parsed.
+pub enum Fetched {
+    /// A page of a list, and the cursor of the next.
+    Page(Vec<Value>, Option<String>),
+    /// One record.
+    Record(Value),
+}
+
+impl Engine {
+    /// An engine with no calls in flight.
+    pub fn new(
+        store: Arc<Store>,
+        credentials: Arc<Credentials>,
+        upstream: Arc<Upstream>,
+        models: Models,
+        limits: Limits,
+    ) -> Self {
+        let calls = Arc::new(Semaphore::new(limits.max_calls.min(Semaphore::MAX_PERMITS)));
+        Self {
+            store,
+            credentials,
+            upstream,
+            models,
+            limits,
+            calls,
+            lanes: Default::default(),
+            compiled: Default::default(),
+        }
+    }
+
+    /// Opens `account` for calls, if there is room for another. Whoever asks has checked that the
+    /// caller may see it.
+    pub fn connect(self: &Arc<Self>, account: Account, trace: &Trace) -> Result<Arc<Connected>> {
+        trace.note(|entry| {
+            (entry.account_id, entry.integration) =
+                (Some(account.id.clone()), Some(account.integration.clone()))
+        });
+        let busy = |cause| Code::Unavailable.error(cause).with_retry_after(1);
+        let evaluator = self.evaluator(&account.id);
+        if evaluator.sharers() > self.limits.max_account_calls {
+            return Err(busy(
+                "this account has too many calls in flight; try again, or raise --max-account-calls",
+            ));
+        }
+        let admission = self.calls.clone().try_acquire_owned();
+        Ok(Arc::new(Connected {
+            _admission: admission.map_err(|_| {
+                busy("too many calls are in flight; try again, or raise --max-calls")
+            })?,
+            engine: self.clone(),
+            integration: self.store.integration(&account.integration)?,
+            evaluator,
+            account: Mutex::new(Arc::new(account)),
+            rate_limit: Mutex::default(),
+            step_calls: AtomicUsize::new(0),
+            trace: trace.clone(),
+        }))
+    }
+
+    /// How many calls are in flight.
+    pub fn calls_in_flight(&self) -> usize {
+        self.limits.max_calls.min(Semaphore::MAX_PERMITS) - self.calls.available_permits()
+    }
+}
+
+impl Connected {
+    /// Makes `call`. A list's body is a stream, unless it is small.
+    pub async fn call(self: &Arc<Self>, call: Call) -> Result<Reply> {
+        self.step_calls.store(0, Ordering::Relaxed);
+        self.with_rate_limit(self.run(call).await)
+    }
+
+    /// Makes `call`, and parses its reply, which may be as large as one record may be.
+    pub async fn fetch(self: &Arc<Self>, call: Call) -> Result<Fetched> {
+        self.step_calls.store(0, Ordering::Relaxed);
+        self.run_and_parse(call)
+            .await
+            .map(|(fetched, _)| fetched)
+            .map_err(|error| error.with_headers(self.rate_limit_headers()))
+    }
+
+    /// Makes the integration's health call, or without one just gets a token.
+    pub async fn check_health(self: &Arc<Self>) -> Result<()> {
+        let Some(method) = self.integration.health.clone() else {
+            return self.ready_account().await.map(drop);
+        };
+        let plan = self.plan_method(method, "", &Call::default())?;
+        self.replaying(|| async {
+            self.answer_of(&plan, plan.draft.clone())
+                .await?
+                .judge_whole(self, &plan.method)
+                .await
+                .map(drop)
+        })
+        .await
+    }
+
+    /// The account as it is now. A refresh during the call replaces it.
+    pub fn account(&self) -> Arc<Account> {
+        lock(&self.account).clone()
+    }
+
+    /// The account's context without its secrets: what templates and mappings see.
+    pub fn public_context(&self) -> Map<String, Value> {
+        self.integration.secrets.strip(&self.account().context)
+    }
+
+    async fn run(self: &Arc<Self>, call: Call) -> Result<Reply> {
+        let plan = self.plan(call).await?;
+        self.run_plan(plan).await
+    }
+
+    async fn run_plan(self: &Arc<Self>, plan: plan::Plan) -> Result<Reply> {
+        let plan = Arc::new(plan);
+        self.replaying(|| async {
+            match &plan.list {
+                Some(_) => list::reply(self.clone(), plan.clone()).await,
+                None => single::reply(self, &plan).await,
+            }
+        })
+        .await
+    }
+
+    /// The reply, and its size in bytes.
+    async fn run_and_parse(self: &Arc<Self>, mut call: Call) -> Result<(Fetched, usize)> {
+        call.plain_envelope = true;
+        let mut plan = self.plan(call).await?;
+        plan.options.format = parameters::ReplyFormat::Envelope;
+        let is_list = plan.list.is_some();
+        let json = self
+            .run_plan(plan)
+            .await?
+            .body
+            .read(self.engine.limits.max_record_size, "--max-record-size")
+            .await?;
+        let fetched = match crate::records::to_value(&json)? {
+            mut page if is_list => {
+                let records = page["result"].as_array_mut().map(std::mem::take).unwrap_or_default();
+                Fetched::Page(records, page["next_cursor"].as_str().map(String::from))
+            }
+            record => Fetched::Record(record),
+        };
+        Ok((fetched, json.len()))
+    }
+
+    /// Runs `attempt`, and once more with a new token if the provider refuses the credential.
+    async fn replaying<T: Outcome, F: Future<Output = Result<T>>>(
+        &self,
+        attempt: impl Fn() -> F,
+    ) -> Result<T> {
+        let outcome = attempt().await;
+        let is_refused =
+            outcome.as_ref().map_or_else(|error| error.is_provider_refusal(), Outcome::is_refusal);
+        if is_refused && Box::pin(self.renew_after_refusal()).await? {
+            Box::pin(attempt()).await
+        } else {
+            outcome
+        }
+    }
+
+    async fn renew_after_refusal(&self) -> Result<bool> {
+        let renewed =
+            self.engine.credentials.after_refusal(&self.integration, self.account()).await?;
+        Ok(renewed.map(|renewed| *lock(&self.account) = renewed).is_some())
+    }
+
+    fn with_rate_limit(&self, outcome: Result<Reply>) -> Result<Reply> {
+        let mut reply = outcome.map_err(|error| error.with_headers(self.rate_limit_headers()))?;
+        reply.headers.extend(self.rate_limit_headers());
+        Ok(reply)
+    }
+}
+
+impl Call {
+    /// A call to `method` of `resource`, which is the provider's own or else `model/resource`.
+    pub fn to(resource: &str, method: &str) -> Self {
+        let (model, resource) = resource
+            .split_once('/')
+            .map_or((None, resource), |(model, resource)| (Some(model.to_owned()), resource));
+        Self { model, resource: resource.to_owned(), method: method.to_owned(), ..Self::default() }
+    }
+
+    /// The least role that may make this call.
+    pub fn role(&self) -> Role {
+        if matches!(self.method.as_str(), "list" | "get") { Role::Read } else { Role::Write }
+    }
+}
+
+/// What an attempt gives, which on `/raw` can be the provider's refusal as it came.
+trait Outcome {
+    fn is_refusal(&self) -> bool {
+        false
+    }
+}
+
+impl Outcome for () {}
+
+impl Outcome for Reply {
+    fn is_refusal(&self) -> bool {
+        self.status == StatusCode::UNAUTHORIZED
+    }
+}

@@ -1,0 +1,365 @@
+//! Turns a call into the request that the provider gets: finds the method, runs a unified method's
+//! `before` steps and request mappings, and fills in the templates.
+
+use std::sync::Arc;
+
+use culvert_config::endpoints::Endpoints;
+use culvert_config::expression::Scope;
+use culvert_config::mapping::{Mapping, evaluate_layers};
+use culvert_config::request::{Body, BodyFormat};
+use culvert_config::resource::Method;
+use culvert_config::suggest::suggest;
+use culvert_config::template::Values;
+use culvert_config::unified::{Envelope, ResourceChoice, UnifiedMethod};
+use http::header;
+use serde_json::{Map, Value};
+
+use super::list::ListRequest;
+use super::parameters::Options;
+use super::{Call, Connected, Payload};
+use crate::credentials::base_target;
+use crate::error::{Code, Error, Result};
+use crate::upstream::draft::{Content, Draft, add_headers};
+
+/// Everything that is settled before the provider is asked.
+pub(super) struct Plan {
+    /// The method that the caller named.
+    pub verb: String,
+    pub id: Option<String>,
+    pub method: Arc<Method>,
+    /// The request, before paging.
+    pub draft: Draft,
+    /// The provider's query, as values.
+    pub query: Map<String, Value>,
+    pub unified: Option<(Arc<UnifiedMethod>, Inputs)>,
+    pub list: Option<ListRequest>,
+    pub options: Options,
+}
+
+/// What a unified method's mappings and steps see.
+#[derive(Clone)]
+pub(super) struct Inputs {
+    pub context: Map<String, Value>,
+    /// `query`, `body`, `id` and `steps`, and then `response` and `item` where they apply.
+    named: Vec<(&'static str, Value)>,
+    scope: Scope,
+}
+
+impl Connected {
+    pub(super) async fn plan(self: &Arc<Self>, mut call: Call) -> Result<Plan> {
+        let options = call.query.take_options()?;
+        let endpoints = self.endpoints().await?;
+        // A token reply can bring part of the base URL.
+        self.ready_account().await?;
+        let plan = match call.model.clone() {
+            Some(model) => self.plan_unified(&endpoints, &model, call).await?,
+            None => self.plan_proxy(&endpoints, call)?,
+        };
+        Ok(Plan { options, ..plan })
+    }
+
+    fn plan_proxy(&self, endpoints: &Endpoints, mut call: Call) -> Result<Plan> {
+        let method = endpoints.method(&call.resource, &call.method).map_err(not_found)?.clone();
+        self.note_names(
+            endpoints.resource(&call.resource).map_or("", |(name, _)| name),
+            &call.method,
+        );
+        let list = method
+            .pagination
+            .as_ref()
+            .map(|_| self.list_request(&mut call, &Envelope::default()))
+            .transpose()?;
+        Ok(Plan { list, ..self.plan_method(method, &call.resource, &call)? })
+    }
+
+    async fn plan_unified(
+        self: &Arc<Self>,
+        endpoints: &Endpoints,
+        model: &str,
+        mut call: Call,
+    ) -> Result<Plan> {
+        let (model, resource) = self.engine.models.resolve(model, &call.resource);
+        let unified =
+            endpoints.unified_method(model, resource, &call.method).map_err(not_found)?.clone();
+        self.note_names(&format!("{model}/{resource}"), &call.method);
+        (call.model, call.resource) = (Some(model.to_owned()), resource.to_owned());
+        let list = is_list(endpoints, &unified, &call.method)
+            .then(|| self.list_request(&mut call, &unified.envelope))
+            .transpose()?;
+        let remote_query = match call.query.take("remote_query") {
+            None => Map::new(),
+            Some(Value::Object(parameters)) => parameters,
+            Some(_) => {
+                return Err(Error::invalid(
+                    "write `remote_query` with brackets, as in remote_query[name]=value",
+                ));
+            }
+        };
+
+        let mut inputs = Inputs::new(self.public_context(), &call)?;
+        let resource = self.choose_resource(&unified.resource, &call, &inputs).await?;
+        let method = endpoints.method(&resource, &unified.method).map_err(not_found)?.clone();
+        check_filters(&unified, &method, call.query.values())?;
+        self.run_steps(&unified.before, &mut inputs).await?;
+
+        let mut query = match self.map_request(&unified.query_mapping, &inputs).await? {
+            Some(Value::Object(parameters)) => parameters,
+            Some(_) => return Err(Code::MappingFailed.error("`query_mapping` must give an object")),
+            None if !unified.query_mapping.is_empty() => Map::new(),
+            None => call
+                .query
+                .values()
+                .clone()
+                .into_iter()
+                .filter(|(name, _)| method.placed_parameters.contains(name))
+                .collect(),
+        };
+        query.extend(remote_query);
+        call.query = query.into();
+        if !unified.request_body_mapping.is_empty() {
+            call.payload = self
+                .map_request(&unified.request_body_mapping, &inputs)
+                .await?
+                .as_ref()
+                .map(Payload::from)
+                .unwrap_or_default();
+        }
+        let plan = self.plan_with_steps(method, &resource, &call, inputs.get("steps"))?;
+        Ok(Plan { list, unified: Some((unified, inputs)), ..plan })
+    }
+
+    /// The plan of a call whose query and body are the provider's already.
+    pub(super) fn plan_method(
+        &self,
+        method: Arc<Method>,
+        resource: &str,
+        call: &Call,
+    ) -> Result<Plan> {
+        self.plan_with_steps(method, resource, call, &Value::Null)
+    }
+
+    fn plan_with_steps(
+        &self,
+        method: Arc<Method>,
+        resource: &str,
+        call: &Call,
+        steps: &Value,
+    ) -> Result<Plan> {
+        let (account, context) = (self.account(), self.public_context());
+        let reads_body =
+            method.request.variables().iter().any(|variable| variable.root() == "body");
+        let body = if reads_body { call.payload.value()? } else { Value::Null };
+        let (id, query, resource) =
+            (call.id.clone().into(), call.query.values().clone().into(), resource.into());
+        let named = [
+            ("id", &id),
+            ("query", &query),
+            ("body", &body),
+            ("steps", steps),
+            ("resource", &resource),
+        ];
+        let values = Values::new(&context, &named);
+
+        let base =
+            base_target(&self.integration, account.auth(&self.integration)?, &account.context)?;
+        let mut draft = Draft::render(&method.request, base, values)?;
+        call.query.pass_on(&mut draft, &method.placed_parameters);
+        add_headers(&mut draft.headers, &self.integration.headers, values)?;
+        draft.headers.extend(call.headers.clone());
+        if matches!(method.request.body, Body::Callers) && !draft.method.is_safe() {
+            pass_body(&call.payload, &mut draft)?;
+        }
+        let (verb, id, query) = (call.method.clone(), call.id.clone(), call.query.values().clone());
+        Ok(Plan {
+            verb,
+            id,
+            method,
+            draft,
+            query,
+            unified: None,
+            list: None,
+            options: Options::default(),
+        })
+    }
+
+    async fn choose_resource(
+        &self,
+        choice: &ResourceChoice,
+        call: &Call,
+        inputs: &Inputs,
+    ) -> Result<String> {
+        match choice {
+            ResourceChoice::Cases(cases) => {
+                let has = |name: &String, wanted: &Option<String>| {
+                    let given = call.query.values().get(name);
+                    given.is_some_and(|given| {
+                        wanted.as_ref().is_none_or(|wanted| {
+                            given == wanted
+                                || wanted.parse().is_ok_and(|typed: Value| typed == *given)
+                        })
+                    })
+                };
+                let found = cases.iter().find(|case| {
+                    case.query_param.as_ref().is_none_or(|name| has(name, &case.query_param_value))
+                });
+                found.map(|case| case.resource.clone()).ok_or_else(|| {
+                    let ways = cases.iter().filter_map(|case| {
+                        Some(format!(
+                            "{}={}",
+                            case.query_param.as_ref()?,
+                            case.query_param_value.as_deref().unwrap_or("…")
+                        ))
+                    });
+                    Error::invalid(format!(
+                        "this call needs one of: {}",
+                        ways.collect::<Vec<_>>().join(", ")
+                    ))
+                })
+            }
+            ResourceChoice::Expression(expression) => {
+                let (expression, scope) = (expression.clone(), inputs.scope().clone());
+                match self
+                    .evaluator
+                    .run(move |limits| expression.evaluate(&scope, limits))
+                    .await?
+                    .map_err(blame_caller)?
+                {
+                    Some(Value::String(resource)) => Ok(resource),
+                    _ => Err(Error::invalid("the mapping has no resource for these parameters")),
+                }
+            }
+        }
+    }
+
+    async fn map_request(&self, layers: &[Mapping], inputs: &Inputs) -> Result<Option<Value>> {
+        if layers.is_empty() {
+            return Ok(None);
+        }
+        let (layers, scope) = (layers.to_vec(), inputs.scope().clone());
+        let mapped =
+            self.evaluator.run(move |limits| evaluate_layers(&layers, &scope, limits)).await?;
+        Ok(mapped.map_err(blame_caller)?.filter(|value| !value.is_null()))
+    }
+
+    /// The names are the configuration's own by now, so they may be logged. A step's do not count.
+    fn note_names(&self, resource: &str, method: &str) {
+        self.trace.note(|entry| {
+            if entry.resource.is_none() {
+                (entry.resource, entry.method) =
+                    (Some(resource.to_owned()), Some(method.to_owned()));
+            }
+        });
+    }
+}
+
+impl Inputs {
+    fn new(context: Map<String, Value>, call: &Call) -> Result<Self> {
+        let scope = Scope::default().with("context", &context.clone().into());
+        let mut inputs = Self { context, named: Vec::new(), scope };
+        inputs.set("query", call.query.values().clone().into());
+        inputs.set("steps", Map::new().into());
+        inputs.set("body", call.payload.value()?);
+        inputs.set("id", call.id.clone().into());
+        Ok(inputs)
+    }
+
+    pub fn set(&mut self, name: &'static str, value: Value) {
+        // To an expression, what the call lacks is missing and not null.
+        if !value.is_null() || !self.get(name).is_null() {
+            self.scope = self.scope.clone().with(name, &value);
+        }
+        self.named.retain(|(earlier, _)| *earlier != name);
+        self.named.push((name, value));
+    }
+
+    pub fn get(&self, name: &str) -> &Value {
+        self.named.iter().find(|(known, _)| *known == name).map_or(&Value::Null, |(_, value)| value)
+    }
+
+    pub fn named(&self) -> Vec<(&str, &Value)> {
+        self.named.iter().map(|(name, value)| (*name, value)).collect()
+    }
+
+    pub fn scope(&self) -> &Scope {
+        &self.scope
+    }
+}
+
+/// A method with a name of its own gives a list where the provider's method does.
+fn is_list(endpoints: &Endpoints, unified: &UnifiedMethod, verb: &str) -> bool {
+    let pages = |resource: &str| {
+        endpoints.method(resource, &unified.method).is_ok_and(|method| method.pagination.is_some())
+    };
+    match (verb, &unified.resource) {
+        ("get" | "create" | "update" | "delete", _) => false,
+        ("list", _) => true,
+        (_, ResourceChoice::Cases(cases)) => cases.iter().any(|case| pages(&case.resource)),
+        (_, ResourceChoice::Expression(_)) => unified.method == "list",
+    }
+}
+
+/// Refuses a parameter that nothing reads: a filter that is ignored gives wrong records silently.
+fn check_filters(
+    unified: &UnifiedMethod,
+    method: &Method,
+    query: &Map<String, Value>,
+) -> Result<()> {
+    let unsupported = |name: &str, advice: String| {
+        Error::invalid(format!(
+            "this mapping does not support `{name}`; {advice} (remote_query[name] passes a parameter to the provider)"
+        ))
+    };
+    let placed = method.placed_parameters.iter().filter(|_| unified.query_mapping.is_empty());
+    if let Some(read) = &unified.parameters {
+        let known: Vec<&str> = read.iter().chain(placed).map(String::as_str).collect();
+        if let Some(name) = query.keys().find(|name| !known.contains(&name.as_str())) {
+            return Err(unsupported(name, suggest(name, known)));
+        }
+    }
+    // Only the schema can tell which operators of a filter the mapping reads.
+    let operators_of = |name: &String| {
+        unified.part("query_schema")?.get("properties")?.get(name)?.get("properties")?.as_object()
+    };
+    for (name, given, operators) in
+        query.iter().filter_map(|(name, given)| Some((name, given, operators_of(name)?)))
+    {
+        let unknown = given.as_object().map_or(Some(""), |given| {
+            given.keys().map(String::as_str).find(|key| !operators.contains_key(*key))
+        });
+        let takes_plain = || {
+            unified
+                .part("query_schema")
+                .is_some_and(|schema| schema["properties"][name]["type"] != "object")
+        };
+        if let Some(operator) = unknown.filter(|operator| !operator.is_empty() || !takes_plain()) {
+            return Err(unsupported(
+                &format!("{name}[{operator}]"),
+                suggest(operator, operators.keys().map(String::as_str)),
+            ));
+        }
+    }
+    Ok(())
+}
+
+fn pass_body(payload: &Payload, draft: &mut Draft) -> Result<()> {
+    draft.content = match payload {
+        Payload::None => Content::None,
+        Payload::Json(json) if draft.format == BodyFormat::Json => Content::Written(json.clone()),
+        Payload::Json(_) => Content::Value(payload.value()?),
+        Payload::Other(..) if draft.format == BodyFormat::Json => return payload.value().map(drop),
+        Payload::Other(bytes, content_type) => {
+            draft.headers.extend(content_type.clone().map(|kind| (header::CONTENT_TYPE, kind)));
+            Content::Written(bytes.clone())
+        }
+    };
+    Ok(())
+}
+
+/// What a request mapping raises itself, by `$error` or a `required` field, is about the request.
+fn blame_caller(error: culvert_config::expression::EvalError) -> Error {
+    error.raised().map(|text| Error::invalid(text.to_owned())).unwrap_or_else(|| error.into())
+}
+
+fn not_found(message: String) -> Error {
+    Code::NotFound.error(message)
+}

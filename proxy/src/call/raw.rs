@@ -1,0 +1,250 @@
+//! `/raw` and `/custom`: a path under the base URL, with the bytes left as they are.
+
+use std::borrow::Cow;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use bytes::{Bytes, BytesMut};
+use culvert_config::headers::is_transport_header;
+use culvert_config::resource::Method;
+use culvert_config::template::{Values, climbs};
+use futures_util::{FutureExt, StreamExt};
+use http::{HeaderMap, HeaderValue, StatusCode, header};
+use tokio::time::{Instant, timeout_at};
+
+use super::send::{Answer, is_named_by_connection};
+use super::{Connected, is_own_parameter};
+use crate::body::{Body, HELD_BYTES, Reply, header_text};
+use crate::credentials::base_target;
+use crate::error::{Code, Error, Result};
+use crate::records::{self, Format};
+use crate::sync::lock;
+use crate::upstream::Request;
+use crate::upstream::draft::add_headers;
+use crate::wire::{query, rate_limit};
+
+/// A request as the caller spelled it.
+pub struct RawCall<'a> {
+    /// The method.
+    pub method: http::Method,
+    /// The path under the base URL.
+    pub path: &'a str,
+    /// The query, Culvert's own parameters included.
+    pub query: Option<&'a str>,
+    /// The headers, without the caller's token.
+    pub headers: &'a HeaderMap,
+    /// The body.
+    pub body: Body,
+    /// Whether a JSON reply is wrapped in `{"result": …}`, and a failure in Culvert's error.
+    pub wraps: bool,
+}
+
+impl Connected {
+    /// Makes `call`.
+    pub async fn raw(self: &Arc<Self>, call: RawCall<'_>) -> Result<Reply> {
+        self.with_rate_limit(self.run_raw(call).await)
+    }
+
+    async fn run_raw(self: &Arc<Self>, mut call: RawCall<'_>) -> Result<Reply> {
+        if climbs(call.path) {
+            return Err(Error::invalid(
+                "a path cannot hold `.` or `..` as a segment, in any spelling",
+            ));
+        } else if call.method == http::Method::TRACE {
+            return Err(Error::invalid("TRACE would echo the credential, so it is refused"));
+        }
+        let body =
+            std::mem::replace(&mut call.body, Body::empty()).whole_if_within(HELD_BYTES).await?;
+        let (method, path, query, headers, wraps) =
+            (call.method, call.path, call.query, call.headers, call.wraps);
+        let body = Mutex::new(Some(body));
+        self.replaying(|| async {
+            let account = self.ready_account().await?;
+            let mut target =
+                base_target(&self.integration, account.auth(&self.integration)?, &account.context)?;
+            target.descend(path);
+            let pairs = query.into_iter().flat_map(|query| query.split('&'));
+            pairs
+                .filter(|raw| !query::pairs(raw).any(|pair| is_own_parameter(&pair.name)))
+                .for_each(|raw| target.add_parameter(raw));
+
+            let mut request = Request {
+                headers: forwarded(headers, &method),
+                body: next_body(&body)?,
+                ..Request::new(method.clone(), target)
+            };
+            // The file's templates name no secret, so the whole context is safe to render them with.
+            add_headers(
+                &mut request.headers,
+                &self.integration.headers,
+                Values::new(&account.context, &[]),
+            )?;
+            let answer = self.send(&account, request).await?;
+            self.pass_back(answer, None, wraps).await
+        })
+        .await
+    }
+
+    /// The provider's reply as it came, but for a limited call's status and an echoed credential.
+    pub(super) async fn pass_back(
+        self: &Arc<Self>,
+        mut answer: Answer,
+        method: Option<&Method>,
+        wraps: bool,
+    ) -> Result<Reply> {
+        let limits = self.engine.limits.records();
+        let format = answer.source(None).content_type.and_then(Format::of_content_type);
+        let wraps_json = wraps && format == Some(Format::Json) && !answer.body.is_done();
+        let is_judged =
+            self.judges_successes(method) && matches!(format, Some(Format::Json | Format::Xml));
+        let held = match answer.status.is_success() && !wraps_json {
+            true if is_judged => hold(&mut answer).await?,
+            true => answer.body.chunk().now_or_never().transpose()?.flatten().unwrap_or_default(),
+            false => answer.body.read(limits.record_bytes).await?,
+        };
+
+        let mut reply = Reply {
+            status: answer.status,
+            headers: answer.public_headers(),
+            body: Body::Whole(held.clone()),
+        };
+        let replaced: Vec<_> = reply
+            .headers
+            .keys()
+            .filter(|name| rate_limit::is_standard_header(name) || *name == header::RETRY_AFTER)
+            .cloned()
+            .collect();
+        replaced.iter().for_each(|name| drop(reply.headers.remove(name)));
+        // A reply to HEAD states a length, and has no body.
+        let length = header_text(&answer.headers, header::CONTENT_LENGTH)
+            .and_then(|length| length.parse().ok());
+        if !answer.body.is_done() {
+            let connected = self.clone();
+            let rest = answer.body.into_stream().inspect(move |_| _ = &connected);
+            return Ok(Reply { body: Body::continuing(held, rest, length), ..reply });
+        } else if held.is_empty() && length != Some(0) && answer.status != StatusCode::NO_CONTENT {
+            reply.body = Body::Stream { length, chunks: futures_util::stream::empty().boxed() };
+        }
+
+        if !answer.status.is_success() || is_judged {
+            let json = answer.loosely(&held, limits);
+            match Box::pin(self.judge(method, &answer, &json)).await? {
+                Some(failure) if wraps && !answer.status.is_redirection() => {
+                    return Err(failure.into_error(&self.integration.label, &answer, &json));
+                }
+                Some(failure) => {
+                    reply.status =
+                        if failure.is_limited() { failure.status } else { answer.status };
+                    return Ok(blanked(reply, &answer, &held, limits.record_bytes));
+                }
+                None => {}
+            }
+        }
+        if wraps_json && !held.is_empty() {
+            let json = records::document(held, answer.source(None), limits)?;
+            BODY_HEADERS.iter().for_each(|name| drop(reply.headers.remove(*name)));
+            reply = Reply::of_json_text(
+                reply.status,
+                reply.headers,
+                [br#"{"result":"#, &json[..], b"}"].concat().into(),
+            );
+        }
+        Ok(reply)
+    }
+}
+
+/// The start of a body: all of it, or 64 KiB, or what came within a moment of its first bytes.
+async fn hold(answer: &mut Answer) -> Result<Bytes> {
+    let mut held = BytesMut::from(answer.body.chunk().await?.unwrap_or_default());
+    let deadline = Instant::now() + HOLD_TIME;
+    while held.len() < HELD_BYTES
+        && let Ok(chunk) = timeout_at(deadline, answer.body.chunk()).await
+        && let Some(chunk) = chunk?
+    {
+        held.extend_from_slice(&chunk);
+    }
+    Ok(held.freeze())
+}
+
+/// A failure's body stays as it came, unless it holds the credential or cannot be searched for it.
+fn blanked(mut reply: Reply, answer: &Answer, body: &Bytes, limit: usize) -> Reply {
+    let replacement = match answer.inflate(body, limit) {
+        _ if body.is_empty() => return reply,
+        Ok(plain) => {
+            let narrow: Vec<u8> = plain.iter().copied().filter(|byte| *byte != 0).collect();
+            match answer.redactor.blank(&narrow) {
+                Cow::Borrowed(_) => return reply,
+                Cow::Owned(blanked) => blanked,
+            }
+        }
+        Err(_) => Vec::new(),
+    };
+    BODY_HEADERS.iter().for_each(|name| drop(reply.headers.remove(*name)));
+    Reply { body: Body::Whole(replacement.into()), ..reply }
+}
+
+/// The caller's headers that the provider may see.
+fn forwarded(headers: &HeaderMap, method: &http::Method) -> HeaderMap {
+    let mut forwarded = HeaderMap::with_capacity(headers.len() + 4);
+    for (name, value) in headers {
+        let value = match name.as_str() {
+            "authorization" | "cookie" | "x-integrated-account-id" | "forwarded" | "x-real-ip" => {
+                continue;
+            }
+            // These would let a token that can only read make the provider write.
+            "x-http-method" | "x-http-method-override" | "x-method-override"
+                if method.is_safe() =>
+            {
+                continue;
+            }
+            // Clients send this when they have no wish, and it must not hide the file's own.
+            "accept" if value == "*/*" => continue,
+            "accept-encoding" => readable_encodings(value),
+            other
+                if other.starts_with("x-forwarded-")
+                    || is_transport_header(name)
+                    || is_named_by_connection(headers, name) =>
+            {
+                continue;
+            }
+            _ => value.clone(),
+        };
+        forwarded.append(name, value);
+    }
+    forwarded
+}
+
+/// An error body is searched for the credential, so only encodings that we can undo are offered.
+fn readable_encodings(offered: &HeaderValue) -> HeaderValue {
+    let is_readable = |coding: &&str| {
+        ["gzip", "deflate", "br", "identity"]
+            .contains(&coding.split(';').next().unwrap_or_default().trim())
+    };
+    let readable: Vec<&str> =
+        offered.to_str().unwrap_or_default().split(',').filter(is_readable).collect();
+    readable
+        .join(",")
+        .trim()
+        .parse()
+        .ok()
+        .filter(|_| !readable.is_empty())
+        .unwrap_or(HeaderValue::from_static("identity"))
+}
+
+/// The body for one more attempt. One that streamed is gone after the first.
+fn next_body(body: &Mutex<Option<Body>>) -> Result<Body> {
+    let mut body = lock(body);
+    let spent = || {
+        Code::Unavailable.error("the provider refused the old token during the upload, and it is renewed now; send the upload again")
+    };
+    body.as_ref()
+        .and_then(Body::try_clone)
+        .or_else(|| body.take())
+        .ok_or_else(|| spent().with_retry_after(1))
+}
+
+/// How long the status is held back after a reply's first bytes or first record.
+pub(super) const HOLD_TIME: Duration = Duration::from_millis(50);
+/// The headers that stop being true when a body is rewritten.
+const BODY_HEADERS: [&str; 6] =
+    ["content-encoding", "content-md5", "content-digest", "repr-digest", "digest", "etag"];

@@ -1,0 +1,52 @@
+//! The reply of a method that gives one record.
+
+use std::sync::Arc;
+
+use http::{HeaderMap, StatusCode};
+use serde_json::json;
+
+use super::Connected;
+use super::mapper::Mapper;
+use super::parameters::ReplyFormat;
+use super::plan::Plan;
+use crate::body::{Reply, to_json};
+use crate::error::{Code, Result};
+use crate::records;
+
+pub(super) async fn reply(connected: &Arc<Connected>, plan: &Plan) -> Result<Reply> {
+    let mut answer = connected.answer_of(plan, plan.draft.clone()).await?;
+    if plan.options.format == ReplyFormat::Raw {
+        return connected.pass_back(answer, Some(&plan.method), false).await;
+    }
+    let document = answer.judge_whole(connected, &plan.method).await?;
+    let mapper = Mapper::new(plan, &answer);
+    let only_id = to_json(&plan.id.as_ref().map_or_else(|| json!({}), |id| json!({"id": id})));
+    let mut out = Vec::new();
+    if plan.verb == "delete" {
+        if plan.unified.as_ref().is_some_and(|(unified, _)| !unified.after.is_empty()) {
+            mapper.map(connected, plan, &only_id, &mut out).await?;
+        }
+        return Ok(Reply::of_json_text(StatusCode::OK, HeaderMap::new(), only_id.into()));
+    }
+
+    let document = document?;
+    let record = records::select(&document, &plan.method.response_path)
+        .filter(|record| record.trim_ascii() != b"null");
+    let is_get = plan.verb == "get" && answer.status != StatusCode::NO_CONTENT;
+    let maps_nothing = plan.unified.as_ref().is_none_or(|(unified, _)| unified.after.is_empty());
+    match record {
+        Some(record) if !is_get || mapper.keeps(connected, plan, record).await? => {
+            mapper.map(connected, plan, record, &mut out).await?
+        }
+        _ if is_get => return Err(Code::NotFound.error("the provider has no such record")),
+        // Many providers answer a write with nothing. `after` steps can fetch the record.
+        _ if maps_nothing => out = only_id,
+        _ => mapper.map(connected, plan, &only_id, &mut out).await?,
+    }
+    let status = if matches!(answer.status, StatusCode::CREATED | StatusCode::ACCEPTED) {
+        answer.status
+    } else {
+        StatusCode::OK
+    };
+    Ok(Reply::of_json_text(status, HeaderMap::new(), out.into()))
+}

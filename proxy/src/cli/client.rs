@@ -1,0 +1,77 @@
+//! How commands speak to a running server.
+
+use std::collections::HashMap;
+
+use anyhow::{Context, Result, anyhow, bail};
+use http::{Method, header};
+use secrecy::{ExposeSecret, SecretString};
+use serde_json::Value;
+
+use super::arguments::settings_of;
+use super::explain;
+use crate::body::{Body, JSON, to_json};
+use crate::upstream::draft::header_value;
+use crate::upstream::tls::Tls;
+use crate::upstream::{Dialer, Guard, Request, Response, Target, Upstream};
+
+/// A caller of one server.
+pub struct Client {
+    upstream: Upstream,
+    url: String,
+    token: SecretString,
+}
+
+impl Client {
+    /// A caller of the server at `url`, trusting the PEM `roots` beside the system's.
+    pub fn new(url: &str, token: SecretString, roots: Option<&[u8]>) -> Result<Self> {
+        // The address is the user's own choice, so the guard has nothing to refuse.
+        let anywhere = Guard::new(vec!["0.0.0.0/0".parse()?, "::/0".parse()?]);
+        let dialer =
+            Dialer::new(anywhere, Tls::new(roots).map_err(|cause| anyhow!(cause))?, HashMap::new());
+        Ok(Self {
+            upstream: Upstream::new(dialer, settings_of([])?.limits),
+            url: url.trim_end_matches('/').to_owned(),
+            token,
+        })
+    }
+
+    /// Sends a request, and returns when the reply's head has come.
+    pub async fn send(&self, method: Method, path: &str, body: Option<&Value>) -> Result<Response> {
+        let mut target = Target::parse(&self.url)
+            .map_err(|_| anyhow!("{} is not an http:// or https:// URL", self.url))?;
+        target.descend(path);
+        let mut request = Request::new(method, target);
+        request.headers.insert(
+            header::AUTHORIZATION,
+            header_value(format!("Bearer {}", self.token.expose_secret())).map_err(explain)?,
+        );
+        if let Some(body) = body {
+            request.headers.insert(header::CONTENT_TYPE, JSON);
+            request.body = Body::Whole(to_json(body).into());
+        }
+        self.upstream
+            .send(request)
+            .await
+            .map_err(explain)
+            .with_context(|| format!("cannot reach Culvert at {}", self.url))
+    }
+
+    /// The JSON reply to a request. A failure is an error with the server's message.
+    pub async fn json(&self, method: Method, path: &str, body: Option<&Value>) -> Result<Value> {
+        read_json(&mut self.send(method, path, body).await?).await
+    }
+}
+
+/// The JSON body of `response`. A failure is an error with the server's message.
+pub async fn read_json(response: &mut Response) -> Result<Value> {
+    let bytes = response.body.read(usize::MAX).await.map_err(explain)?;
+    let not_ours = || format!("the server answered {}, and not in JSON", response.status);
+    let value = crate::records::to_value(&bytes).with_context(not_ours)?;
+    match (&value["code"], &value["message"]) {
+        _ if response.status.is_success() => Ok(value),
+        (Value::String(code), Value::String(message)) => {
+            bail!("{message} ({} {code})", response.status.as_u16())
+        }
+        _ => bail!("the server answered {}", response.status),
+    }
+}

@@ -1,0 +1,126 @@
+//! `culvert demo`: a real server on a throwaway vault, and a sample provider on loopback.
+
+mod provider;
+
+use std::fs;
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use culvert_vault::{Location, MasterKey, Unlock};
+use http::Method;
+use serde_json::json;
+use tokio::sync::watch;
+
+use self::provider::Provider;
+use super::arguments::settings_of;
+use super::client::{Client, read_json};
+use crate::limits::Limits;
+use crate::random;
+use crate::server::exchange::Service;
+use crate::server::secrets::VaultAccess;
+use crate::server::{Prepared, bind, listener, runtime, stop_signal};
+
+#[derive(clap::Args)]
+pub struct Demo {
+    /// The address to listen on [default: 127.0.0.1:8080, or a free port if that is taken]
+    #[arg(long, value_name = "IP:PORT")]
+    listen: Option<String>,
+}
+
+impl Demo {
+    pub fn run(self) -> Result<()> {
+        let dir = tempfile::Builder::new()
+            .prefix("culvert-demo-")
+            .tempdir()
+            .context("cannot make a temporary directory")?;
+        let token = format!("demo_{}", random::secret());
+        let listen = self
+            .listen
+            .unwrap_or_else(|| if bind(USUAL).is_ok() { USUAL } else { ANY_PORT }.to_owned());
+        let (prepared, limits) = prepare(dir.path(), &listen, &token)?;
+        runtime(Some(1))?.block_on(async {
+            let (stop, server) = (stop_signal()?, prepared.start().await?);
+            let url = server.url.clone();
+            let serving = tokio::spawn(server.run(stop));
+
+            let (provider, client_secret) = (tokio::net::TcpListener::from_std(bind(ANY_PORT)?)?, random::secret());
+            let context = json!({"port": provider.local_addr()?.port(), "client_id": "demo", "client_secret": client_secret});
+            let (_running, shutdown) = watch::channel(false);
+            tokio::spawn(listener::serve(provider, None, Service::new(Provider::new(client_secret), limits), shutdown));
+
+            let client = Client::new(&url, token.as_str().into(), None)?;
+            let account = json!({"integration_name": "procurement", "tenant_id": "example-customer", "context": context});
+            let account = client.json(Method::POST, "/integrated-account", Some(&account)).await?;
+            let account = account["id"].as_str().context("the account has no id")?;
+            println!("Culvert is listening on {url}, with a throwaway vault and a sample provider.");
+            println!("The credential of account {account} is sealed in that vault.");
+            show_pages(&client, account).await?;
+            print_commands(&url, &token, account);
+            Ok(serving.await?)
+        })
+    }
+}
+
+fn prepare(dir: &Path, listen: &str, token: &str) -> Result<(Prepared, Limits)> {
+    let file = dir.join("procurement.yaml");
+    fs::write(&file, include_str!("procurement.yaml"))?;
+    let mut settings =
+        settings_of(["--listen", listen, "--allow-upstream=127.0.0.1", "--no-access-log"])?;
+    settings.integrations = Some(file);
+    let limits = settings.limits;
+    let vault = VaultAccess {
+        location: Location::Embedded(dir.join("vault")),
+        unlock: Unlock::Key(MasterKey::generate()),
+        key_file: None,
+    };
+    Ok((Prepared::new(settings, Some(token.into()), || Ok(vault))?, limits))
+}
+
+async fn show_pages(client: &Client, account: &str) -> Result<()> {
+    let mut cursor = String::new();
+    for shown in ["", "&next_cursor=…"] {
+        println!("\nGET {ORDERS}?limit=3{shown}");
+        let path = format!(
+            "{ORDERS}?integrated_account_id={account}&limit=3&culvert_ignore_remote_data=true&next_cursor={cursor}"
+        );
+        let mut response = client.send(Method::GET, &path, None).await?;
+        let page = read_json(&mut response).await?;
+        for (name, value) in
+            response.headers.iter().filter(|(name, _)| name.as_str().starts_with("ratelimit-"))
+        {
+            println!("  {name}: {}", value.to_str()?);
+        }
+        page["result"].as_array().into_iter().flatten().for_each(|order| println!("  {order}"));
+        cursor = page["next_cursor"].as_str().unwrap_or_default().to_owned();
+        println!("  next_cursor: {cursor:.32}…");
+    }
+    Ok(())
+}
+
+fn print_commands(url: &str, token: &str, account: &str) {
+    let commands = [
+        (
+            "Mapped and filtered, with the provider's own record as remote_data",
+            format!("{ORDERS}?status=issued&limit=2&"),
+        ),
+        (
+            "The provider's records, with the same paging",
+            "/proxy/purchase_orders?limit=2&".to_owned(),
+        ),
+        ("The provider's API, byte for byte", "/raw/purchase_orders/1001?".to_owned()),
+    ];
+    println!("\nTry these in another terminal:");
+    for (what, path) in commands {
+        println!(
+            "\n# {what}\ncurl -i -H 'Authorization: Bearer {token}' '{url}{path}integrated_account_id={account}'"
+        );
+    }
+    println!(
+        "\n# The account, without its secret\ncurl -H 'Authorization: Bearer {token}' '{url}/integrated-account/{account}'"
+    );
+    println!("\nCtrl-C stops the demo and deletes its vault.");
+}
+
+const ORDERS: &str = "/unified/accounting/purchase_orders";
+const USUAL: &str = "127.0.0.1:8080";
+const ANY_PORT: &str = "127.0.0.1:0";

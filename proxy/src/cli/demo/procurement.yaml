@@ -1,0 +1,31 @@
+name: procurement
+label: Sample Procurement
+description: A made-up procurement system that `culvert demo` runs on loopback.
+base_url: http://127.0.0.1:{{port}}/api
+fields:
+  port: {label: Port, help_text: The demo prints it.}
+  client_id: {label: Client ID}
+  client_secret: {label: Client secret, secret: true}
+auth:
+  type: oauth2_client_credentials
+  token_url: http://127.0.0.1:{{port}}/oauth2/token
+pagination: {type: offset, limit_param: limit, max_limit: 5, short_page_ends: true, id_path: id}
+health: {path: /purchase_orders/1001}
+resources:
+  purchase_orders:
+    list: {path: /purchase_orders, description: List purchase orders.}
+    get: {path: "/purchase_orders/{{id}}", description: Get a purchase order.}
+unified:
+  accounting:
+    purchase_orders:
+      list:
+        query_mapping: {status: query.status}
+        response_mapping: &purchase_order
+          id: $string(response.id)
+          number: response.`po-number`
+          status: response.status
+          supplier.name: response.supplier.name
+          total: response.total
+          currency: response.currency.code
+      get:
+        response_mapping: *purchase_order

@@ -1,0 +1,73 @@
+//! The commands.
+
+mod arguments;
+mod check;
+mod client;
+mod demo;
+mod map;
+mod serve;
+
+use std::io::{self, ErrorKind};
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{Parser, Subcommand};
+
+/// A zero-retention outbound API proxy with a credential vault
+#[derive(Parser)]
+#[command(name = "culvert", version)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run the proxy
+    #[command(after_help = serve::SECRETS_HELP)]
+    Serve(Box<crate::server::settings::Settings>),
+    /// Try Culvert, with a throwaway vault and a sample provider
+    Demo(demo::Demo),
+    /// Check integration files
+    Check(check::Check),
+    /// Map the JSON records on standard input, as the proxy would
+    Map(map::Map),
+}
+
+/// Runs the command of this process's arguments.
+pub fn main() -> ExitCode {
+    crate::log::hide_panic_messages();
+    let outcome = arguments::parse().and_then(|Arguments { command }| command.run());
+    crate::log::flush();
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        // Whoever reads our output has what it wanted, as with `| head`.
+        Err(error)
+            if error
+                .downcast_ref::<io::Error>()
+                .is_some_and(|error| error.kind() == ErrorKind::BrokenPipe) =>
+        {
+            ExitCode::SUCCESS
+        }
+        Err(error) => {
+            eprintln!("culvert: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+impl Command {
+    fn run(self) -> Result<()> {
+        match self {
+            Self::Serve(settings) => serve::run(*settings),
+            Self::Demo(demo) => demo.run(),
+            Self::Check(check) => check.run(),
+            Self::Map(map) => map.run(),
+        }
+    }
+}
+
+/// A request's error, for a person at a terminal.
+fn explain(error: crate::error::Error) -> anyhow::Error {
+    anyhow::anyhow!("{}", error.message())
+}

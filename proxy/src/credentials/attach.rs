@@ -1,0 +1,140 @@
+//! Puts an account's credential on a request.
+
+use base64::prelude::*;
+use culvert_config::Integration;
+use culvert_config::auth::{Auth, Scheme};
+use culvert_config::fields::sounds_secret;
+use culvert_config::template::{Place, Template, Values};
+use http::{HeaderName, header};
+use serde_json::Value;
+use zeroize::Zeroizing;
+
+use super::{oauth1, token};
+use crate::error::{Code, Result};
+use crate::store::account::Context;
+use crate::upstream::draft::header_value;
+use crate::upstream::tls::Identity;
+use crate::upstream::{Request, Target};
+use crate::wire::redact::Redactor;
+
+/// Authenticates `request`, unless it goes to a host that may not have the credential. The result
+/// blanks the account's secrets in whatever the provider answers.
+pub fn attach(
+    integration: &Integration,
+    auth: &Auth,
+    context: &Context,
+    request: &mut Request,
+) -> Result<Redactor> {
+    approve(integration, auth, context, request)?;
+    let access_token = token::member(context, "access_token");
+    let named = [("access_token", access_token.unwrap_or(&Value::Null))];
+    let values =
+        if auth.token_source().is_some() { Values::new(context, &named) } else { context.values() };
+    let render = |template: &Template, place| template.render(values, place).map(Zeroizing::new);
+
+    // What is sent may differ from what is stored: it can be encoded, or a literal of the file.
+    let mut sent = Vec::new();
+    let mut authorize = |scheme: &str, secret: Zeroizing<String>, request: &mut Request| {
+        let outcome =
+            set_secret_header(request, &header::AUTHORIZATION, [scheme, " ", &secret].concat());
+        sent.push(secret);
+        outcome
+    };
+    match &auth.scheme {
+        Scheme::Headers => {}
+        Scheme::Bearer(token) => authorize("Bearer", render(token, Place::Header)?, request)?,
+        Scheme::Basic { username, password } => {
+            authorize(
+                "Basic",
+                basic(&render(username, Place::Plain)?, &render(password, Place::Plain)?),
+                request,
+            )?;
+        }
+        Scheme::Oauth1(keys) => {
+            authorize("OAuth", oauth1::sign(keys, values, request)?.into(), request)?
+        }
+        Scheme::Token(_) if places_token_itself(auth) => {}
+        Scheme::Token(_) => authorize(
+            "Bearer",
+            render(&Template::of_field("access_token"), Place::Header)?,
+            request,
+        )?,
+        Scheme::Query(parameters) => {
+            for (name, value) in parameters {
+                request.target.set_parameter(name, &render(value, Place::Plain)?);
+            }
+        }
+    }
+    for (name, template) in &auth.headers {
+        set_secret_header(request, name, template.render(values, Place::Header)?)?;
+    }
+
+    let mut secrets: Vec<&str> = sent.iter().map(|secret| secret.as_str()).collect();
+    for (name, value) in context.iter() {
+        gather(value, integration.secrets.includes(name), &mut secrets);
+    }
+    secrets.sort_unstable();
+    secrets.dedup();
+    Ok(Redactor::new(secrets))
+}
+
+/// Refuses a host outside `allowed_hosts`, and gives `request` the account's client certificate.
+pub(super) fn approve(
+    integration: &Integration,
+    auth: &Auth,
+    context: &Context,
+    request: &mut Request,
+) -> Result<()> {
+    if !integration.allowed_hosts.allow(request.target.site(), context.values()) {
+        return Err(Code::UpstreamNotAllowed.error(
+            "the host is not among the integration's `allowed_hosts`, so nothing was sent to it",
+        ));
+    }
+    if let Some(certificate) = &auth.client_certificate {
+        let pem = |template: &Template| template.render(context.values(), Place::Plain);
+        request.identity = Some(Identity::new(pem(&certificate.cert)?, pem(&certificate.key)?));
+    }
+    Ok(())
+}
+
+/// The base URL of the account with this `context`.
+pub fn base_target(integration: &Integration, auth: &Auth, context: &Context) -> Result<Target> {
+    Target::parse(&integration.base_url(auth).render_url(context.values())?)
+}
+
+pub(super) fn basic(username: &str, password: &str) -> Zeroizing<String> {
+    BASE64_STANDARD.encode(Zeroizing::new([username, ":", password].concat())).into()
+}
+
+/// A sensitive header stays out of HTTP/2's compression table, which a connection's calls share.
+pub(super) fn set_secret_header(
+    request: &mut Request,
+    name: &HeaderName,
+    text: String,
+) -> Result<()> {
+    let mut value = header_value(text)?;
+    value.set_sensitive(true);
+    request.headers.insert(name, value);
+    Ok(())
+}
+
+fn places_token_itself(auth: &Auth) -> bool {
+    let mut variables = auth.headers.iter().flat_map(|(_, template)| template.variables());
+    variables.any(|variable| variable.path().last().is_some_and(|key| key == "access_token"))
+}
+
+fn gather<'a>(value: &'a Value, is_secret: bool, secrets: &mut Vec<&'a str>) {
+    match value {
+        Value::String(text) if is_secret => secrets.push(text),
+        Value::Number(number) if is_secret => secrets.push(number.as_str()),
+        Value::Array(items) => items.iter().for_each(|item| gather(item, is_secret, secrets)),
+        Value::Object(members) => {
+            for (name, member) in
+                members.iter().filter(|(name, _)| !token::HARMLESS_MEMBERS.contains(&name.as_str()))
+            {
+                gather(member, is_secret || sounds_secret(name), secrets);
+            }
+        }
+        _ => {}
+    }
+}

@@ -1,0 +1,288 @@
+//! One request to a token URL, and what its reply means.
+//!
+//! A token reply is all secret, so none of it goes into an error: a failure is told by its status
+//! and by an OAuth error code from a fixed list.
+
+use std::time::{Duration, SystemTime};
+
+use culvert_config::Integration;
+use culvert_config::auth::{Auth, Client, ClientAuth, Grant, TokenSource};
+use culvert_config::path::find;
+use culvert_config::template::{Place, encode_component};
+use http::{Method, StatusCode, header};
+use jiff::Timestamp;
+use serde_json::{Map, Value};
+use zeroize::Zeroizing;
+
+use super::attach::{approve, base_target, basic, set_secret_header};
+use super::token::{self, Token};
+use super::{Credentials, jwt};
+use crate::body::{JSON, header_text};
+use crate::error::{Code, Error, Result};
+use crate::records::{self, Format, Source};
+use crate::store::account::{Account, Context};
+use crate::upstream::draft::{Content, Draft};
+use crate::upstream::{Request, Response, Target};
+use crate::wire::{query, rate_limit};
+
+/// What a token URL gave.
+pub struct Issued {
+    token: Context,
+    /// The members of the reply that the file wants in the context.
+    kept: Context,
+}
+
+/// Why a token URL gave nothing.
+pub enum Failure {
+    /// It rejected the grant for good.
+    Rejected(String),
+    /// Another try may succeed, perhaps after the wait that it asked for.
+    Passing(Error, Option<Duration>),
+}
+
+impl Credentials {
+    /// Asks the account's token URL for a token. `code` holds the parameters of an authorization
+    /// code; without it, the grant is the one that renews the account's token.
+    pub async fn exchange(
+        &self,
+        integration: &Integration,
+        account: &Account,
+        code: Option<Map<String, Value>>,
+    ) -> Result<Issued, Failure> {
+        let auth = account.auth(integration)?;
+        let source = auth.token_source().ok_or_else(|| {
+            Error::invalid("this account's credential is static, and has no token to refresh")
+        })?;
+        let context = account.context_over(
+            self.store.oauth_app(&account.environment, &account.integration).await?.as_deref(),
+        );
+        let mut request = match &source.grant {
+            Grant::Exchange(template) => Draft::render(
+                template,
+                base_target(integration, auth, &context)?,
+                context.values(),
+            )?
+            .finish()?,
+            Grant::ClientCredentials(client)
+            | Grant::AuthorizationCode(client, _)
+            | Grant::JwtBearer(client, _) => oauth_request(source, client, &context, code)?,
+        };
+        request.headers.entry(header::ACCEPT).or_insert(JSON);
+        approve(integration, auth, &context, &mut request)?;
+
+        let asked_at = Timestamp::now();
+        let exchange = async {
+            let mut response = self.upstream.send(request).await?;
+            let reply = read_reply(&mut response).await?;
+            Ok::<_, Error>((response, reply))
+        };
+        let too_slow = |_| Code::UpstreamTimeout.error("the token URL did not answer in time");
+        let (response, reply) =
+            tokio::time::timeout(EXCHANGE_TIMEOUT, exchange).await.map_err(too_slow)??;
+        let reply = Value::Object(reply);
+        match Issued::read(source, &reply, asked_at).filter(|_| response.status.is_success()) {
+            Some(issued) => Ok(issued),
+            None => Err(failure(auth, account, &response, &reply)),
+        }
+    }
+}
+
+impl Issued {
+    fn read(source: &TokenSource, reply: &Value, asked_at: Timestamp) -> Option<Self> {
+        let is_text = |value: &&Value| value.as_str().is_some_and(|text| !text.is_empty());
+        let mut token = Context::default();
+        token.insert(
+            "access_token".into(),
+            find(reply, &source.token_path).filter(is_text)?.clone(),
+        );
+        for name in ["refresh_token", "scope"] {
+            token.extend(
+                reply.get(name).filter(is_text).map(|value| (name.to_owned(), value.clone())),
+            );
+        }
+        // Some servers say 0 of a token that does not expire.
+        let life = find(reply, &source.expires_in_path)
+            .and_then(token::seconds)
+            .filter(|life| !life.is_zero());
+        let stated = life
+            .map(|life| token::after(asked_at, life))
+            .or_else(|| token::moment(reply.get("expires_at")?));
+        let expires_at = stated
+            .filter(|end| *end > asked_at)
+            .or(source.default_lifetime.map(|life| token::after(asked_at, life)));
+        token.extend(expires_at.map(|end| ("expires_at".to_owned(), end.to_string().into())));
+        token.insert("obtained_at".into(), asked_at.to_string().into());
+        let kept = source.keep.iter().filter_map(|(name, path)| {
+            Some((name.clone(), find(reply, path).filter(|value| !value.is_null())?.clone()))
+        });
+        Some(Self { token, kept: Context(kept.collect()) })
+    }
+
+    /// Puts the token in `context`. If the reply had no refresh token, the old one stays.
+    pub fn apply(&self, context: &mut Context) {
+        let mut members = token::take(context).unwrap_or_default();
+        members.shift_remove("expires_at");
+        members.extend(self.token.0.clone());
+        token::put(context, &members);
+        context.extend(self.kept.0.clone());
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::Passing(error, None)
+    }
+}
+
+fn oauth_request(
+    source: &TokenSource,
+    client: &Client,
+    context: &Context,
+    code: Option<Map<String, Value>>,
+) -> Result<Request, Failure> {
+    let values = context.values();
+    let url = client.token_url.render_url(values).map_err(Error::from)?;
+    let text = |name| {
+        context
+            .get(name)
+            .and_then(|value| value.as_str().or(value.as_number().map(|number| number.as_str())))
+    };
+    let mut form = Context(code.unwrap_or_default());
+    let is_code = !form.is_empty();
+    let mut set = |name: &str, value: &str| drop(form.insert(name.to_owned(), value.into()));
+    match &source.grant {
+        Grant::AuthorizationCode(..) if is_code => set("grant_type", "authorization_code"),
+        Grant::AuthorizationCode(..) => {
+            let none = || {
+                Failure::Rejected(
+                    "the access token has ended, and there is no refresh token".to_owned(),
+                )
+            };
+            set("grant_type", "refresh_token");
+            set("refresh_token", Token::of(context).refresh.ok_or_else(none)?);
+        }
+        Grant::JwtBearer(_, assertion) => {
+            set("grant_type", "urn:ietf:params:oauth:grant-type:jwt-bearer");
+            set("assertion", &jwt::sign(assertion, values, text("client_id"), &url)?);
+        }
+        _ => set("grant_type", "client_credentials"),
+    }
+    if let Some(scope) =
+        client.scope.as_ref().filter(|_| !matches!(source.grant, Grant::AuthorizationCode(..)))
+    {
+        set("scope", &scope.render(values, Place::Plain).map_err(Error::from)?);
+    }
+
+    let id = || text("client_id").ok_or_else(|| Error::invalid(NO_CLIENT));
+    let secret = text("client_secret");
+    let mut authorization = None;
+    match &client.auth {
+        ClientAuth::None => {}
+        ClientAuth::Body => {
+            set("client_id", id()?);
+            secret.inspect(|secret| set("client_secret", secret));
+        }
+        ClientAuth::Basic => {
+            let [id, secret] = [id()?, secret.unwrap_or_default()]
+                .map(|part| Zeroizing::new(encode_component(part).collect::<String>()));
+            authorization = Some(basic(&id, &secret));
+        }
+        ClientAuth::BasicRaw => authorization = Some(basic(id()?, secret.unwrap_or_default())),
+        ClientAuth::PrivateKeyJwt(assertion) => {
+            set("client_assertion_type", "urn:ietf:params:oauth:client-assertion-type:jwt-bearer");
+            set("client_assertion", &jwt::sign(assertion, values, Some(id()?), &url)?);
+        }
+    }
+    form.extend(client.token_params.render_table(values).map_err(Error::from)?);
+    form.retain(|_, value| !value.is_null() && value != "");
+
+    let content = Content::Value(form.0.clone().into());
+    let mut request = Draft {
+        content,
+        format: client.body_format,
+        ..Draft::new(Method::POST, Target::parse(&url)?)
+    }
+    .finish()?;
+    if let Some(credential) = authorization {
+        set_secret_header(&mut request, &header::AUTHORIZATION, format!("Basic {}", *credential))?;
+    }
+    Ok(request)
+}
+
+/// The members of a JSON or form-encoded reply. Any other reply has none.
+async fn read_reply(response: &mut Response) -> Result<Map<String, Value>> {
+    let limits = records::Limits { record_bytes: 1 << 20, ..Default::default() };
+    let body = response.body.read(limits.record_bytes).await?;
+    let content_type = header_text(&response.headers, header::CONTENT_TYPE);
+    let source = Source {
+        format: Format::Json,
+        content_type,
+        content_encoding: header_text(&response.headers, header::CONTENT_ENCODING),
+    };
+    Ok(
+        match records::document(body.clone(), source, limits)
+            .and_then(|json| records::to_value(&json))
+        {
+            Ok(Value::Object(members)) => members,
+            _ if content_type
+                .is_some_and(|kind| kind.starts_with("application/x-www-form-urlencoded")) =>
+            {
+                query::nest(query::pairs(&String::from_utf8_lossy(&body))).unwrap_or_default()
+            }
+            _ => Map::new(),
+        },
+    )
+}
+
+fn failure(auth: &Auth, account: &Account, response: &Response, reply: &Value) -> Failure {
+    let status = response.status;
+    let said = |code: &&str| {
+        ["error", "status"]
+            .iter()
+            .any(|key| reply[key].as_str().is_some_and(|said| said.eq_ignore_ascii_case(code)))
+    };
+    let of_grant = GRANT_ERRORS.into_iter().find(said);
+    let of_client = CLIENT_ERRORS.into_iter().find(said);
+    let words = match of_grant.or(of_client).or(OTHER_ERRORS.into_iter().find(said)) {
+        Some(code) => format!("the token URL answered {} {code}", status.as_u16()),
+        None => format!("the token URL answered {} without a token", status.as_u16()),
+    };
+    let is_refusal = reply.as_object().is_some_and(|members| !members.is_empty())
+        && status == StatusCode::UNAUTHORIZED;
+    let is_definite = match auth.token_source().map(|source| &source.grant) {
+        _ if status.is_server_error() || status == StatusCode::TOO_MANY_REQUESTS => false,
+        // Here the client is the credential. A shared app that is refused is the operator's to mend.
+        Some(Grant::ClientCredentials(_)) => {
+            account.context.contains_key("client_id")
+                && (of_client.or(of_grant).is_some() || is_refusal)
+        }
+        Some(Grant::Exchange(_)) => of_client.or(of_grant).is_some() || is_refusal,
+        _ => of_grant.is_some(),
+    };
+    if is_definite {
+        return Failure::Rejected(words);
+    }
+    let wait =
+        rate_limit::read(&response.headers, SystemTime::now()).retry_after.map(Duration::from_secs);
+    Failure::Passing(Code::Unavailable.error(words), wait)
+}
+
+const NO_CLIENT: &str = "there is no OAuth client: PUT /integration/{name}/oauth-app, or put client_id and client_secret in the account's context";
+const GRANT_ERRORS: [&str; 5] = [
+    "invalid_grant",
+    "invalid_refresh_token",
+    "bad_refresh_token",
+    "token_revoked",
+    "bad_verification_code",
+];
+const CLIENT_ERRORS: [&str; 2] = ["invalid_client", "unauthorized_client"];
+const OTHER_ERRORS: [&str; 6] = [
+    "invalid_request",
+    "invalid_scope",
+    "unsupported_grant_type",
+    "access_denied",
+    "temporarily_unavailable",
+    "server_error",
+];
+/// Long, because a provider that rotates has spent the old token whether or not we wait.
+const EXCHANGE_TIMEOUT: Duration = Duration::from_secs(60);

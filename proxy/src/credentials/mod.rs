@@ -1,0 +1,41 @@
+//! Credentials: taking them in, putting them on a request, and keeping tokens fresh.
+//!
+//! `attach` is the only code that puts a credential on a provider call, and `exchange` the only
+//! code that sends one to a token URL. Both check `allowed_hosts` first.
+
+mod attach;
+pub mod exchange;
+pub mod intake;
+mod jwt;
+mod oauth1;
+mod refresh;
+mod schedule;
+pub mod token;
+
+use std::sync::Arc;
+
+use tokio_util::task::TaskTracker;
+
+pub use attach::{attach, base_target};
+pub use refresh::Renewal;
+
+use crate::store::Store;
+use crate::sync::PerKey;
+use crate::upstream::Upstream;
+
+/// Keeps accounts' tokens fresh.
+pub struct Credentials {
+    store: Arc<Store>,
+    upstream: Arc<Upstream>,
+    /// Queues this process's refreshes of an account, ahead of the lock that replicas share.
+    turns: PerKey<tokio::sync::Mutex<()>>,
+    /// Shutdown waits for these, so that a rotated token is saved.
+    tasks: TaskTracker,
+}
+
+impl Credentials {
+    /// Runs each refresh as one of `tasks`.
+    pub fn new(store: Arc<Store>, upstream: Arc<Upstream>, tasks: TaskTracker) -> Self {
+        Self { store, upstream, turns: PerKey::default(), tasks }
+    }
+}

@@ -1,0 +1,305 @@
+//! Renewing a token without ever losing one.
+//!
+//! A refresh token may work once, so there is one refresh at a time for each account, across
+//! replicas: lock, read again, exchange, save, and only then use. It runs in a task of its own, so
+//! a caller who leaves cannot stop it between the exchange and the save.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use culvert_config::Integration;
+use culvert_config::auth::{Grant, TokenSource};
+use jiff::Timestamp;
+use rand::Rng;
+use tokio::time::{sleep, timeout};
+
+use super::Credentials;
+use super::exchange::{Failure, Issued};
+use super::token::{Token, after, between};
+use crate::error::{Code, Error, Result};
+use crate::log::{Entry, Level};
+use crate::store::account::{Account, Backoff, Status, no_account};
+use crate::store::{SYSTEM, Saved};
+
+/// Why a token is renewed.
+#[derive(Clone)]
+pub enum Renewal {
+    /// A call found it missing or about to end.
+    Expiring,
+    /// The provider refused the token that this account had.
+    Refused(Arc<Account>),
+    /// Its time has come.
+    Scheduled,
+    /// The holder of this API token asked.
+    Requested(String),
+}
+
+impl Credentials {
+    /// `account`, with a token that can be used now.
+    pub async fn ready(
+        self: &Arc<Self>,
+        integration: &Arc<Integration>,
+        account: Arc<Account>,
+    ) -> Result<Arc<Account>> {
+        check_status(&account)?;
+        if account.auth(integration)?.token_source().is_none() {
+            return Ok(account);
+        }
+        let token = Token::of(&account.context);
+        if !token.is_due_at(Timestamp::now()) || (account.refresh_paused && token.access.is_some())
+        {
+            return Ok(account);
+        }
+        // While the old token works, a slow or failing token URL must not fail the call.
+        let wait = token
+            .expires_at
+            .and_then(|end| between(Timestamp::now(), end))
+            .map_or(WAIT, |left| (left / 2).min(WAIT_WITH_TOKEN));
+        match Box::pin(self.renew_within(wait, integration, &account.id, Renewal::Expiring)).await {
+            Err(error) if error.code() != Code::NotFound && token.works_at(Timestamp::now()) => {
+                Ok(account)
+            }
+            outcome => outcome,
+        }
+    }
+
+    /// After a 401: the account with which the call is worth one more try, if there is one.
+    pub async fn after_refusal(
+        self: &Arc<Self>,
+        integration: &Arc<Integration>,
+        refused: Arc<Account>,
+    ) -> Result<Option<Arc<Account>>> {
+        let Some(source) = refused.auth(integration)?.token_source() else { return Ok(None) };
+        let token = Token::of(&refused.context);
+        if let Some(unsettled) =
+            token.obtained_at.and_then(|at| between(Timestamp::now(), after(at, source.settle)))
+        {
+            sleep(unsettled).await;
+            return Ok(Some(refused));
+        } else if refused.refresh_paused || !can_renew(source, &token) {
+            return Ok(None);
+        }
+        self.renew(integration, &refused.id, Renewal::Refused(refused.clone())).await.map(Some)
+    }
+
+    /// Renews the token of the account `id`, unless somebody else has done what `why` asks for.
+    pub async fn renew(
+        self: &Arc<Self>,
+        integration: &Arc<Integration>,
+        id: &str,
+        why: Renewal,
+    ) -> Result<Arc<Account>> {
+        self.renew_within(WAIT, integration, id, why).await
+    }
+
+    async fn renew_within(
+        self: &Arc<Self>,
+        wait: Duration,
+        integration: &Arc<Integration>,
+        id: &str,
+        why: Renewal,
+    ) -> Result<Arc<Account>> {
+        let renewal = async {
+            let share = self.turns.share(id);
+            let turn = Arc::clone(&share).lock_owned().await;
+            // Most who waited find that the first of them has done the work.
+            let account = self.store.get::<Account>(id).await?.ok_or_else(no_account)?;
+            if !matches!(why, Renewal::Scheduled | Renewal::Requested(_))
+                && !why.needs_exchange(&account)?
+            {
+                return Ok(Arc::new(account.into_inner()));
+            }
+            let (this, integration, id) = (self.clone(), integration.clone(), id.to_owned());
+            let task = self.tasks.spawn(async move {
+                let _held = (turn, share);
+                this.refresh(&integration, &id, why).await
+            });
+            task.await
+                .map_err(|_| Code::Internal.error("the refresh failed unexpectedly"))?
+                .map(|account| Arc::new(account.into_inner()))
+        };
+        let too_slow = |_| {
+            Code::Unavailable
+                .error("the token is still being refreshed; try again")
+                .with_retry_after(1)
+        };
+        timeout(wait, renewal).await.map_err(too_slow)?
+    }
+
+    async fn refresh(
+        &self,
+        integration: &Integration,
+        id: &str,
+        why: Renewal,
+    ) -> Result<Saved<Account>> {
+        let _lock = self.store.vault.lock(&format!("refresh/{id}")).await?;
+        let account = self.store.get_fresh::<Account>(id).await?.ok_or_else(no_account)?;
+        if !why.needs_exchange(&account)? {
+            return Ok(account);
+        }
+        // A write first: a store that can be read but is full would lose the rotated token.
+        let account = self.store.edit_account(id, |_, _| Ok(())).await?;
+        let outcome = self.exchange(integration, &account, None).await;
+        let saved = self.save_until_done(integration, &account, &outcome, &why).await?;
+
+        let mut entry = Entry::default();
+        (entry.account_id, entry.integration) =
+            (Some(saved.id.clone()), Some(saved.integration.clone()));
+        let error = match outcome {
+            Ok(_) => {
+                entry.write(Level::Debug, "token_refreshed");
+                return Ok(saved);
+            }
+            Err(Failure::Passing(error, _))
+                if !matches!(error.code(), Code::InvalidRequest | Code::UpstreamNotAllowed) =>
+            {
+                entry.fail(&error);
+                backing_off(&saved)
+            }
+            Err(Failure::Passing(error, _)) => error,
+            Err(Failure::Rejected(_)) => {
+                check_status(&saved).err().unwrap_or_else(|| backing_off(&saved))
+            }
+        };
+        entry.code.get_or_insert(error.code().name());
+        entry.write(Level::Warn, "refresh_failed");
+        Err(error)
+    }
+
+    /// A new token exists only here until it is saved, so a store that is down is waited out.
+    async fn save_until_done(
+        &self,
+        integration: &Integration,
+        before: &Account,
+        outcome: &Result<Issued, Failure>,
+        why: &Renewal,
+    ) -> Result<Saved<Account>> {
+        let source = before.auth(integration)?.token_source();
+        loop {
+            let saving = self.store.edit_account(&before.id, |account, change| {
+                let was = account.status;
+                if let Some(source) =
+                    source.filter(|source| has_same_grant(source, before, account))
+                {
+                    record(account, source, outcome);
+                }
+                match why {
+                    Renewal::Requested(actor) => {
+                        account.audit(change, actor, "integrated_account.refreshed", Vec::new())
+                    }
+                    _ if was != account.status => account.audit(
+                        change,
+                        SYSTEM,
+                        "integrated_account.updated",
+                        vec!["status".into()],
+                    ),
+                    _ => {}
+                }
+                Ok(())
+            });
+            match saving.await {
+                Err(error) if error.code() == Code::Unavailable && outcome.is_ok() => {
+                    sleep(SAVE_RETRY).await
+                }
+                saved => return saved,
+            }
+        }
+    }
+}
+
+impl Renewal {
+    /// Whether the account, as it is now, still needs the exchange. An error if it cannot have one.
+    fn needs_exchange(&self, account: &Account) -> Result<bool> {
+        let (token, now) = (Token::of(&account.context), Timestamp::now());
+        let is_wanted = match self {
+            Self::Scheduled => {
+                return Ok(account.status == Status::Active
+                    && !account.refresh_paused
+                    && account.refresh_at.is_some_and(|at| at <= now));
+            }
+            Self::Requested(_) if account.refresh_paused => return Err(Error::invalid(PAUSED)),
+            Self::Requested(_) => return Ok(true),
+            Self::Expiring => token.is_due_at(now),
+            Self::Refused(refused) => token.access == Token::of(&refused.context).access,
+        };
+        check_status(account)?;
+        if is_wanted && account.refresh_paused {
+            Err(Code::Unavailable.error(PAUSED))
+        } else if is_wanted && account.backoff.is_some_and(|backoff| now < backoff.until) {
+            Err(backing_off(account))
+        } else {
+            Ok(is_wanted)
+        }
+    }
+}
+
+/// Whether Culvert can get another token by itself.
+pub(super) fn can_renew(source: &TokenSource, token: &Token) -> bool {
+    token.refresh.is_some() || !matches!(source.grant, Grant::AuthorizationCode(..))
+}
+
+/// New credentials that arrived during an exchange win over its outcome.
+fn has_same_grant(source: &TokenSource, before: &Account, now: &Account) -> bool {
+    before.authentication_method == now.authentication_method
+        && match source.grant {
+            Grant::AuthorizationCode(..) => {
+                Token::of(&before.context).refresh == Token::of(&now.context).refresh
+            }
+            _ => before.context == now.context,
+        }
+}
+
+fn record(account: &mut Account, source: &TokenSource, outcome: &Result<Issued, Failure>) {
+    let now = Timestamp::now();
+    match outcome {
+        Ok(issued) => {
+            issued.apply(&mut account.context);
+            account.mark_working();
+            account.refresh_at = Token::of(&account.context).schedule(source, now, Duration::ZERO);
+        }
+        Err(Failure::Rejected(words)) => {
+            (account.status, account.last_error) = (Status::NeedsReauth, Some(words.clone()))
+        }
+        Err(Failure::Passing(error, asked)) => {
+            let failures = account.backoff.map_or(0, |backoff| backoff.failures).saturating_add(1);
+            let doubled =
+                FIRST_BACKOFF.saturating_mul(2u32.saturating_pow(failures - 1)).min(MAX_BACKOFF);
+            let wait = doubled
+                .mul_f64(rand::thread_rng().gen_range(0.75..1.0))
+                .max(asked.unwrap_or_default())
+                .min(MAX_BACKOFF);
+            account.backoff =
+                Some(Backoff { failures, until: after(now, wait.min(MAX_BACKOFF_OF_CALLS)) });
+            account.refresh_at = Some(after(now, wait));
+            account.last_error = Some(error.message().to_owned());
+        }
+    }
+}
+
+fn check_status(account: &Account) -> Result<()> {
+    match account.status {
+        Status::Active => Ok(()),
+        Status::NeedsReauth => Err(Code::NeedsReauth
+            .error("the provider rejected this account's credential; connect it again")),
+    }
+}
+
+fn backing_off(account: &Account) -> Error {
+    let wait = account
+        .backoff
+        .and_then(|backoff| between(Timestamp::now(), backoff.until))
+        .unwrap_or_default();
+    let cause = account.last_error.as_deref().unwrap_or("the last try failed");
+    Code::Unavailable
+        .error(format!("the token cannot be refreshed for now: {cause}"))
+        .with_retry_after(wait.as_secs() + 1)
+}
+
+const PAUSED: &str = "refresh is paused for this account; set `refresh_paused` to false once no other system uses its refresh token";
+const WAIT: Duration = Duration::from_secs(30);
+const WAIT_WITH_TOKEN: Duration = Duration::from_secs(3);
+const SAVE_RETRY: Duration = Duration::from_millis(250);
+const FIRST_BACKOFF: Duration = Duration::from_secs(1);
+const MAX_BACKOFF: Duration = Duration::from_secs(300);
+/// A caller who is waiting makes it worth trying sooner than the schedule would.
+const MAX_BACKOFF_OF_CALLS: Duration = Duration::from_secs(15);

@@ -1,0 +1,147 @@
+//! The token in an account's context, at `oauth.token`, and when to renew it. No IO.
+
+use std::time::Duration;
+
+use culvert_config::auth::TokenSource;
+use culvert_config::path;
+use jiff::tz::TimeZone;
+use jiff::{SignedDuration, Timestamp};
+use rand::Rng;
+use serde_json::{Map, Value};
+
+use crate::store::account::Context;
+
+/// A view of the token.
+pub struct Token<'a> {
+    /// What is sent on calls.
+    pub access: Option<&'a str>,
+    /// What is traded for the next one.
+    pub refresh: Option<&'a str>,
+    /// When `access` ends, if that is known.
+    pub expires_at: Option<Timestamp>,
+    /// When Culvert got it. An imported token has none.
+    pub obtained_at: Option<Timestamp>,
+}
+
+impl<'a> Token<'a> {
+    /// The token of `context`.
+    pub fn of(context: &'a Context) -> Self {
+        let text = |name| member(context, name)?.as_str().filter(|text| !text.is_empty());
+        let time = |name| text(name)?.parse().ok();
+        Self {
+            access: text("access_token"),
+            refresh: text("refresh_token"),
+            expires_at: time("expires_at"),
+            obtained_at: time("obtained_at"),
+        }
+    }
+
+    /// Whether there is an access token that has not expired.
+    pub fn works_at(&self, now: Timestamp) -> bool {
+        self.access.is_some() && self.expires_at.is_none_or(|end| now < end)
+    }
+
+    /// Whether a call should renew it first: within 30 s of its end, or the last fifth of a short life.
+    pub fn is_due_at(&self, now: Timestamp) -> bool {
+        !self.works_at(after(
+            now,
+            self.lifetime().map_or(ON_DEMAND_MARGIN, |life| ON_DEMAND_MARGIN.min(life / 5)),
+        ))
+    }
+
+    /// When to renew it unasked: 60 to 180 s before its end, or after two thirds or so of a short
+    /// life. One that is overdue gets a random moment within `spread`, so that many do not crowd.
+    pub fn schedule(
+        &self,
+        source: &TokenSource,
+        now: Timestamp,
+        spread: Duration,
+    ) -> Option<Timestamp> {
+        let mut random = rand::thread_rng();
+        let lead = Duration::from_secs(random.gen_range(60..=180));
+        let lead = self
+            .lifetime()
+            .map_or(lead, |life| lead.min(life.mul_f64(random.gen_range(0.25..0.4))));
+        let by_expiry = self.expires_at.and_then(|end| end.checked_sub(lead).ok());
+        let by_age = source
+            .refresh_after
+            .filter(|_| self.access.is_some())
+            .map(|age| after(self.obtained_at.unwrap_or(now), age));
+        let lacks_access = (self.access.is_none() && self.refresh.is_some()).then_some(now);
+        let due = [by_expiry, by_age, lacks_access].into_iter().flatten().min()?;
+        let left = self.expires_at.and_then(|end| between(now, end));
+        Some(if due > now {
+            due
+        } else {
+            after(now, left.map_or(spread, |left| left / 2).mul_f64(random.r#gen()))
+        })
+    }
+
+    fn lifetime(&self) -> Option<Duration> {
+        between(self.obtained_at?, self.expires_at?)
+    }
+}
+
+/// One member of the token.
+pub fn member<'a>(context: &'a Context, name: &str) -> Option<&'a Value> {
+    context.get("oauth")?.get("token")?.get(name)
+}
+
+/// Removes the token from `context`, and gives its members.
+pub fn take(context: &mut Context) -> Option<Context> {
+    let oauth = context.get_mut("oauth")?.as_object_mut()?;
+    let token = oauth.shift_remove("token");
+    if oauth.is_empty() {
+        context.shift_remove("oauth");
+    }
+    match token? {
+        Value::Object(members) => Some(Context(members)),
+        _ => None,
+    }
+}
+
+/// Makes `members` the token of `context`.
+pub fn put(context: &mut Context, members: &Map<String, Value>) {
+    path::insert(context, "oauth.token", members.clone().into());
+}
+
+/// Reads a moment given as ISO 8601, or as epoch seconds or milliseconds. One with no zone is UTC.
+pub fn moment(value: &Value) -> Option<Timestamp> {
+    match number(value) {
+        Some(epoch) if epoch.abs() < 1e11 => Timestamp::from_second(epoch as i64).ok(),
+        Some(epoch) => Timestamp::from_millisecond(epoch as i64).ok(),
+        None => {
+            let text = value.as_str()?.trim().trim_end_matches(" UTC");
+            text.parse().ok().or_else(|| TimeZone::UTC.to_timestamp(text.parse().ok()?).ok())
+        }
+    }
+}
+
+/// Reads a number of seconds, given as a number or as text.
+pub fn seconds(value: &Value) -> Option<Duration> {
+    Duration::try_from_secs_f64(number(value)?.max(0.0)).ok()
+}
+
+/// The moment `wait` after `start`.
+pub fn after(start: Timestamp, wait: Duration) -> Timestamp {
+    start.checked_add(wait).unwrap_or(Timestamp::MAX)
+}
+
+/// The time from `start` to `end`, unless that is nothing or less.
+pub fn between(start: Timestamp, end: Timestamp) -> Option<Duration> {
+    Some(end.duration_since(start))
+        .filter(SignedDuration::is_positive)
+        .map(|time| time.unsigned_abs())
+}
+
+fn number(value: &Value) -> Option<f64> {
+    value
+        .as_f64()
+        .or_else(|| value.as_str()?.trim().parse().ok())
+        .filter(|number| number.is_finite())
+}
+
+/// The members of a token that are not secret.
+pub const HARMLESS_MEMBERS: [&str; 4] = ["expires_at", "obtained_at", "scope", "token_type"];
+
+const ON_DEMAND_MARGIN: Duration = Duration::from_secs(30);

@@ -1,0 +1,285 @@
+//! One request and its reply, over HTTP/1.1 or HTTP/2: reads the head, feeds the body to the
+//! handler, notices a caller who leaves, writes the reply, and logs it.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use async_trait::async_trait;
+use bytes::Bytes;
+use futures_util::TryStreamExt;
+use http::request::Parts;
+use http::{HeaderName, HeaderValue, Method, StatusCode, Version, header};
+use pingora_core::ErrorType;
+use pingora_core::apps::{
+    HttpPersistentSettings, HttpServerApp, HttpServerOptions, ReusedHttpStream,
+};
+use pingora_core::protocols::http::ServerSession;
+use pingora_core::protocols::http::v2::server::{H2Options, default_h2_options};
+use tokio::sync::watch;
+use tokio::time::{sleep, timeout};
+
+use super::feed::incoming;
+use super::head;
+use crate::body::{Body, Reply};
+use crate::error::{Error, Result};
+use crate::limits::Limits;
+use crate::log::{Entry, Trace};
+use crate::random;
+
+/// Answers requests.
+pub trait Handler: Send + Sync + 'static {
+    /// Answers one request.
+    fn respond(
+        &self,
+        head: Parts,
+        body: Body,
+        trace: &Trace,
+    ) -> impl Future<Output = Result<Reply>> + Send;
+
+    /// Hears how a request ended.
+    fn finished(&self, _entry: &Entry) {}
+}
+
+/// A handler behind pingora's HTTP sessions.
+pub struct Service<H> {
+    handler: H,
+    pub(super) limits: Limits,
+    options: HttpServerOptions,
+}
+
+/// The caller left, or stopped sending or taking bytes.
+struct Gone;
+
+impl<H: Handler> Service<H> {
+    /// Serves `handler` within `limits`.
+    pub fn new(handler: H, limits: Limits) -> Self {
+        let mut options = HttpServerOptions::default();
+        options.h2_idle_timeout = Some(limits.idle_timeout);
+        Self { handler, limits, options }
+    }
+
+    /// Runs the handler, while its body is read for it and the caller is watched.
+    async fn answer(
+        &self,
+        session: &mut ServerSession,
+        trace: &Trace,
+    ) -> Result<Result<Reply>, Gone> {
+        let head = match head::check(session, &self.limits) {
+            Ok(head) => head,
+            Err(error) => return Ok(Err(error)),
+        };
+        trace.note(|entry| entry.method = Some(head::loggable_method(&head.method).to_owned()));
+        let (body, feed) =
+            if session.is_body_done() { (Body::empty(), None) } else { incoming(&head) };
+        let watch = async {
+            if let Some(feed) = feed
+                && let Err(error) = Box::pin(feed.run(session, self.limits.caller_timeout)).await
+            {
+                return Ok(Err(error));
+            }
+            // With the body read, this ends only when the caller leaves.
+            drop(session.read_body_or_idle(true).await);
+            Err(Gone)
+        };
+        tokio::select! {
+            biased;
+            reply = self.handler.respond(head, body, trace) => Ok(reply),
+            interruption = watch => interruption,
+        }
+    }
+
+    /// Writes `reply`, and gives the error that broke it off, if one did.
+    async fn write(
+        &self,
+        session: &mut ServerSession,
+        reply: Reply,
+        sent: &mut u64,
+        request: Option<(&Method, Version)>,
+    ) -> Result<Option<Error>, Gone> {
+        let Reply { status, mut headers, body } = reply;
+        let has_no_body = matches!(status, StatusCode::NO_CONTENT | StatusCode::NOT_MODIFIED)
+            || request.is_some_and(|(method, _)| method == Method::HEAD);
+        match body.length() {
+            Some(length) if status != StatusCode::NO_CONTENT => {
+                drop(headers.insert(header::CONTENT_LENGTH, length.into()))
+            }
+            None if !has_no_body
+                && request.is_some_and(|(_, version)| version == Version::HTTP_11) =>
+            {
+                headers.insert(header::TRANSFER_ENCODING, HeaderValue::from_static("chunked"));
+            }
+            _ => {}
+        }
+        let (mut head, ()) = http::Response::new(()).into_parts();
+        (head.status, head.headers) = (status, headers);
+        self.in_time(session.write_response_header(Box::new(head.into()))).await?;
+
+        match body {
+            _ if has_no_body => {}
+            Body::Whole(bytes) => self.write_chunk(session, bytes, sent).await?,
+            Body::Stream { mut chunks, .. } => loop {
+                let chunk = tokio::select! {
+                    biased;
+                    chunk = chunks.try_next() => chunk,
+                    _ = session.read_body_or_idle(true), if session.is_body_done() => return Err(Gone),
+                };
+                match chunk {
+                    Ok(Some(chunk)) => self.write_chunk(session, chunk, sent).await?,
+                    Ok(None) => break,
+                    Err(error) => return Ok(Some(error)),
+                }
+            },
+        }
+        self.in_time(session.finish_body()).await.map(|()| None)
+    }
+
+    /// Writes in pieces, so that the timeout asks for progress and not for a large reply at once.
+    async fn write_chunk(
+        &self,
+        session: &mut ServerSession,
+        mut chunk: Bytes,
+        sent: &mut u64,
+    ) -> Result<(), Gone> {
+        while !chunk.is_empty() {
+            let piece = chunk.split_to(chunk.len().min(MAX_WRITE));
+            *sent += piece.len() as u64;
+            self.in_time(session.write_response_body(piece, false)).await?;
+        }
+        Ok(())
+    }
+
+    async fn in_time<T, E>(&self, io: impl Future<Output = Result<T, E>>) -> Result<T, Gone> {
+        timeout(self.limits.caller_timeout, io).await.ok().and_then(Result::ok).ok_or(Gone)
+    }
+
+    /// Serves the request whose head was read, or refuses one whose head could not be. True if the
+    /// reply was written whole.
+    async fn serve(
+        &self,
+        session: &mut ServerSession,
+        is_readable: bool,
+        shutdown: &watch::Receiver<bool>,
+    ) -> bool {
+        let (began, request_id, trace) = (Instant::now(), random::id(), Trace::default());
+        trace.note(|entry| entry.request_id = Some(request_id.clone()));
+        let request = is_readable
+            .then(|| (session.req_header().method.clone(), session.req_header().version));
+        let answer = if is_readable {
+            self.answer(session, &trace).await
+        } else {
+            Ok(Err(head::unreadable()))
+        };
+        let (mut status, mut sent, mut outcome) = (CALLER_LEFT, 0, Err(Gone));
+        if let Ok(answer) = answer {
+            let mut reply = answer.unwrap_or_else(|error| {
+                trace.note(|entry| entry.fail(&error));
+                Reply::of_error(&error, &request_id)
+            });
+            if let Some(providers) = HeaderValue::try_from(request_id)
+                .ok()
+                .and_then(|id| reply.headers.insert(REQUEST_ID, id))
+            {
+                reply.headers.insert(UPSTREAM_REQUEST_ID, providers);
+            }
+            if *shutdown.borrow() || !is_readable {
+                session.set_keepalive(None);
+            }
+            status = reply.status.as_u16();
+            outcome = self
+                .write(
+                    session,
+                    reply,
+                    &mut sent,
+                    request.as_ref().map(|(method, version)| (method, *version)),
+                )
+                .await;
+        }
+        trace.note(|entry| {
+            (entry.status, entry.bytes, entry.duration_ms) =
+                (Some(status), Some(sent), Some(began.elapsed().as_micros() as f64 / 1000.0));
+            match &outcome {
+                Ok(None) => {}
+                Ok(Some(error)) => entry.fail(error),
+                Err(Gone) => {
+                    entry.cause =
+                        Some("the caller left, or stalled for longer than --caller-timeout")
+                }
+            }
+            self.handler.finished(entry);
+        });
+        matches!(outcome, Ok(None))
+    }
+}
+
+#[async_trait]
+impl<H: Handler> HttpServerApp for Service<H> {
+    async fn process_new_http(
+        self: &Arc<Self>,
+        mut session: ServerSession,
+        shutdown: &watch::Receiver<bool>,
+    ) -> Option<ReusedHttpStream> {
+        // Every wait has a timeout of ours. The one here covers a whole head, however it trickles.
+        session.set_read_timeout(None);
+        session.set_keepalive(Some(0));
+        session.set_pipelining_enabled(true);
+        let is_readable = match timeout(
+            self.limits.idle_timeout,
+            unless_stopping(session.read_request(), shutdown),
+        )
+        .await
+        .ok()??
+        {
+            Ok(has_request) => has_request.then_some(true)?,
+            Err(error) => (*error.etype() == ErrorType::InvalidHTTPHeader).then_some(false)?,
+        };
+        if !self.serve(&mut session, is_readable, shutdown).await {
+            // Without its last chunk, or with a reset, the caller cannot take the reply for a whole one.
+            let _ = timeout(LINGER, session.shutdown()).await;
+            return None;
+        } else if is_readable && !session.is_body_done() {
+            // Closing with bytes unread would reset the connection, perhaps before the reply is read.
+            let _ = timeout(LINGER, session.drain_request_body()).await;
+        }
+        let settings = HttpPersistentSettings::for_session(&session);
+        let stream = self.in_time(session.finish()).await.ok()??;
+        Some(ReusedHttpStream::from_reusable_stream(stream, settings))
+    }
+
+    fn h2_options(&self) -> Option<H2Options> {
+        // Above our own limits, so that a head which is only somewhat too large gets our error.
+        let most = (self.limits.max_header_size.saturating_add(self.limits.max_url_size))
+            .saturating_mul(2);
+        let mut options = default_h2_options();
+        options
+            .max_header_list_size(most.try_into().unwrap_or(u32::MAX))
+            .max_send_buffer_size(MAX_WRITE / 4);
+        Some(options)
+    }
+
+    fn server_options(&self) -> Option<&HttpServerOptions> {
+        Some(&self.options)
+    }
+}
+
+/// Waits for a request. At shutdown it waits only a moment more, for one that is on its way.
+pub(super) async fn unless_stopping<T>(
+    read: impl Future<Output = T>,
+    shutdown: &watch::Receiver<bool>,
+) -> Option<T> {
+    let stopping = async {
+        drop(shutdown.clone().wait_for(|stopping| *stopping).await);
+        sleep(Duration::from_millis(200)).await;
+    };
+    tokio::select! {
+        biased;
+        outcome = read => Some(outcome),
+        () = stopping => None,
+    }
+}
+
+const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
+const UPSTREAM_REQUEST_ID: HeaderName = HeaderName::from_static("x-upstream-request-id");
+/// The status that is logged for a request which got no reply.
+const CALLER_LEFT: u16 = 499;
+const MAX_WRITE: usize = 256 * 1024;
+const LINGER: Duration = Duration::from_secs(2);

@@ -1,0 +1,74 @@
+//! Accepts connections, and at shutdown stops accepting and waits for those that are open.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use pingora_core::apps::ServerApp;
+use pingora_core::protocols::Stream;
+use tokio::net::{TcpListener, TcpStream};
+use tokio::sync::watch;
+use tokio::time::{sleep, timeout};
+use tokio_rustls::TlsAcceptor;
+use tokio_util::task::TaskTracker;
+
+use super::exchange::{Handler, Service};
+use crate::log::{self, Level};
+use crate::socket::Socket;
+
+/// Serves `listener` until `shutdown` turns true and every connection has ended.
+pub async fn serve<H: Handler>(
+    listener: TcpListener,
+    tls: Option<TlsAcceptor>,
+    service: Service<H>,
+    mut shutdown: watch::Receiver<bool>,
+) {
+    let (service, connections) = (Arc::new(service), TaskTracker::new());
+    let for_connections = shutdown.clone();
+    loop {
+        let tcp = tokio::select! {
+            // Connections that the system has already queued are served too.
+            biased;
+            accepted = listener.accept() => accepted,
+            _ = shutdown.wait_for(|stopping| *stopping) => break,
+        };
+        match tcp {
+            Ok((tcp, _)) => {
+                let (service, tls, shutdown) =
+                    (service.clone(), tls.clone(), for_connections.clone());
+                connections.spawn(async move {
+                    if let Ok(Some(stream)) =
+                        timeout(service.limits.idle_timeout, open(tcp, tls, &shutdown)).await
+                    {
+                        service.process_new(stream, &shutdown).await;
+                    }
+                });
+            }
+            Err(error) => {
+                // Most likely the process is out of descriptors, which calls that end will free.
+                log::notice(Level::Error, "accept_failed", error);
+                sleep(Duration::from_millis(100)).await;
+            }
+        }
+        if *shutdown.borrow() {
+            break;
+        }
+    }
+    drop(listener);
+    connections.close();
+    connections.wait().await;
+}
+
+/// Shakes hands. Without TLS, the first bytes tell whether the caller speaks HTTP/2.
+async fn open(
+    tcp: TcpStream,
+    tls: Option<TlsAcceptor>,
+    shutdown: &watch::Receiver<bool>,
+) -> Option<Stream> {
+    tcp.set_nodelay(true).ok()?;
+    let mut first = [0; 3];
+    super::exchange::unless_stopping(tcp.peek(&mut first), shutdown).await?.ok()?;
+    match tls {
+        Some(tls) => Some(Socket::tls(tls.accept(tcp).await.ok()?.into())),
+        None => Some(Socket::plain(tcp, &first == b"PRI")),
+    }
+}

@@ -1,0 +1,202 @@
+//! An account: one customer's credential for one integration.
+
+use std::ops::{Deref, DerefMut};
+
+use culvert_config::Integration;
+use culvert_config::auth::Auth;
+use culvert_config::template::Values;
+use culvert_vault::{Change, Labels};
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+use utoipa::ToSchema;
+use zeroize::Zeroize;
+
+use super::authority::Authority;
+use super::{Saved, Store, Stored};
+use crate::error::{Code, Error, Result};
+
+/// An account, opened. It has no `Debug`, and its context is wiped when it is dropped.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Account {
+    /// Its id.
+    pub id: String,
+    /// Its environment.
+    pub environment: String,
+    /// The operator's name for the customer.
+    pub tenant: Option<String>,
+    /// The name of its integration.
+    pub integration: String,
+    /// Which of the integration's `auth` it uses.
+    pub authentication_method: String,
+    /// Its credential and settings.
+    pub context: Context,
+    /// Whether the credential is believed to work.
+    pub status: Status,
+    /// Why the last refresh or check failed. Never a provider's words.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub last_error: Option<String>,
+    /// Whether another system still owns the refresh token.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub refresh_paused: bool,
+    /// When the token is next renewed without being asked for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub refresh_at: Option<Timestamp>,
+    /// The refreshes that have failed since the last good one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub backoff: Option<Backoff>,
+    /// The version of its override that is in force, if it ever had one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub override_version: Option<u64>,
+    /// When it was made.
+    pub created_at: Timestamp,
+    /// When it was last written.
+    pub updated_at: Timestamp,
+}
+
+/// Whether a credential is believed to work.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Status {
+    /// It is.
+    Active,
+    /// The provider rejected it, and the customer must connect again.
+    NeedsReauth,
+}
+
+/// A run of failed refreshes.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Backoff {
+    /// How many.
+    pub failures: u32,
+    /// Not even a call without a token starts another before this.
+    pub until: Timestamp,
+}
+
+/// JSON that holds secrets.
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Context(pub Map<String, Value>);
+
+impl Account {
+    /// The way in which this account authenticates.
+    pub fn auth<'a>(&self, integration: &'a Integration) -> Result<&'a Auth> {
+        // A file with one way may rename it without stranding its accounts.
+        let only = integration.auth.first().filter(|_| integration.auth.len() == 1);
+        let gone = || {
+            Code::NeedsReauth
+                .error("the integration no longer has this account's authentication method")
+        };
+        integration.auth_named(&self.authentication_method).or(only).ok_or_else(gone)
+    }
+
+    /// Forgets past failures, because the credential is new or has just worked.
+    pub fn mark_working(&mut self) {
+        (self.status, self.last_error, self.backoff) = (Status::Active, None, None);
+    }
+}
+
+impl Saved<Account> {
+    /// Adds the writing of this account to `change`. Every write of an account goes through here.
+    pub fn save(&mut self, change: &mut Change) {
+        self.updated_at = Timestamp::now();
+        self.put(change);
+    }
+}
+
+impl Store {
+    /// The account `id`, if `caller` may see it. Any other is not found.
+    pub async fn account(&self, caller: &Authority, id: &str) -> Result<Saved<Account>> {
+        self.get(id).await?.filter(|account| caller.sees(account)).ok_or_else(no_account)
+    }
+
+    /// Changes the account `id`. If another write comes between, `edit` runs again on the result.
+    pub async fn edit_account(
+        &self,
+        id: &str,
+        mut edit: impl FnMut(&mut Saved<Account>, &mut Change) -> Result<()>,
+    ) -> Result<Saved<Account>> {
+        for _ in 0..MAX_CONFLICTS {
+            let mut account = self.get_fresh(id).await?.ok_or_else(no_account)?;
+            let mut change = Change::new();
+            edit(&mut account, &mut change)?;
+            account.save(&mut change);
+            if self.try_commit(change).await? {
+                return Ok(account);
+            }
+        }
+        Err(culvert_vault::Error::Conflict.into())
+    }
+}
+
+impl Stored for Account {
+    const KIND: &'static str = "account";
+
+    fn id(&self) -> &str {
+        &self.id
+    }
+
+    fn labels(&self) -> Labels {
+        let is_refreshed = self.status == Status::Active && !self.refresh_paused;
+        Labels {
+            environment: self.environment.clone(),
+            tenant: self.tenant.clone(),
+            owner: None,
+            class: Some(self.integration.clone()),
+            status: Some(self.status.name().to_owned()),
+            due_at: self.refresh_at.filter(|_| is_refreshed).map(Timestamp::as_millisecond),
+        }
+    }
+}
+
+impl Status {
+    /// The name that callers see.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Active => "active",
+            Self::NeedsReauth => "needs_reauth",
+        }
+    }
+}
+
+impl Context {
+    /// The context as templates read it, secrets included.
+    pub fn values(&self) -> Values<'_> {
+        Values::new(&self.0, &[])
+    }
+}
+
+impl Deref for Context {
+    type Target = Map<String, Value>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.0
+    }
+}
+
+impl DerefMut for Context {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.0
+    }
+}
+
+impl Drop for Context {
+    fn drop(&mut self) {
+        fn wipe(value: &mut Value) {
+            match value {
+                Value::String(text) => text.zeroize(),
+                Value::Array(items) => items.iter_mut().for_each(wipe),
+                Value::Object(members) => members.values_mut().for_each(wipe),
+                _ => {}
+            }
+        }
+        self.0.values_mut().for_each(wipe);
+    }
+}
+
+/// The error for an account that does not exist, or that the caller may not see.
+pub fn no_account() -> Error {
+    Code::NotFound.error("there is no such account, or this token cannot see it")
+}
+
+const MAX_CONFLICTS: usize = 32;

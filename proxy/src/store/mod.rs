@@ -1,0 +1,189 @@
+//! What Culvert keeps in its vault, as typed records. This is everything that it stores: there is
+//! no type here for a payload.
+
+pub mod account;
+pub mod authority;
+pub mod oauth_app;
+pub mod overrides;
+pub mod token;
+
+use std::ops::{Deref, DerefMut};
+use std::sync::Arc;
+
+use arc_swap::ArcSwap;
+use culvert_config::suggest::suggest;
+use culvert_config::{Catalog, Integration};
+use culvert_vault::{AuditEntry, Change, Filter, Labels, Record, Vault};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use zeroize::Zeroizing;
+
+use crate::body::to_json;
+use crate::error::{Code, Error, Result};
+
+/// The vault, and the integration files that give its accounts their meaning.
+pub struct Store {
+    /// The sealed records.
+    pub vault: Vault,
+    catalog: ArcSwap<Catalog>,
+}
+
+/// A kind of record. Its JSON is the stored format, so a change must still read what was written.
+pub trait Stored: Serialize + DeserializeOwned {
+    /// The name of the kind in the vault.
+    const KIND: &'static str;
+
+    /// The record's id.
+    fn id(&self) -> &str;
+
+    /// What the record can be listed by. These are stored in clear.
+    fn labels(&self) -> Labels;
+}
+
+/// A record, and the revision at which it was read.
+#[derive(Clone)]
+pub struct Saved<T> {
+    value: T,
+    /// 0 if it was never written.
+    revision: u64,
+}
+
+impl Store {
+    /// A store over `vault`.
+    pub fn new(vault: Vault, catalog: Catalog) -> Self {
+        Self { vault, catalog: ArcSwap::from_pointee(catalog) }
+    }
+
+    /// The integrations as they are now.
+    pub fn catalog(&self) -> Arc<Catalog> {
+        self.catalog.load_full()
+    }
+
+    /// Replaces the integrations. Calls in flight keep the ones they began with.
+    pub fn replace_catalog(&self, catalog: Catalog) {
+        self.catalog.store(Arc::new(catalog));
+    }
+
+    /// The integration called `name`.
+    pub fn integration(&self, name: &str) -> Result<Arc<Integration>> {
+        let catalog = self.catalog.load();
+        catalog.get(name).cloned().ok_or_else(|| {
+            let advice = suggest(name, catalog.iter().map(|integration| integration.name.as_str()));
+            Code::NotFound.error(format!("there is no integration `{name}`; {advice}"))
+        })
+    }
+
+    /// Opens a record, which may come from the cache.
+    pub async fn get<T: Stored>(&self, id: &str) -> Result<Option<Saved<T>>> {
+        self.vault.get(T::KIND, id).await?.map(|record| self.open(&record)).transpose()
+    }
+
+    /// Opens a record as the database has it now.
+    pub async fn get_fresh<T: Stored>(&self, id: &str) -> Result<Option<Saved<T>>> {
+        self.vault.get_fresh(T::KIND, id).await?.map(|record| self.open(&record)).transpose()
+    }
+
+    /// Opens up to `limit` records, by id.
+    pub async fn list<T: Stored>(
+        &self,
+        filter: &Filter,
+        after: Option<&str>,
+        limit: usize,
+    ) -> Result<Vec<Saved<T>>> {
+        self.vault
+            .list(T::KIND, filter, after, limit)
+            .await?
+            .iter()
+            .map(|record| self.open(record))
+            .collect()
+    }
+
+    /// Applies all of `change` or none of it, durably.
+    pub async fn commit(&self, change: Change) -> Result<()> {
+        Ok(self.vault.commit(change).await?)
+    }
+
+    /// Applies `change`, unless one of its records was changed since it was read.
+    pub async fn try_commit(&self, change: Change) -> Result<bool> {
+        match self.vault.commit(change).await {
+            Err(culvert_vault::Error::Conflict) => Ok(false),
+            outcome => Ok(outcome.map(|()| true)?),
+        }
+    }
+
+    /// Opens a sealed record.
+    pub fn open<T: Stored>(&self, record: &Record) -> Result<Saved<T>> {
+        let value = serde_json::from_slice(&self.vault.unseal(record)?).map_err(|_| {
+            Code::Internal.error("a stored record has a form that this release cannot read")
+        })?;
+        Ok(Saved { value, revision: record.version })
+    }
+}
+
+impl<T: Stored> Saved<T> {
+    /// A record that is not written yet.
+    pub fn new(value: T) -> Self {
+        Self { value, revision: 0 }
+    }
+
+    /// `value`, to be written in place of `earlier` if there is one.
+    pub fn replacing(earlier: Option<Self>, value: T) -> Self {
+        Self { value, revision: earlier.map_or(0, |earlier| earlier.revision) }
+    }
+
+    /// Adds the writing of this record to `change`, which fails if another write came first.
+    pub fn put(&mut self, change: &mut Change) {
+        let body = Zeroizing::new(to_json(&self.value));
+        match self.revision {
+            0 => change.insert(T::KIND, self.id(), self.labels(), &body),
+            revision => change.update(T::KIND, self.id(), revision, self.labels(), &body),
+        };
+        self.revision += 1;
+    }
+
+    /// Adds the deletion of this record, and of those that it owns, to `change`.
+    pub fn delete(&self, change: &mut Change) {
+        change.delete(T::KIND, self.id(), None).delete_owned_by(self.id());
+    }
+
+    /// Adds to the audit trail that `actor` did `action` to these `fields` of the record.
+    pub fn audit(&self, change: &mut Change, actor: &str, action: &str, fields: Vec<String>) {
+        let (actor, action, subject) = (actor.to_owned(), action.to_owned(), self.id().to_owned());
+        let environment = Some(self.labels().environment).filter(|name| !name.is_empty());
+        change.audit(AuditEntry { actor, action, subject, environment, fields });
+    }
+
+    /// The record itself.
+    pub fn into_inner(self) -> T {
+        self.value
+    }
+}
+
+impl<T> Deref for Saved<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.value
+    }
+}
+
+impl<T> DerefMut for Saved<T> {
+    fn deref_mut(&mut self) -> &mut T {
+        &mut self.value
+    }
+}
+
+/// Checks a caller's name for something, such as a tenant, that is stored as a label.
+pub fn check_label(field: &str, text: &str) -> Result<()> {
+    match (1..=255).contains(&text.len()) && !text.contains(char::is_control) {
+        true => Ok(()),
+        false => {
+            Err(Error::invalid(format!("`{field}` must be 1 to 255 bytes of text on one line")))
+        }
+    }
+}
+
+/// The environment of whatever names none.
+pub const DEFAULT_ENVIRONMENT: &str = "default";
+/// The actor of changes that nobody asked for, such as a failed refresh.
+pub const SYSTEM: &str = "culvert";

@@ -1,0 +1,62 @@
+//! An environment's own OAuth app for one integration.
+
+use culvert_vault::Labels;
+use serde::{Deserialize, Serialize};
+
+use super::account::{Account, Context};
+use super::{Saved, Store, Stored};
+use crate::error::Result;
+
+/// The client that an environment's accounts use unless they bring their own.
+#[derive(Serialize, Deserialize)]
+pub struct OauthApp {
+    id: String,
+    environment: String,
+    /// `client_id`, `client_secret` and whatever else the integration's `auth` reads of a client.
+    pub client: Context,
+}
+
+impl OauthApp {
+    /// The app of `integration` in `environment`.
+    pub fn new(environment: &str, integration: &str, client: Context) -> Self {
+        Self { id: id(environment, integration), environment: environment.to_owned(), client }
+    }
+}
+
+impl Account {
+    /// The context, over its environment's OAuth `app` unless it has a client of its own.
+    pub fn context_over(&self, app: Option<&OauthApp>) -> Context {
+        let app = app.filter(|_| !self.context.contains_key("client_id"));
+        let mut context = app.map(|app| app.client.clone()).unwrap_or_default();
+        context.extend(self.context.0.clone());
+        context
+    }
+}
+
+impl Store {
+    /// The app of `integration` in `environment`, if it has one.
+    pub async fn oauth_app(
+        &self,
+        environment: &str,
+        integration: &str,
+    ) -> Result<Option<Saved<OauthApp>>> {
+        self.get(&id(environment, integration)).await
+    }
+}
+
+impl Stored for OauthApp {
+    const KIND: &'static str = "oauth_app";
+
+    fn id(&self) -> &str {
+        &self.id
+    }
+
+    fn labels(&self) -> Labels {
+        Labels { environment: self.environment.clone(), ..Labels::default() }
+    }
+}
+
+/// An integration's name holds no slash, so no two pairs have the same id.
+fn id(environment: &str, integration: &str) -> String {
+    format!("{integration}/{environment}")
+}

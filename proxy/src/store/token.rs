@@ -1,0 +1,183 @@
+//! Bearer secrets: API tokens, and whatever else proves itself by showing one.
+//!
+//! A secret is `<prefix>_<id>_<256 random bits>`. The id finds the record, and the record holds
+//! only a keyed hash of the whole, so a stolen vault yields no token even with its master key.
+
+use std::time::Duration;
+
+use base64::prelude::*;
+use culvert_vault::{Change, Filter, Labels};
+use jiff::Timestamp;
+use secrecy::{ExposeSecret, SecretString};
+use serde::{Deserialize, Serialize};
+use subtle::ConstantTimeEq;
+
+use super::authority::Authority;
+use super::{Saved, Store, Stored};
+use crate::error::Result;
+use crate::random;
+
+/// A record that is reached by showing a secret.
+pub trait Bearer: Stored {
+    /// What its secrets start with, so that scanners can recognize them.
+    const PREFIX: &'static str;
+
+    /// The hash of its secret.
+    fn hash(&self) -> &SecretHash;
+
+    /// What its holder may do.
+    fn authority(&self) -> &Authority;
+}
+
+/// The keyed hash of a secret.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct SecretHash(String);
+
+/// An API token.
+#[derive(Serialize, Deserialize)]
+pub struct ApiToken {
+    /// What the operator calls it.
+    pub name: String,
+    /// What its holder may do.
+    pub authority: Authority,
+    /// The hash of the token.
+    pub hash: SecretHash,
+    /// When it was made.
+    pub created_at: Timestamp,
+}
+
+/// The operator's token, where Culvert made it.
+#[derive(Serialize, Deserialize)]
+struct OperatorToken {
+    hash: SecretHash,
+}
+
+impl Store {
+    /// A new secret for the record `id`, to be shown once, and its hash.
+    pub fn mint<T: Bearer>(&self, id: &str) -> (String, SecretHash) {
+        let secret = format!("{}_{id}_{}", T::PREFIX, random::secret());
+        let hash = self.hash(&secret);
+        (secret, hash)
+    }
+
+    /// The record that `secret` belongs to, unless it has expired or an ancestor was revoked.
+    pub async fn redeem<T: Bearer>(&self, secret: &str) -> Result<Option<Saved<T>>> {
+        let id = secret.strip_prefix(T::PREFIX).and_then(|rest| rest.split('_').nth(1));
+        let Some(id) = id.filter(|id| uuid::Uuid::try_parse(id).is_ok()) else { return Ok(None) };
+        match self.get::<T>(id).await? {
+            Some(found)
+                if found.hash().matches(&self.hash(secret))
+                    && self.is_alive(found.authority()).await? =>
+            {
+                Ok(Some(found))
+            }
+            _ => Ok(None),
+        }
+    }
+
+    /// Whether `authority` has not expired, and every token that it descends from still exists.
+    pub async fn is_alive(&self, authority: &Authority) -> Result<bool> {
+        for ancestor in &authority.ancestors {
+            if self.vault.get(ApiToken::KIND, ancestor).await?.is_none() {
+                return Ok(false);
+            }
+        }
+        Ok(authority.expires_at.is_none_or(|at| at > Timestamp::now()))
+    }
+
+    /// The hash of the operator's token: of `given`, or else of the one that Culvert made. If there
+    /// is neither, one is made, and returned this once.
+    pub async fn operator_token(
+        &self,
+        given: Option<&SecretString>,
+    ) -> Result<(SecretHash, Option<SecretString>)> {
+        if let Some(given) = given {
+            return Ok((self.hash(given.expose_secret()), None));
+        }
+        loop {
+            if let Some(stored) = self.get_fresh::<OperatorToken>(OPERATOR_TOKEN).await? {
+                return Ok((stored.into_inner().hash, None));
+            }
+            let secret = SecretString::from(format!("culvert_admin_{}", random::secret()));
+            let mut made = Saved::new(OperatorToken { hash: self.hash(secret.expose_secret()) });
+            let mut change = Change::new();
+            made.put(&mut change);
+            made.audit(&mut change, super::SYSTEM, "api_token.created", Vec::new());
+            if self.try_commit(change).await? {
+                return Ok((made.into_inner().hash, Some(secret)));
+            }
+        }
+    }
+
+    /// Deletes bearer records some time after they expire. Never returns.
+    pub async fn forget_expired(&self) {
+        loop {
+            tokio::time::sleep(SWEEP).await;
+            // A store that is down is asked again at the next round.
+            while self.delete_expired(ApiToken::KIND).await.unwrap_or(false) {}
+        }
+    }
+
+    /// Deletes some expired records of `kind`, and says whether there were any.
+    async fn delete_expired(&self, kind: &'static str) -> Result<bool> {
+        let filter =
+            Filter { due_before: Some(Timestamp::now().as_millisecond()), ..Filter::default() };
+        let mut change = Change::new();
+        for record in self.vault.list(kind, &filter, None, 1000).await? {
+            change.delete(kind, &record.id, None);
+        }
+        if change.is_empty() { Ok(false) } else { self.commit(change).await.map(|()| true) }
+    }
+
+    /// The keyed hash of `secret`.
+    pub fn hash(&self, secret: &str) -> SecretHash {
+        SecretHash(BASE64_STANDARD_NO_PAD.encode(self.vault.keyed_hash(secret.as_bytes())))
+    }
+}
+
+impl SecretHash {
+    /// Compares in constant time.
+    pub fn matches(&self, other: &Self) -> bool {
+        self.0.as_bytes().ct_eq(other.0.as_bytes()).into()
+    }
+}
+
+impl Stored for ApiToken {
+    const KIND: &'static str = "api_token";
+
+    fn id(&self) -> &str {
+        &self.authority.id
+    }
+
+    fn labels(&self) -> Labels {
+        self.authority.labels()
+    }
+}
+
+impl Bearer for ApiToken {
+    const PREFIX: &'static str = "culvert_api";
+
+    fn hash(&self) -> &SecretHash {
+        &self.hash
+    }
+
+    fn authority(&self) -> &Authority {
+        &self.authority
+    }
+}
+
+impl Stored for OperatorToken {
+    const KIND: &'static str = "operator_token";
+
+    fn id(&self) -> &str {
+        OPERATOR_TOKEN
+    }
+
+    fn labels(&self) -> Labels {
+        Labels::default()
+    }
+}
+
+const OPERATOR_TOKEN: &str = "operator";
+const SWEEP: Duration = Duration::from_secs(600);
