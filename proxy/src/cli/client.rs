@@ -1,6 +1,7 @@
 //! How commands speak to a running server.
 
 use std::collections::HashMap;
+use std::{env, fs};
 
 use anyhow::{Context, Result, anyhow, bail};
 use http::{Method, header};
@@ -10,6 +11,7 @@ use serde_json::Value;
 use super::arguments::settings_of;
 use super::explain;
 use crate::body::{Body, JSON, to_json};
+use crate::server::secrets::secret;
 use crate::upstream::draft::header_value;
 use crate::upstream::tls::Tls;
 use crate::upstream::{Dialer, Guard, Request, Response, Target, Upstream};
@@ -22,6 +24,24 @@ pub struct Client {
 }
 
 impl Client {
+    /// A caller of the server at `CULVERT_URL` (by default, where `serve` listens), with the token
+    /// in `CULVERT_TOKEN` or `CULVERT_TOKEN_FILE`, trusting the authorities in `CULVERT_CA_FILE`.
+    #[allow(dead_code, reason = "for the commands that manage a server")]
+    pub fn from_env() -> Result<Self> {
+        let variable = |name| env::var_os(name).filter(|value| !value.is_empty());
+        let url = variable("CULVERT_URL").unwrap_or_else(|| DEFAULT_URL.into());
+        let token = secret("CULVERT_TOKEN")?
+            .context("set CULVERT_TOKEN, or CULVERT_TOKEN_FILE, to an API token of the server")?;
+        let roots = variable("CULVERT_CA_FILE")
+            .map(|path| {
+                fs::read(&path)
+                    .with_context(|| format!("CULVERT_CA_FILE: cannot read {}", path.display()))
+            })
+            .transpose()?;
+        let token = token.expose_secret().trim().into();
+        Self::new(url.to_string_lossy().trim(), token, roots.as_deref())
+    }
+
     /// A caller of the server at `url`, trusting the PEM `roots` beside the system's.
     pub fn new(url: &str, token: SecretString, roots: Option<&[u8]>) -> Result<Self> {
         // The address is the user's own choice, so the guard has nothing to refuse.
@@ -75,3 +95,5 @@ pub async fn read_json(response: &mut Response) -> Result<Value> {
         _ => bail!("the server answered {}", response.status),
     }
 }
+
+const DEFAULT_URL: &str = "http://127.0.0.1:8080";
