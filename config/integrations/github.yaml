@@ -1,18 +1,146 @@
 name: github
 label: GitHub
-description: Repositories, issues and users of GitHub's REST API.
+description: Repositories, issues, pull requests and people on github.com.
 base_url: https://api.github.com
 fields:
-  api_key: {label: Personal access token, secret: true}
+  api_key:
+    label: Personal access token
+    secret: true
+    help_text: Create one under Settings, Developer settings, with access to the repositories that you want to connect.
 headers:
   accept: application/vnd.github+json
-auth: {type: bearer, token: "{{api_key}}"}
+  x-github-api-version: "2022-11-28"
+auth:
+  - {type: bearer, label: Personal access token, token: "{{api_key}}"}
+  - type: oauth2
+    label: Sign in with GitHub
+    authorize_url: https://github.com/login/oauth/authorize
+    token_url: https://github.com/login/oauth/access_token
+    scopes: [repo, "read:org"]
 pagination: {type: link_header, limit_param: per_page, max_limit: 100, id_path: id}
 rate_limit:
+  # A secondary limit may come with calls remaining, and no Retry-After.
   limited: status = 403 and $contains($lowercase(body.message), "rate limit")
 health: {path: /user}
+
 resources:
   issues:
+    description: An issue's id, in a route, is its number.
+    tags: [issues]
     list:
       path: /repos/{{query.owner}}/{{query.repo}}/issues
       description: List a repository's issues, pull requests among them.
+      query_schema:
+        type: object
+        required: [owner, repo]
+        properties:
+          <<: &repository
+            owner: {type: string, description: The user or organization that owns the repository.}
+            repo: {type: string, description: The repository's name.}
+          state: &state {type: string, enum: [open, closed, all], description: The default is open.}
+          labels: {type: string, description: Names with commas between them.}
+          assignee: {type: string, description: A login.}
+          since: {type: string, format: date-time, description: Only those changed at or after this time.}
+    get:
+      path: /repos/{{query.owner}}/{{query.repo}}/issues/{{id}}
+      description: Get an issue by its number.
+      query_schema: &of_repository {type: object, required: [owner, repo], properties: *repository}
+    create:
+      method: POST
+      path: /repos/{{query.owner}}/{{query.repo}}/issues
+      description: Open an issue.
+      query_schema: *of_repository
+      body_schema:
+        type: object
+        required: [title]
+        properties: &issue
+          title: {type: string}
+          body: &markdown {type: string, description: Markdown.}
+          labels: {type: array, items: {type: string}}
+          assignees: {type: array, items: {type: string}, description: Logins.}
+    update:
+      method: PATCH
+      path: /repos/{{query.owner}}/{{query.repo}}/issues/{{id}}
+      description: Change, close or reopen an issue by its number.
+      query_schema: *of_repository
+      body_schema:
+        type: object
+        properties: {<<: *issue, state: {type: string, enum: [open, closed]}}
+
+  issue-comments:
+    tags: [issues]
+    list:
+      path: /repos/{{query.owner}}/{{query.repo}}/issues/{{query.issue_number}}/comments
+      description: List the comments on an issue or pull request.
+      query_schema: &of_issue
+        type: object
+        required: [owner, repo, issue_number]
+        properties: {<<: *repository, issue_number: {type: integer}}
+    create:
+      method: POST
+      path: /repos/{{query.owner}}/{{query.repo}}/issues/{{query.issue_number}}/comments
+      description: Comment on an issue or pull request.
+      query_schema: *of_issue
+      body_schema: {type: object, required: [body], properties: {body: *markdown}}
+
+  issue-search:
+    tags: [issues]
+    list:
+      path: /search/issues
+      query: {q: "{{query.q}}"}
+      response_path: items
+      description: Search issues and pull requests. GitHub gives at most 1,000 results.
+      query_schema:
+        type: object
+        required: [q]
+        properties:
+          q: {type: string, description: "Such as `is:issue repo:example/site crash`."}
+
+  labels:
+    tags: [issues]
+    list:
+      path: /repos/{{query.owner}}/{{query.repo}}/labels
+      description: List a repository's labels.
+      query_schema: *of_repository
+
+  pull-requests:
+    tags: [code]
+    list:
+      path: /repos/{{query.owner}}/{{query.repo}}/pulls
+      description: List a repository's pull requests.
+      query_schema: {type: object, required: [owner, repo], properties: {<<: *repository, state: *state}}
+    get:
+      path: /repos/{{query.owner}}/{{query.repo}}/pulls/{{id}}
+      description: Get a pull request by its number.
+      query_schema: *of_repository
+
+  repos:
+    tags: [code]
+    list: {path: /user/repos, description: List the repositories that the user can reach.}
+    get:
+      path: /repos/{{query.owner}}/{{id}}
+      description: Get a repository by its name.
+      query_schema: {type: object, required: [owner], properties: {owner: {type: string}}}
+
+  org-repos:
+    tags: [code]
+    list:
+      path: /orgs/{{query.org}}/repos
+      description: List an organization's repositories.
+      query_schema: &of_org {type: object, required: [org], properties: {org: {type: string}}}
+
+  orgs:
+    tags: [directory]
+    list: {path: /user/orgs, description: List the user's organizations.}
+    get: {path: "/orgs/{{id}}", description: Get an organization by its login.}
+
+  members:
+    tags: [directory]
+    list:
+      path: /orgs/{{query.org}}/members
+      description: List an organization's members.
+      query_schema: *of_org
+
+  users:
+    tags: [directory]
+    get: {path: "/users/{{id}}", description: Get a user by their login.}
