@@ -3,6 +3,7 @@
 use axum::extract::{FromRequest, FromRequestParts, Request};
 use axum::response::{IntoResponse, Response};
 use bytes::Bytes;
+use culvert_config::source;
 use http::request::Parts;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
@@ -10,6 +11,7 @@ use serde_json::Value;
 use utoipa::IntoParams;
 
 use super::{App, unauthorized};
+use crate::body::header_text;
 use crate::call::{Payload, Query};
 use crate::error::{Error, Result};
 use crate::log::Trace;
@@ -21,7 +23,7 @@ pub struct Caller(pub Authority);
 /// A caller with the role `admin`.
 pub struct Admin(pub Authority);
 
-/// A JSON body, whatever its content type. No body is `{}`.
+/// A JSON body whatever its content type, or a YAML one that says so. No body is `{}`.
 pub struct Input<T>(pub T);
 
 /// The query.
@@ -75,6 +77,12 @@ impl<T: DeserializeOwned> FromRequest<App> for Input<T> {
         let bytes = Bytes::from_request(request, app)
             .await
             .map_err(|_| Error::invalid("the body cannot be read"))?;
+        if header_text(&headers, http::header::CONTENT_TYPE)
+            .is_some_and(|kind| kind.contains("yaml"))
+        {
+            let value = source::read("the body", &bytes, |top| Ok(top.value().clone()));
+            return shaped(value.map_err(|error| Error::invalid(error.to_string()))?).map(Self);
+        }
         match Payload::read(bytes, &headers, &app.engine.limits)? {
             Payload::None => shaped(serde_json::Map::new().into()).map(Self),
             payload => shaped(payload.value()?).map(Self),

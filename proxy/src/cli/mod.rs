@@ -3,6 +3,7 @@
 mod arguments;
 mod check;
 mod client;
+mod data;
 mod demo;
 mod map;
 mod serve;
@@ -32,6 +33,14 @@ enum Command {
     Check(check::Check),
     /// Map the JSON records on standard input, as the proxy would
     Map(map::Map),
+    /// Call one of a provider's own resources
+    Proxy(data::OneCall),
+    /// Call a unified resource
+    Unified(data::OneCall),
+    /// Write every record of a resource to standard output
+    Export(data::Export),
+    /// Compare live records with another vendor's output
+    Diff(data::Diff),
 }
 
 /// Runs the command of this process's arguments.
@@ -63,8 +72,16 @@ impl Command {
             Self::Demo(demo) => demo.run(),
             Self::Check(check) => check.run(),
             Self::Map(map) => map.run(),
+            Self::Proxy(call) => block_on(call.run(false)),
+            Self::Unified(call) => block_on(call.run(true)),
+            Self::Export(export) => block_on(export.run()),
+            Self::Diff(diff) => block_on(diff.run()),
         }
     }
+}
+
+fn block_on(command: impl Future<Output = Result<()>>) -> Result<()> {
+    crate::server::runtime(Some(1))?.block_on(command)
 }
 
 /// A request's error, for a person at a terminal.

@@ -46,6 +46,7 @@ impl Writer {
     }
 
     pub fn end_list(&mut self, envelope: &Envelope, cursor: Option<String>) {
+        let envelope = if self.is_ndjson { &Envelope::default() } else { envelope };
         let mut members = envelope.extra.clone();
         for (name, value) in [
             (&envelope.next_cursor, Value::from(cursor)),

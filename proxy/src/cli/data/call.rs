@@ -1,0 +1,69 @@
+//! `culvert proxy` and `culvert unified`: one call.
+
+use std::io::{self, IsTerminal, Read, Write};
+
+use anyhow::{Context, Result, bail, ensure};
+use culvert_config::source::decode;
+use http::Method;
+use serde_json::Value;
+
+use super::Resource;
+use crate::cli::client::{Client, read_json};
+
+#[derive(clap::Args)]
+pub struct OneCall {
+    #[command(flatten)]
+    resource: Resource,
+    /// The record's id
+    id: Option<String>,
+    /// list, get, create, update, delete, or a method of the integration's own [default: get with an id, else list]
+    #[arg(long, short)]
+    method: Option<String>,
+    /// The body as JSON, or - for standard input
+    #[arg(long, short, value_name = "JSON")]
+    body: Option<String>,
+}
+
+impl OneCall {
+    pub async fn run(self, is_unified: bool) -> Result<()> {
+        ensure!(
+            is_unified || !self.resource.is_unified(),
+            "a provider's resource has no slash; for MODEL/RESOURCE use `culvert unified`"
+        );
+        ensure!(
+            !is_unified || self.resource.is_unified(),
+            "name the resource as MODEL/RESOURCE, such as hris/employees"
+        );
+        ensure!(
+            self.body.is_none() || self.method.is_some(),
+            "a body needs a --method, such as create"
+        );
+        let name = self.method.as_deref().unwrap_or(if self.id.is_some() { "get" } else { "list" });
+        let (method, under) = match (name.to_lowercase().as_str(), self.id.as_deref()) {
+            ("list", None) => (Method::GET, None),
+            ("create", None) => (Method::POST, None),
+            ("get", Some(id)) => (Method::GET, Some(id)),
+            ("update", Some(id)) => (Method::PATCH, Some(id)),
+            ("delete", Some(id)) => (Method::DELETE, Some(id)),
+            ("get" | "update" | "delete", None) => {
+                bail!("`{name}` needs the record's id, after the resource")
+            }
+            (_, None) => (Method::POST, Some(name)),
+            (_, Some(_)) => bail!("`{name}` takes no id; pass it in the body or with --query"),
+        };
+        let body = self.body.as_deref().map(read_body).transpose()?;
+        let mut response =
+            Client::from_env()?.send(method, &self.resource.target(under), body.as_ref()).await?;
+        let (value, mut out) = (read_json(&mut response).await?, io::stdout());
+        Ok(if out.is_terminal() { writeln!(out, "{value:#}") } else { writeln!(out, "{value}") }?)
+    }
+}
+
+fn read_body(given: &str) -> Result<Value> {
+    let mut bytes = Vec::from(given);
+    if given == "-" {
+        bytes.clear();
+        io::stdin().read_to_end(&mut bytes)?;
+    }
+    serde_json::from_str(&decode("--body", &bytes)?).context("--body is not JSON")
+}

@@ -1,0 +1,213 @@
+//! `culvert diff`: live records against another vendor's output, field by field.
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+use culvert_config::source::decode;
+use indexmap::IndexMap;
+use serde::Serialize;
+use serde_json::{Map, Value};
+
+use super::{Resource, leaves, plain_text};
+use crate::cli::client::Client;
+use crate::records::{self, Format, Source};
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "Each field that the file has is compared; null and missing are the same. The exit status is 1 if anything differs."
+)]
+pub struct Diff {
+    #[command(flatten)]
+    resource: Resource,
+    /// The other vendor's records: JSON (a list, or pages that hold one), JSON Lines or CSV
+    file: PathBuf,
+    /// The field of a live record that identifies it
+    #[arg(long, value_name = "FIELD", default_value = "id")]
+    key: String,
+    /// The field of the file that holds the same value [default: remote_id if it has that, else as --key]
+    #[arg(long, value_name = "FIELD")]
+    their_key: Option<String>,
+    /// Fields to leave out, with all under them
+    #[arg(long, value_name = "FIELDS", value_delimiter = ',')]
+    ignore: Vec<String>,
+    /// Print the report as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Default, Serialize)]
+struct Report {
+    /// Records that both sides have.
+    compared: usize,
+    identical: usize,
+    only_live: Vec<String>,
+    only_in_file: Vec<String>,
+    fields: IndexMap<String, Vec<Difference>>,
+}
+
+#[derive(Serialize)]
+struct Difference {
+    key: String,
+    live: Value,
+    file: Value,
+}
+
+type Fields = Map<String, Value>;
+
+impl Diff {
+    pub async fn run(self) -> Result<()> {
+        let (records, is_csv) =
+            read_records(&self.file).with_context(|| self.file.display().to_string())?;
+        let has_remote_id = records.first().is_some_and(|record| record.contains_key("remote_id"));
+        let their_key = self.their_key.as_deref().unwrap_or(if has_remote_id {
+            "remote_id"
+        } else {
+            &self.key
+        });
+        let mut theirs = IndexMap::new();
+        for (number, record) in (1..).zip(records) {
+            let key = key_of(&record, their_key).with_context(|| format!("record {number} of the file has no `{their_key}`; name its key with --their-key"))?;
+            ensure!(
+                theirs.insert(key, record).is_none(),
+                "record {number} of the file repeats an earlier `{their_key}`"
+            );
+        }
+        // Where the keys have different names, the file's own id is the vendor's and has no counterpart.
+        let ignored: Vec<&str> = self
+            .ignore
+            .iter()
+            .map(String::as_str)
+            .chain(["remote_data", their_key, &self.key])
+            .collect();
+
+        let mut report = Report::default();
+        let compare = |record: &[u8]| {
+            let live = leaves(records::to_value(record)?);
+            let key = key_of(&live, &self.key).with_context(|| {
+                format!("a live record has no `{}`; name its key with --key", self.key)
+            })?;
+            match theirs.swap_remove(&key) {
+                Some(file) => report.compare(&key, &live, file, &ignored, is_csv),
+                None => report.only_live.push(key),
+            }
+            Ok(())
+        };
+        self.resource.each_record(&Client::from_env()?, compare).await?;
+        report.only_in_file = theirs.into_keys().collect();
+        report.only_in_file.sort();
+
+        let text =
+            if self.json { serde_json::to_string(&report)? } else { report.lines().join("\n") };
+        writeln!(io::stdout(), "{text}")?;
+        ensure!(
+            report.identical == report.compared
+                && report.only_live.is_empty()
+                && report.only_in_file.is_empty(),
+            "the records differ"
+        );
+        Ok(())
+    }
+}
+
+impl Report {
+    /// CSV has no types, so there a value is compared as its text.
+    fn compare(&mut self, key: &str, live: &Fields, file: Fields, ignored: &[&str], as_text: bool) {
+        let is_ignored = |name: &str| {
+            ignored.iter().any(|ignored| {
+                name.strip_prefix(ignored)
+                    .is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+            })
+        };
+        let mut is_identical = true;
+        for (name, file) in file.into_iter().filter(|(name, _)| !is_ignored(name)) {
+            // An object of ours stands against a null or a text of theirs as a whole.
+            let under = |(inner, value): (&String, &Value)| {
+                Some((inner.strip_prefix(&name)?.strip_prefix('.')?.to_owned(), value.clone()))
+            };
+            let whole = || {
+                Some(
+                    live.iter()
+                        .filter(|(_, value)| !value.is_null())
+                        .filter_map(under)
+                        .collect::<Fields>(),
+                )
+                .filter(|members| !members.is_empty())
+            };
+            let live =
+                live.get(&name).cloned().or_else(|| whole().map(Value::Object)).unwrap_or_default();
+            let is_same = match (&live, &file) {
+                (_, Value::String(text)) if as_text => {
+                    [text, text.strip_prefix('\'').unwrap_or(text)].contains(&&*plain_text(&live))
+                }
+                (Value::Number(live), Value::Number(file)) if live.is_f64() || file.is_f64() => {
+                    live.as_f64() == file.as_f64()
+                }
+                _ => live == file,
+            };
+            if !is_same {
+                is_identical = false;
+                self.fields.entry(name).or_default().push(Difference {
+                    key: key.to_owned(),
+                    live,
+                    file,
+                });
+            }
+        }
+        self.compared += 1;
+        self.identical += usize::from(is_identical);
+    }
+
+    /// Values are shown as JSON, so that a provider's text cannot steer the terminal.
+    fn lines(&self) -> Vec<String> {
+        let mut lines =
+            vec![format!("{} records compared, {} identical", self.compared, self.identical)];
+        for (side, keys) in [("live", &self.only_live), ("in the file", &self.only_in_file)]
+            .into_iter()
+            .filter(|(_, keys)| !keys.is_empty())
+        {
+            lines.push(format!("{} only {side}: {:?}", keys.len(), &keys[..keys.len().min(SHOWN)]));
+        }
+        for (name, differences) in &self.fields {
+            lines.push(format!("{} differs in {}:", name.escape_debug(), differences.len()));
+            lines.extend(differences.iter().take(SHOWN).map(|Difference { key, live, file }| {
+                format!("  {key:?}: live {live}, file {file}")
+            }));
+        }
+        lines
+    }
+}
+
+fn key_of(record: &Fields, name: &str) -> Option<String> {
+    record.get(name).map(plain_text).filter(|key| !key.is_empty())
+}
+
+/// The file's records, and whether it is CSV.
+fn read_records(path: &Path) -> Result<(Vec<Fields>, bool)> {
+    let bytes = fs::read(path)?;
+    let text = decode("the file", &bytes)?;
+    let is_csv = !text.trim_start().starts_with(['[', '{']);
+    let documents = if is_csv {
+        let source = Source { format: Format::Csv, content_type: None, content_encoding: None };
+        let limits = records::Limits { record_bytes: usize::MAX, ..Default::default() };
+        vec![serde_json::from_slice(&records::document(text.into_owned().into(), source, limits)?)?]
+    } else {
+        serde_json::Deserializer::from_str(&text).into_iter().collect::<Result<Vec<Value>, _>>()?
+    };
+    let mut records = Vec::new();
+    for mut document in documents {
+        let is_record = ["id", "remote_id"].iter().any(|name| document.get(name).is_some());
+        let list = LIST_NAMES.into_iter().find(|name| !is_record && document[name].is_array());
+        match list.map(|name| document[name].take()).unwrap_or(document) {
+            Value::Array(items) => records.extend(items.into_iter().map(leaves)),
+            record @ Value::Object(_) => records.push(leaves(record)),
+            _ => bail!("expected records, or lists of them"),
+        }
+    }
+    Ok((records, is_csv))
+}
+
+/// Where vendors' pages hold their records.
+const LIST_NAMES: [&str; 6] = ["result", "results", "data", "records", "items", "individuals"];
+const SHOWN: usize = 5;
