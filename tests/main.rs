@@ -4,5 +4,14 @@
 
 mod support;
 
+mod bytes;
+mod data_commands;
 mod lists;
+mod mappings;
+mod overrides;
+mod paging_property;
 mod providers;
+mod rate_limits;
+mod retention;
+mod starting;
+mod transport;

@@ -47,3 +47,20 @@ pub async fn eventually<T>(what: &str, mut probe: impl AsyncFnMut() -> Option<T>
     }
     panic!("gave up waiting until {what}");
 }
+
+/// Runs `command` with `input`. Gives its output, or if it fails all that it said.
+pub fn run(command: &mut std::process::Command, input: impl AsRef<[u8]>) -> Result<String, String> {
+    use std::process::Stdio;
+    let mut child = command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    // A command may fail before it reads.
+    drop(std::io::Write::write_all(&mut child.stdin.take().unwrap(), input.as_ref()));
+    let output = child.wait_with_output().unwrap();
+    let (out, err) =
+        (String::from_utf8(output.stdout).unwrap(), String::from_utf8_lossy(&output.stderr));
+    if output.status.success() { Ok(out) } else { Err(format!("{out}{err}")) }
+}

@@ -181,7 +181,8 @@ async fn speak_http(
                 certificate,
             })
             .await;
-            let mut response = http::Response::new(StreamBody::new(mock.body.map_ok(Frame::data)));
+            let chunks = mock.body.take(if head.method == "HEAD" { 0 } else { usize::MAX });
+            let mut response = http::Response::new(StreamBody::new(chunks.map_ok(Frame::data)));
             (*response.status_mut(), *response.headers_mut()) =
                 (mock.status.try_into().unwrap(), mock.headers);
             Ok::<_, hyper::Error>(response)

@@ -1,0 +1,254 @@
+//! HTTP itself: streaming, both versions and TLS on either side, the pool, and the address guard.
+
+use std::fs;
+use std::io::Write;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
+
+use bytes::Bytes;
+use flate2::write::GzEncoder;
+use futures_util::stream;
+use http::Version;
+use http_body_util::BodyExt;
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::net::TcpStream;
+use tokio::sync::mpsc;
+
+use crate::support::client::exchange_bytes;
+use crate::support::provider::read_head;
+use crate::support::*;
+
+const ITEMS: &str = "resources: {items: {list: {path: /items}}}\nunified: {crm: {items: {list: {response_mapping: {n: id}}}}}";
+
+/// Checks that `expected` reaches the caller after `first`, while the provider still holds `rest`.
+async fn expect_early(
+    path: &str,
+    content_type: &'static str,
+    coding: &'static str,
+    [first, rest]: [Vec<u8>; 2],
+    expected: &str,
+) {
+    let (sender, receiver) = mpsc::unbounded_channel::<Bytes>();
+    let receiver = Mutex::new(Some(receiver));
+    let provider = Provider::start(move |_| {
+        let mut receiver = receiver.lock().unwrap().take().unwrap();
+        Mock::stream(
+            content_type,
+            stream::poll_fn(move |cx| receiver.poll_recv(cx).map(|chunk| chunk.map(Ok))),
+        )
+        .header("content-encoding", coding)
+    });
+    let (_culvert, account) = connect(&provider, ITEMS).await;
+    sender.send(first.into()).unwrap();
+    let mut body = account.get(path).open().await.unwrap().into_body();
+    let mut text = String::new();
+    while !text.contains(expected) {
+        text.push_str(
+            str::from_utf8(body.frame().await.unwrap().unwrap().data_ref().unwrap()).unwrap(),
+        );
+    }
+    sender.send(rest.into()).unwrap();
+    drop(sender);
+    assert!(
+        String::from_utf8_lossy(&body.collect().await.unwrap().to_bytes()).contains("last"),
+        "{path}"
+    );
+}
+
+#[tokio::test]
+async fn the_first_record_arrives_before_the_provider_has_sent_the_last() {
+    let json = [r#"[{"id":"first"},"#, r#"{"id":"last"}]"#];
+    for path in
+        ["/proxy/items", "/unified/crm/items", "/unified/crm/items?culvert_response_format=stream"]
+    {
+        expect_early(path, "application/json", "identity", json.map(Vec::from), "first").await;
+    }
+    let mut encoder = GzEncoder::new(Vec::new(), flate2::Compression::default());
+    encoder.write_all(json[0].as_bytes()).and_then(|()| encoder.flush()).unwrap();
+    let first = std::mem::take(encoder.get_mut());
+    encoder.write_all(json[1].as_bytes()).unwrap();
+    expect_early(
+        "/unified/crm/items",
+        "application/json",
+        "gzip",
+        [first, encoder.finish().unwrap()],
+        r#""n":"first""#,
+    )
+    .await;
+
+    let others = [
+        ("application/xml", ["<all><one><id>first</id></one><one>", "<id>last</id></one></all>"]),
+        ("text/csv", ["id\nfirst\nla", "st\n"]),
+        ("application/x-ndjson", ["{\"id\":\"first\"}\n", "{\"id\":\"last\"}\n"]),
+    ];
+    for (content_type, parts) in others {
+        expect_early(
+            "/unified/crm/items",
+            content_type,
+            "identity",
+            parts.map(Vec::from),
+            r#""n":"first""#,
+        )
+        .await;
+    }
+    expect_early(
+        "/raw/events",
+        "text/event-stream",
+        "identity",
+        ["data: first\n\n", "data: last\n\n"].map(Vec::from),
+        "first",
+    )
+    .await;
+}
+
+#[tokio::test]
+async fn both_versions_of_http_work_over_tls_on_either_side() {
+    for (protocol, version) in [("h2", Version::HTTP_2), ("http/1.1", Version::HTTP_11)] {
+        let tls = tls::acceptor_speaking(&["api.acme.example"], &[protocol]);
+        let provider =
+            Provider::serve(Some(tls), async |seen| Mock::json([json!({"id": seen.body.len()})]));
+        let setup = Culvert::builder().integration(format!(
+            "name: acme\nbase_url: https://api.acme.example\nauth: {{type: none}}\n{ITEMS}"
+        ));
+        let (own, cert, key) =
+            (tls::issue(&["127.0.0.1"]), setup.path("cert.pem"), setup.path("key.pem"));
+        fs::write(&cert, own.cert).and_then(|()| fs::write(&key, own.key)).unwrap();
+        let culvert = setup
+            .trusting_test_ca()
+            .resolve("api.acme.example", &provider)
+            .env("CULVERT_TLS_CERT", cert.display())
+            .env("CULVERT_TLS_KEY", key.display())
+            .start();
+        let account = culvert.account("acme", json!({})).await;
+
+        for wrap in [|call| call, Call::http2] {
+            assert_eq!(
+                wrap(account.get("/unified/crm/items")).await.expect(200)["result"][0]["n"],
+                0
+            );
+            for size in [0, 10, 1_000_000] {
+                assert_eq!(
+                    wrap(account.call("POST", "/raw/up").body("image/png", vec![0; size]))
+                        .await
+                        .expect(200)[0]["id"],
+                    size
+                );
+            }
+            let head = wrap(account.call("HEAD", "/raw/items")).await;
+            assert_eq!(
+                (head.status, head.header("content-length"), head.body.len()),
+                (200, Some("10"), 0)
+            );
+        }
+        assert!(culvert.url.starts_with("https://"));
+        assert!(
+            provider
+                .seen()
+                .iter()
+                .all(|seen| seen.version == version && seen.host == "api.acme.example")
+        );
+    }
+}
+
+#[tokio::test]
+async fn a_chunked_upload_is_asked_for_only_once_it_is_wanted() {
+    let provider = Provider::start(|seen| Mock::json(seen.text()));
+    let (culvert, account) = connect(&provider, "").await;
+    let head = |token| {
+        let framing = "expect: 100-continue\r\ntransfer-encoding: chunked\r\nconnection: close";
+        format!(
+            "POST /raw/up?integrated_account_id={} HTTP/1.1\r\nhost: x\r\nauthorization: Bearer {token}\r\n{framing}\r\n\r\n",
+            account.id
+        )
+    };
+    assert!(
+        exchange_bytes(&culvert.url, head("wrong").as_bytes()).await.starts_with("HTTP/1.1 401")
+    );
+
+    let mut tcp = TcpStream::connect(culvert.url.trim_start_matches("http://")).await.unwrap();
+    tcp.write_all(head(ADMIN_TOKEN).as_bytes()).await.unwrap();
+    assert!(read_head(&mut tcp).await.starts_with("HTTP/1.1 100"));
+    tcp.write_all(b"2\r\nab\r\n1\r\nc\r\n0\r\n\r\n").await.unwrap();
+    let mut reply = String::new();
+    tcp.read_to_string(&mut reply).await.unwrap();
+    assert!(reply.starts_with("HTTP/1.1 200") && reply.ends_with("\"abc\""), "{reply}");
+}
+
+#[tokio::test]
+async fn hints_are_passed_over_and_tunnels_are_refused() {
+    let provider = Provider::writing(
+        "HTTP/1.1 103 Early Hints\r\nlink: </a>\r\n\r\nHTTP/1.1 200 OK\r\ncontent-length: 2\r\nconnection: close\r\n\r\n[]",
+    );
+    let (culvert, account) = connect(&provider, "").await;
+    assert_eq!(account.get("/raw/a").await.expect(200), json!([]));
+    account
+        .get("/raw/a")
+        .header("connection", "upgrade")
+        .header("upgrade", "websocket")
+        .await
+        .expect_error(400, "invalid_request");
+    account.call("TRACE", "/raw/a").await.expect_error(400, "invalid_request");
+    let tunnel = format!("CONNECT {0} HTTP/1.1\r\nhost: {0}\r\n\r\n", provider.address);
+    assert!(exchange_bytes(&culvert.url, tunnel.as_bytes()).await.starts_with("HTTP/1.1 400"));
+}
+
+#[tokio::test]
+async fn a_stale_connection_gets_a_second_try_only_where_that_is_safe() {
+    // Each connection answers its first request, and hangs up on its second.
+    let requests = Arc::new(AtomicUsize::new(0));
+    let counted = requests.clone();
+    let provider = Provider::sockets(move |mut tcp| {
+        let requests = counted.clone();
+        async move {
+            for reply in ["HTTP/1.1 200 OK\r\ncontent-length: 2\r\n\r\n[]", ""] {
+                requests.fetch_add(
+                    usize::from(!read_head(&mut tcp).await.is_empty()),
+                    Ordering::SeqCst,
+                );
+                drop(tcp.write_all(reply.as_bytes()).await);
+            }
+        }
+    });
+    let (_culvert, account) =
+        connect(&provider, "resources: {searches: {list: {method: POST, path: /search}}}").await;
+    account.get("/raw/a").await.expect(200);
+    account.get("/raw/a").await.expect(200);
+    assert_eq!(requests.swap(0, Ordering::SeqCst), 3);
+    // The caller's GET is the provider's POST, which may have had its effect.
+    account.get("/proxy/searches").await;
+    assert_eq!(requests.load(Ordering::SeqCst), 1);
+}
+
+#[tokio::test]
+async fn loopback_and_plain_http_are_refused_unless_they_are_allowed() {
+    let provider = Provider::answering(json!([]));
+    let port = provider.address.port();
+    let file = "{name: acme, base_url: '{{url}}', allowed_hosts: [127.0.0.1, localhost, api.acme.example], auth: {type: none}}";
+    let setup = Culvert::builder().integration(file).resolve("api.acme.example", &provider);
+    let culvert = setup.env("CULVERT_ALLOW_UPSTREAM", "127.0.0.2/32").start();
+    for url in [
+        provider.url.clone(),
+        format!("https://localhost:{port}"),
+        format!("http://2130706433:{port}"),
+        "https://api.acme.example".to_owned(),
+    ] {
+        let account = culvert.account("acme", json!({"url": url})).await;
+        assert!(
+            account
+                .get("/raw/a")
+                .await
+                .expect_error(403, "upstream_not_allowed")
+                .contains("--allow-upstream"),
+            "{url}"
+        );
+    }
+    assert!(provider.seen().is_empty());
+    let outside = json!({"integration_name": "acme", "context": {"url": "https://api.acme.example.other.example"}});
+    assert!(
+        culvert
+            .post("/integrated-account", outside)
+            .await
+            .expect_error(403, "upstream_not_allowed")
+            .contains("allowed_hosts")
+    );
+}
