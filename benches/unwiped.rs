@@ -1,0 +1,9 @@
+//! Culvert with an allocator that does not wipe what is freed. It exists to measure what wiping
+//! costs, and is never shipped.
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+fn main() -> std::process::ExitCode {
+    culvert_proxy::cli::main()
+}
