@@ -8,6 +8,7 @@ mod bytes;
 mod data_commands;
 mod lists;
 mod mappings;
+mod openapi;
 mod overrides;
 mod paging_property;
 mod providers;

@@ -12,6 +12,7 @@ mod health;
 mod integrations;
 mod listing;
 mod meta;
+pub mod openapi;
 mod overrides;
 mod preview;
 mod tokens;
@@ -131,6 +132,7 @@ fn routes() -> OpenApiRouter<App> {
         .merge(audit::routes())
         .merge(health::routes())
         .merge(integrations::routes())
+        .merge(openapi::routes())
         .merge(overrides::routes())
         .merge(preview::routes())
         .merge(tokens::routes())

@@ -5,6 +5,7 @@ mod check;
 mod client;
 mod data;
 mod demo;
+mod describe;
 mod map;
 mod serve;
 
@@ -41,6 +42,13 @@ enum Command {
     Export(data::Export),
     /// Compare live records with another vendor's output
     Diff(data::Diff),
+    /// Print the OpenAPI document of every route
+    Openapi,
+    /// Print the script by which a shell completes these commands
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
 }
 
 /// Runs the command of this process's arguments.
@@ -76,6 +84,8 @@ impl Command {
             Self::Unified(call) => block_on(call.run(true)),
             Self::Export(export) => block_on(export.run()),
             Self::Diff(diff) => block_on(diff.run()),
+            Self::Openapi => describe::print_openapi(),
+            Self::Completions { shell } => describe::print_completions(shell),
         }
     }
 }

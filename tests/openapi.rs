@@ -1,0 +1,50 @@
+//! The OpenAPI document, and the completions of shells.
+
+use crate::support::*;
+
+fn printed(args: &[&str]) -> String {
+    let output = binary().args(args).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
+}
+
+#[tokio::test]
+async fn the_document_is_served_to_any_token_and_to_nobody_else() {
+    let culvert = Culvert::builder().start();
+    let reader = culvert.token(json!({"role": "read"})).await;
+    let served = culvert.get("/openapi.json").token(reader["token"].as_str().unwrap()).await;
+    assert_eq!(served.expect(200), printed(&["openapi"]).parse::<Value>().unwrap());
+    culvert.get("/openapi.json").anonymous().await.expect_error(401, "unauthorized");
+}
+
+#[tokio::test]
+async fn every_operation_is_served_and_takes_the_token_that_it_says() {
+    let provider = Provider::answering(json!({}));
+    let (culvert, account) = connect(&provider, "").await;
+    let document = culvert.get("/openapi.json").await.expect(200);
+    for (path, item) in document["paths"].as_object().unwrap() {
+        for (method, operation) in item.as_object().unwrap() {
+            let call = account.call(&method.to_uppercase(), &path.replace(['{', '}'], ""));
+            let reply = call.clone().await;
+            let is_served = reply.status != 405 && !reply.text().contains("no such route");
+            assert!(is_served, "{method} {path}");
+            if operation["security"] == json!([{"bearer": []}]) {
+                assert_eq!(call.anonymous().await.status, 401, "{method} {path}");
+            } else {
+                let text = call.anonymous().await.text();
+                assert!(!text.contains("send an API token"), "{method} {path}");
+            }
+            assert!(operation["responses"]["4XX"].is_object(), "{method} {path}");
+        }
+    }
+}
+
+#[test]
+fn completions_know_the_commands_and_flags() {
+    for shell in ["bash", "zsh", "fish", "powershell", "elvish"] {
+        let script = printed(&["completions", shell]);
+        assert!(script.contains("serve") && script.contains("allow-upstream"), "{shell}");
+    }
+    let refused = binary().args(["completions", "csh"]).output().unwrap();
+    assert!(String::from_utf8_lossy(&refused.stderr).contains("possible values: bash"));
+}
