@@ -1,4 +1,5 @@
 -- Makes wrk compare every reply with the file that its argument names.
+-- luacheck: globals setup init response done expected wrong
 
 local threads = {}
 

@@ -1,0 +1,18 @@
+# From the repository's top: docker build -f deploy/Dockerfile -t culvert .
+# Culvert writes only in /var/lib/culvert, and with PostgreSQL nowhere, so run it with --read-only.
+
+FROM rust:1.95-bookworm AS build
+WORKDIR /source
+COPY . .
+RUN cargo build --release --locked --bin culvert
+
+FROM debian:bookworm-slim
+COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/ca-certificates.crt
+COPY --from=build /source/target/release/culvert /usr/local/bin/culvert
+RUN install --directory --owner=65532 --group=65532 --mode=0700 /var/lib/culvert
+USER 65532:65532
+ENV CULVERT_LISTEN=0.0.0.0:8080 \
+    CULVERT_DATA=/var/lib/culvert/vault
+EXPOSE 8080
+ENTRYPOINT ["culvert"]
+CMD ["serve"]
