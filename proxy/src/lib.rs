@@ -8,6 +8,8 @@ pub mod server;
 
 pub mod api;
 
+pub mod mcp;
+
 pub mod call;
 
 pub mod credentials;

@@ -23,6 +23,9 @@ pub struct Limits {
     /// One record, or one reply that is not a list
     #[arg(long, value_name = "SIZE", default_value = "16MiB", value_parser = size)]
     pub max_record_size: usize,
+    /// The result of one MCP tool call
+    #[arg(long, value_name = "SIZE", default_value = "1MiB", value_parser = size)]
+    pub max_tool_result_size: usize,
     /// How deeply a body or record may nest
     #[arg(long, value_name = "N", default_value = "100", value_parser = count)]
     pub max_depth: usize,

@@ -11,6 +11,7 @@ mod extract;
 mod health;
 mod integrations;
 mod listing;
+mod mcp;
 mod meta;
 pub mod openapi;
 mod overrides;
@@ -65,6 +66,10 @@ impl Api {
     /// Answers one request.
     pub async fn respond(&self, mut head: Parts, body: Body, trace: &Trace) -> Result<Reply> {
         drop_extra_slashes(&mut head);
+        if is_under(head.uri.path(), mcp::PATH) {
+            let holder = Box::pin(self.authenticate(&mut head.headers)).await;
+            head.extensions.insert(mcp::SecondCredential(holder));
+        }
         if PUBLIC.iter().any(|public| is_under(head.uri.path(), public)) {
             return Box::pin(self.route(head, body, trace)).await;
         }
@@ -132,6 +137,7 @@ fn routes() -> OpenApiRouter<App> {
         .merge(audit::routes())
         .merge(health::routes())
         .merge(integrations::routes())
+        .merge(mcp::routes())
         .merge(openapi::routes())
         .merge(overrides::routes())
         .merge(preview::routes())
@@ -181,4 +187,4 @@ fn wrong_method() -> Error {
 }
 
 /// The paths that answer without an API token, with all below them.
-const PUBLIC: &[&str] = &["/healthz", "/readyz"];
+const PUBLIC: &[&str] = &["/healthz", "/readyz", mcp::PATH];

@@ -6,6 +6,7 @@ mod client;
 mod data;
 mod demo;
 mod describe;
+mod docs_mcp;
 mod map;
 mod serve;
 
@@ -42,6 +43,8 @@ enum Command {
     Export(data::Export),
     /// Compare live records with another vendor's output
     Diff(data::Diff),
+    /// Serve this manual to an MCP client, over standard input and output
+    DocsMcp,
     /// Print the OpenAPI document of every route
     Openapi,
     /// Print the script by which a shell completes these commands
@@ -84,6 +87,7 @@ impl Command {
             Self::Unified(call) => block_on(call.run(true)),
             Self::Export(export) => block_on(export.run()),
             Self::Diff(diff) => block_on(diff.run()),
+            Self::DocsMcp => docs_mcp::run(),
             Self::Openapi => describe::print_openapi(),
             Self::Completions { shell } => describe::print_completions(shell),
         }

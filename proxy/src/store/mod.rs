@@ -3,6 +3,7 @@
 
 pub mod account;
 pub mod authority;
+pub mod mcp_url;
 pub mod oauth_app;
 pub mod overrides;
 pub mod token;

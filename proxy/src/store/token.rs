@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 use subtle::ConstantTimeEq;
 
 use super::authority::Authority;
+use super::mcp_url::McpUrl;
 use super::{Saved, Store, Stored};
 use crate::error::Result;
 use crate::random;
@@ -115,7 +116,9 @@ impl Store {
         loop {
             tokio::time::sleep(SWEEP).await;
             // A store that is down is asked again at the next round.
-            while self.delete_expired(ApiToken::KIND).await.unwrap_or(false) {}
+            for kind in [ApiToken::KIND, McpUrl::KIND] {
+                while self.delete_expired(kind).await.unwrap_or(false) {}
+            }
         }
     }
 

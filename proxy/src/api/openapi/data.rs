@@ -83,13 +83,10 @@ fn describe_resources(paths: &mut Value, surface: &str, names: &[&str], how: &st
             "call" => "A record or, where the method is paged, a page.",
             _ => "The record.",
         };
-        let mut parameters = [names, own, &["culvert_response_format"]].concat();
+        let mut parameters =
+            [names, own, &["culvert_response_format", "culvert_exclude_fields"]].concat();
         if surface == "unified" {
-            parameters.extend([
-                "culvert_ignore_remote_data",
-                "culvert_exclude_fields",
-                "remote_query",
-            ]);
+            parameters.extend(["culvert_ignore_remote_data", "remote_query"]);
         }
         let mut operation = operation(
             &format!("{surface}_{name}"),

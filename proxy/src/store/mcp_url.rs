@@ -1,0 +1,61 @@
+//! MCP URLs. The URL is the secret, so the record holds only its keyed hash.
+
+use culvert_vault::Labels;
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::Stored;
+use super::authority::Authority;
+use super::token::{Bearer, SecretHash};
+
+/// A URL that offers one account's tools.
+#[derive(Serialize, Deserialize)]
+pub struct McpUrl {
+    /// What its maker calls it.
+    pub name: String,
+    /// What it offers, and to whom.
+    pub config: McpConfig,
+    /// Its account, and how long it lives.
+    pub authority: Authority,
+    /// The hash of the token in the URL.
+    pub hash: SecretHash,
+    /// When it was made.
+    pub created_at: Timestamp,
+}
+
+/// What an MCP URL offers, and to whom. A tool must match both `methods` and `tags`.
+#[derive(Default, Serialize, Deserialize, ToSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct McpConfig {
+    /// `read`, `write`, `custom`, or names of methods. With none, every method.
+    pub methods: Vec<String>,
+    /// Tags of resources. With none, every resource.
+    pub tags: Vec<String>,
+    /// Whether callers must send an API token too, whose own role and scope then bind.
+    pub require_api_token_auth: bool,
+}
+
+impl Stored for McpUrl {
+    const KIND: &'static str = "mcp_url";
+
+    fn id(&self) -> &str {
+        &self.authority.id
+    }
+
+    fn labels(&self) -> Labels {
+        self.authority.labels()
+    }
+}
+
+impl Bearer for McpUrl {
+    const PREFIX: &'static str = "culvert_mcp";
+
+    fn hash(&self) -> &SecretHash {
+        &self.hash
+    }
+
+    fn authority(&self) -> &Authority {
+        &self.authority
+    }
+}
