@@ -6,6 +6,7 @@ mod support;
 
 mod bytes;
 mod data_commands;
+mod language;
 mod lists;
 mod manual;
 mod mappings;

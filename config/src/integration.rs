@@ -41,8 +41,8 @@ pub struct Integration {
     pub rate_limit: RateLimitRules,
     /// Finds failures in replies, whatever their status.
     pub error: Option<Expression>,
-    /// A cheap call that shows whether a credential works.
-    pub health: Option<Arc<Method>>,
+    /// Cheap calls that show whether a credential works. One success is enough.
+    pub health: Vec<Arc<Method>>,
     /// The resources and unified methods, before any override.
     pub endpoints: Arc<Endpoints>,
     base_url: Template,
@@ -140,8 +140,9 @@ impl Integration {
             secrets: secrets.clone(),
             pagination: top.get("pagination").map(|node| node.value().clone()),
         };
-        let health =
-            top.read("health", |node| Method::parse("health", node, &defaults).map(Arc::new))?;
+        let health = top.read_or_default("health", |node| {
+            node.list(|call| Method::parse("health", call, &defaults).map(Arc::new))
+        })?;
         let endpoints = Endpoints::parse(top, defaults)?;
         let methods = endpoints
             .resources

@@ -26,6 +26,7 @@ use std::sync::{Arc, Mutex};
 
 use culvert_config::Integration;
 use culvert_config::models::Models;
+use culvert_config::resource::Method;
 use http::{HeaderMap, StatusCode};
 use serde_json::{Map, Value};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
@@ -183,11 +184,21 @@ impl Connected {
             .map_err(|error| error.with_headers(self.rate_limit_headers()))
     }
 
-    /// Makes the integration's health call, or without one just gets a token.
+    /// Makes the integration's health calls until one succeeds, or without any just gets a token.
+    /// If none succeeds, the failure is the first one's.
     pub async fn check_health(self: &Arc<Self>) -> Result<()> {
-        let Some(method) = self.integration.health.clone() else {
-            return self.ready_account().await.map(drop);
-        };
+        self.ready_account().await?;
+        let mut first_failure = None;
+        for method in &self.integration.health {
+            match self.probe(method.clone()).await {
+                Ok(()) => return Ok(()),
+                Err(error) => first_failure = first_failure.or(Some(error)),
+            }
+        }
+        first_failure.map_or(Ok(()), Err)
+    }
+
+    async fn probe(self: &Arc<Self>, method: Arc<Method>) -> Result<()> {
         let plan = self.plan_method(method, "", &Call::default())?;
         self.replaying(|| async {
             self.answer_of(&plan, plan.draft.clone())

@@ -6,13 +6,16 @@ use std::sync::Arc;
 use culvert_config::endpoints::Endpoints;
 use culvert_config::expression::Scope;
 use culvert_config::mapping::{Mapping, evaluate_layers};
+use culvert_config::pagination::Style;
 use culvert_config::request::{Body, BodyFormat};
 use culvert_config::resource::Method;
 use culvert_config::suggest::suggest;
 use culvert_config::template::Values;
 use culvert_config::unified::{Envelope, ResourceChoice, UnifiedMethod};
 use http::header;
-use serde_json::{Map, Value};
+use jiff::Timestamp;
+use jiff::civil::Date;
+use serde_json::{Map, Value, json};
 
 use super::list::ListRequest;
 use super::parameters::Options;
@@ -31,6 +34,9 @@ pub(super) struct Plan {
     pub draft: Draft,
     /// The provider's query, as values.
     pub query: Map<String, Value>,
+    /// The method's own `path` and `query`, filled in, for a `dynamic` pagination. Unlike the draft,
+    /// this holds nothing of the base URL, where a secret may be.
+    pub request: Value,
     pub unified: Option<(Arc<UnifiedMethod>, Inputs)>,
     pub list: Option<ListRequest>,
     pub options: Options,
@@ -169,6 +175,13 @@ impl Connected {
         if matches!(method.request.body, Body::Callers) && !draft.method.is_safe() {
             pass_body(&call.payload, &mut draft)?;
         }
+        let request = match method.pagination.as_ref().map(|paging| &paging.style) {
+            Some(Style::Dynamic { .. }) => json!({
+                "path": method.request.path.render_path(values)?,
+                "query": method.request.query.render_table(values)?,
+            }),
+            _ => Value::Null,
+        };
         let (verb, id, query) = (call.method.clone(), call.id.clone(), call.query.values().clone());
         Ok(Plan {
             verb,
@@ -176,6 +189,7 @@ impl Connected {
             method,
             draft,
             query,
+            request,
             unified: None,
             list: None,
             options: Options::default(),
@@ -338,7 +352,32 @@ fn check_filters(
             ));
         }
     }
-    Ok(())
+    let schema = unified.part("query_schema").unwrap_or(&Value::Null);
+    query.iter().try_for_each(|(name, given)| check_value(name, given, &schema["properties"][name]))
+}
+
+/// Holds a filter to its `schema`: one value where it says so, a word of its `enum`, a time as one.
+fn check_value(name: &str, given: &Value, schema: &Value) -> Result<()> {
+    let is_single =
+        matches!(schema["type"].as_str(), Some("string" | "boolean" | "integer" | "number"));
+    let wants_time = matches!(schema["format"].as_str(), Some("date" | "date-time"));
+    let is_time = |text: &str| text.parse::<Timestamp>().is_ok() || text.parse::<Date>().is_ok();
+    let text = |value: &Value| value.as_str().map_or_else(|| value.to_string(), String::from);
+    let words: Vec<String> = schema["enum"].as_array().into_iter().flatten().map(text).collect();
+    match given {
+        Value::Object(_) | Value::Array(_) if is_single && schema["properties"].is_null() => {
+            Err(Error::invalid(format!("`{name}` takes one value, with no operator")))
+        }
+        Value::Object(operands) => operands.iter().try_for_each(|(operator, operand)| {
+            check_value(&format!("{name}[{operator}]"), operand, &schema["properties"][operator])
+        }),
+        Value::Array(_) => Ok(()),
+        _ if wants_time && !is_time(&text(given)) => Err(Error::invalid(format!(
+            "`{name}` must be a date or a time, such as 2027-01-31 or 2027-01-31T09:00:00Z"
+        ))),
+        _ if words.is_empty() || words.contains(&text(given)) => Ok(()),
+        _ => Err(Error::invalid(format!("`{name}` must be one of: {}", words.join(", ")))),
+    }
 }
 
 fn pass_body(payload: &Payload, draft: &mut Draft) -> Result<()> {

@@ -241,6 +241,7 @@ fn dynamic_scope(plan: &Plan, position: &Position, count: u64) -> Scope {
     let scope =
         Scope::default().with("query", &plan.query.clone().into()).with("count", &count.into());
     let scope = scope.with("offset", &(position.passed + count).into());
+    let scope = scope.with("request", &plan.request);
     position.size.into_iter().fold(scope, |scope, size| scope.with("limit", &size.into()))
 }
 
