@@ -20,7 +20,10 @@ pagination:
   limit_param: limit
   max_limit: 1000
   id_path: id
-health: {path: /models, query: {limit: 1}}
+# A key reaches the models or the organization, and seldom both.
+health:
+  - {path: /models, query: {limit: 1}}
+  - {path: /organizations/users, query: {limit: 1}}
 
 resources:
   users:

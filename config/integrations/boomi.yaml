@@ -21,6 +21,10 @@ fields:
     help_text: For an account in the UK, api.platform.gb.boomi.com.
 headers: {accept: application/json}
 auth: {type: basic, label: Platform API token, username: "BOOMI_TOKEN.{{email}}", password: "{{api_key}}"}
+# A query gives 100 records. The rest come from `queryMore`, whose whole body is the bare token.
+pagination:
+  type: dynamic
+  next: 'body.queryToken ? {"path": request.path & "More", "body": body.queryToken, "body_format": "text"}'
 rate_limit:
   limited: status = 503
   quota: {requests: 10, per: 1s}
@@ -28,7 +32,6 @@ rate_limit:
 error: 'status >= 400 ? $firstNonEmpty(body.message, body.error.message, body.UserMessage.Data)'
 health: {path: "/Account/{{account_id}}"}
 
-# A query gives 100 records. The rest come from `queryMore`, whose whole body is the bare token.
 resources:
   users:
     description: One record for each role that a user holds.
@@ -46,9 +49,6 @@ resources:
             filter: {type: object, description: 'Such as {"property": "name", "operator": "LIKE", "argument": ["A%"]}.'}
             sort: {type: array, items: {type: object}, description: 'Such as [{"fieldName": "name", "sortOrder": "ASC"}].'}
       path: /AccountUserRole/query
-      pagination:
-        type: dynamic
-        next: 'body.queryToken ? {"path": "/AccountUserRole/queryMore", "body": body.queryToken, "body_format": "text"}'
       description: List the account's users, once for each role that they hold.
     create:
       method: POST
@@ -68,13 +68,7 @@ resources:
 
   roles:
     tags: [governance]
-    list:
-      <<: *query
-      path: /Role/query
-      pagination:
-        type: dynamic
-        next: 'body.queryToken ? {"path": "/Role/queryMore", "body": body.queryToken, "body_format": "text"}'
-      description: List the account's roles and their privileges.
+    list: {<<: *query, path: /Role/query, description: List the account's roles and their privileges.}
     get: {path: "/Role/{{id}}", description: Get a role.}
     create:
       method: POST
@@ -94,43 +88,19 @@ resources:
 
   atoms:
     tags: [runtime]
-    list:
-      <<: *query
-      path: /Atom/query
-      pagination:
-        type: dynamic
-        next: 'body.queryToken ? {"path": "/Atom/queryMore", "body": body.queryToken, "body_format": "text"}'
-      description: List runtimes and whether they are online.
+    list: {<<: *query, path: /Atom/query, description: List runtimes and whether they are online.}
     get: {path: "/Atom/{{id}}", description: Get a runtime.}
 
   environments:
     tags: [runtime]
-    list:
-      <<: *query
-      path: /Environment/query
-      pagination:
-        type: dynamic
-        next: 'body.queryToken ? {"path": "/Environment/queryMore", "body": body.queryToken, "body_format": "text"}'
-      description: List environments.
+    list: {<<: *query, path: /Environment/query, description: List environments.}
     get: {path: "/Environment/{{id}}", description: Get an environment.}
 
   processes:
     tags: [integration]
-    list:
-      <<: *query
-      path: /Process/query
-      pagination:
-        type: dynamic
-        next: 'body.queryToken ? {"path": "/Process/queryMore", "body": body.queryToken, "body_format": "text"}'
-      description: List integration processes.
+    list: {<<: *query, path: /Process/query, description: List integration processes.}
     get: {path: "/Process/{{id}}", description: Get a process.}
 
   execution-records:
     tags: [integration]
-    list:
-      <<: *query
-      path: /ExecutionRecord/query
-      pagination:
-        type: dynamic
-        next: 'body.queryToken ? {"path": "/ExecutionRecord/queryMore", "body": body.queryToken, "body_format": "text"}'
-      description: List runs of processes, with their status and duration.
+    list: {<<: *query, path: /ExecutionRecord/query, description: List runs of processes and how each ended.}

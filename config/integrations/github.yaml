@@ -121,6 +121,7 @@ resources:
       path: /repos/{{query.owner}}/{{id}}
       description: Get a repository by its name.
       query_schema: {type: object, required: [owner], properties: {owner: {type: string}}}
+    find: {path: "/repos/{{query.owner}}/{{query.repo}}", query_schema: *of_repository}
 
   org-repos:
     tags: [code]
@@ -144,3 +145,121 @@ resources:
   users:
     tags: [directory]
     get: {path: "/users/{{id}}", description: Get a user by their login.}
+
+unified:
+  ticketing:
+    # A ticket's id is its number, so every method needs the repository too.
+    tickets:
+      list:
+        resource: issues
+        query_schema:
+          type: object
+          required: [collection_id]
+          properties:
+            collection_id: &collection_id {type: string, description: "The repository, as owner/name."}
+            status: {type: string, enum: [open, closed]}
+            updated_at: {type: object, properties: {gte: {type: string, format: date-time}}}
+        before: &find_repository
+          - name: repository
+            expression: $split($string([query.collection_id, body.collection_id, ""][0]), "/")
+        query_mapping:
+          <<: &in_repository
+            owner: >-
+              $count(steps.repository) = 2 ? steps.repository[0]
+                : $error("give `collection_id`: the repository, as owner/name")
+            repo: steps.repository[1]
+          state: {from: query.status, default: all}
+          since: {from: query.updated_at.gte, format: datetime}
+        filter: 'pull_request ? false : true'
+        response_mapping: &ticket
+          id: {from: number, format: string}
+          number: {from: number, format: string}
+          title: title
+          description: $.body
+          status: {from: state, translate: [[open, open], [closed, closed], [NOT_BLANK, other]]}
+          status_name: state
+          type: type.name
+          creator.id: user.login
+          creator.name: user.login
+          assignees: {from: assignees, fields: {id: login, name: login}, default: []}
+          collection_id: 'repository_url ? $substringAfter(repository_url, "/repos/")'
+          workspace_id: 'repository_url ? $substringBefore($substringAfter(repository_url, "/repos/"), "/")'
+          tags: '[labels.name[$type($) = "string"]]'
+          url: html_url
+          closed_at: closed_at
+          created_at: created_at
+          updated_at: updated_at
+          custom_fields: {default: {}}
+      get: &one_ticket
+        resource: issues
+        query_schema: {type: object, properties: {collection_id: *collection_id}}
+        before: *find_repository
+        query_mapping: *in_repository
+        response_mapping: *ticket
+      create:
+        <<: *one_ticket
+        request_body_mapping:
+          <<: &written
+            body: body.description
+            labels: body.tags
+            assignees: '$exists(body.assignees) ? [body.assignees.id]'
+          title: {from: body.title, required: true}
+      update:
+        <<: *one_ticket
+        request_body_mapping: {<<: *written, title: body.title, state: body.status}
+
+    users:
+      list:
+        resource: members
+        query_schema: &in_workspace
+          type: object
+          properties:
+            workspace_id: {type: string, description: An organization's login.}
+        query_mapping:
+          org: {from: query.workspace_id, required: true}
+        response_mapping: &user
+          id: login
+          name: name
+          username: login
+          email: email
+          avatar_url: avatar_url
+          created_at: created_at
+          updated_at: updated_at
+          custom_fields: {default: {}}
+      get: {response_mapping: *user}
+
+    workspaces:
+      list: &workspace
+        resource: orgs
+        response_mapping:
+          id: login
+          name: 'name ? name : login'
+          description: description
+          url: 'login ? "https://github.com/" & login'
+          created_at: created_at
+          updated_at: updated_at
+          custom_fields: {default: {}}
+      get: *workspace
+
+    collections:
+      list:
+        resource: [{resource: org-repos, query_param: workspace_id}, {resource: repos}]
+        query_schema: *in_workspace
+        query_mapping: {org: query.workspace_id}
+        response_mapping: &collection
+          id: full_name
+          name: name
+          description: description
+          type: {default: repository}
+          workspace_id: owner.login
+          url: html_url
+          created_at: created_at
+          updated_at: updated_at
+          custom_fields: {default: {}}
+      get:
+        resource: repos
+        method: find
+        query_mapping:
+          owner: $substringBefore(id, "/")
+          repo: $substringAfter(id, "/")
+        response_mapping: *collection

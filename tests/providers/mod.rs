@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::{env, fs};
 
+use culvert_config::auth::Auth;
 use culvert_config::integration::Integration;
 use futures_util::{StreamExt, stream};
 
@@ -103,7 +104,9 @@ fn check(place: &str, step: &Step, seen: &[Seen], reply: &Reply) -> Value {
 /// What a script must show of `integration`.
 fn demands(integration: &Integration) -> BTreeSet<String> {
     let mut demands: BTreeSet<_> = script::ALWAYS.map(String::from).into();
-    demands.extend(integration.auth.iter().map(|auth| format!("auth {}", auth.name)));
+    let signs = |auth: &&Auth| auth.token_source().is_some_and(|it| it.grant.assertion().is_some());
+    let ways = integration.auth.iter().filter(|auth| !signs(auth));
+    demands.extend(ways.map(|auth| format!("auth {}", auth.name)));
     for (model, resources) in &integration.endpoints.unified {
         for (resource, methods) in resources {
             demands.extend(methods.keys().map(|method| format!("{model}/{resource} {method}")));

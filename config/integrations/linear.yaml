@@ -1,0 +1,358 @@
+name: linear
+label: Linear
+description: Issues, teams, projects and users of a Linear workspace. Any other operation can go to /raw/graphql.
+base_url: https://api.linear.app
+fields:
+  api_key:
+    label: Personal API key
+    secret: true
+    help_text: Create one under Settings, Security and access.
+auth:
+  - {type: header, label: Personal API key, headers: {authorization: "{{api_key}}"}}
+  - type: oauth2
+    label: Sign in with Linear
+    authorize_url: https://linear.app/oauth/authorize
+    token_url: https://api.linear.app/oauth/token
+    scopes: [read, write]
+    scope_separator: ","
+# Each list says where its `pageInfo` is. A larger page of issues could pass Linear's limit on complexity.
+pagination: {type: cursor, cursor_param: after, cursor_path: pageInfo.endCursor, limit_param: first, max_limit: 100, id_path: id}
+# GraphQL fails with 200 or 400, whatever the cause.
+error: |-
+  body.errors ? {
+    "message": body.errors[0].message,
+    "status": "RATELIMITED" in body.errors.extensions.code ? 429
+      : "AUTHENTICATION_ERROR" in body.errors.extensions.code ? 401
+      : $contains($string(body.errors[0].message), "Entity not found") ? 404
+  }
+health: {path: /graphql, graphql: {query: "{ viewer { id } }"}}
+
+resources:
+  issues:
+    tags: [issues]
+    list:
+      path: /graphql
+      graphql:
+        query: |-
+          query($first: Int, $after: String, $filter: IssueFilter) {
+            issues(first: $first, after: $after, filter: $filter) { nodes { ...Parts } pageInfo { hasNextPage endCursor } }
+          }
+          fragment Parts on Issue {
+            id identifier title description priority url dueDate createdAt updatedAt completedAt canceledAt
+            state { id name type } team { id key } project { id name }
+            creator { id name } assignee { id name } labels { nodes { id name } }
+          }
+        variables: {filter: "{{query.filter:json?:}}"}
+      response_path: data.issues.nodes
+      pagination: {cursor_path: data.issues.pageInfo.endCursor, has_more_path: data.issues.pageInfo.hasNextPage}
+      description: List issues, but for archived ones.
+      query_schema:
+        type: object
+        properties:
+          filter: {type: object, description: 'An IssueFilter, such as {"team": {"key": {"eq": "ENG"}}}.'}
+    get:
+      path: /graphql
+      graphql:
+        query: |-
+          query($id: String!) { issue(id: $id) { ...Parts } }
+          fragment Parts on Issue {
+            id identifier title description priority url dueDate createdAt updatedAt completedAt canceledAt
+            state { id name type } team { id key } project { id name }
+            creator { id name } assignee { id name } labels { nodes { id name } }
+          }
+        variables: &by_id {id: "{{id}}"}
+      response_path: data.issue
+      description: Get an issue by its id, or by an identifier such as ENG-12.
+    create:
+      path: /graphql
+      graphql:
+        query: |-
+          mutation($input: IssueCreateInput!) { issueCreate(input: $input) { issue { ...Parts } } }
+          fragment Parts on Issue {
+            id identifier title description priority url dueDate createdAt updatedAt completedAt canceledAt
+            state { id name type } team { id key } project { id name }
+            creator { id name } assignee { id name } labels { nodes { id name } }
+          }
+        variables: &input {input: "{{body:json}}"}
+      response_path: data.issueCreate.issue
+      description: Create an issue.
+      body_schema:
+        type: object
+        required: [teamId, title]
+        properties: &issue
+          teamId: {type: string}
+          title: {type: string}
+          description: &markdown {type: string, description: Markdown.}
+          priority: {type: integer, description: "0 is none, 1 urgent, 2 high, 3 medium and 4 low."}
+          stateId: {type: string, description: From workflow-states.}
+          assigneeId: {type: string}
+          projectId: {type: string}
+          labelIds: {type: array, items: {type: string}}
+          dueDate: {type: string, format: date}
+    update:
+      path: /graphql
+      graphql:
+        query: |-
+          mutation($id: String!, $input: IssueUpdateInput!) { issueUpdate(id: $id, input: $input) { issue { ...Parts } } }
+          fragment Parts on Issue {
+            id identifier title description priority url dueDate createdAt updatedAt completedAt canceledAt
+            state { id name type } team { id key } project { id name }
+            creator { id name } assignee { id name } labels { nodes { id name } }
+          }
+        variables: {<<: [*by_id, *input]}
+      response_path: data.issueUpdate.issue
+      description: Change an issue.
+      body_schema: {type: object, properties: *issue}
+    delete:
+      path: /graphql
+      graphql:
+        query: "mutation($id: String!) { issueDelete(id: $id) { success } }"
+        variables: *by_id
+      description: Move an issue to the trash.
+
+  comments:
+    tags: [issues]
+    list:
+      path: /graphql
+      graphql:
+        query: |-
+          query($id: String!, $first: Int, $after: String) {
+            issue(id: $id) {
+              comments(first: $first, after: $after) {
+                nodes { id body createdAt updatedAt user { id name } }
+                pageInfo { hasNextPage endCursor }
+              }
+            }
+          }
+        variables: {id: "{{query.issue_id}}"}
+      response_path: data.issue.comments.nodes
+      pagination: {cursor_path: data.issue.comments.pageInfo.endCursor, has_more_path: data.issue.comments.pageInfo.hasNextPage}
+      description: List an issue's comments.
+      query_schema: {type: object, required: [issue_id], properties: {issue_id: {type: string}}}
+    create:
+      path: /graphql
+      graphql:
+        query: "mutation($input: CommentCreateInput!) { commentCreate(input: $input) { comment { id body createdAt } } }"
+        variables: *input
+      response_path: data.commentCreate.comment
+      description: Comment on an issue.
+      body_schema: {type: object, required: [issueId, body], properties: {issueId: {type: string}, body: *markdown}}
+
+  workflow-states:
+    tags: [issues]
+    list:
+      path: /graphql
+      graphql:
+        query: |-
+          query($first: Int, $after: String) {
+            workflowStates(first: $first, after: $after) {
+              nodes { id name type position team { id } }
+              pageInfo { hasNextPage endCursor }
+            }
+          }
+      response_path: data.workflowStates.nodes
+      pagination: {cursor_path: data.workflowStates.pageInfo.endCursor, has_more_path: data.workflowStates.pageInfo.hasNextPage}
+      description: List every team's states of an issue.
+
+  labels:
+    tags: [issues]
+    list:
+      path: /graphql
+      graphql:
+        query: |-
+          query($first: Int, $after: String) {
+            issueLabels(first: $first, after: $after) {
+              nodes { id name color team { id } }
+              pageInfo { hasNextPage endCursor }
+            }
+          }
+      response_path: data.issueLabels.nodes
+      pagination: {cursor_path: data.issueLabels.pageInfo.endCursor, has_more_path: data.issueLabels.pageInfo.hasNextPage}
+      description: List the labels that issues can have.
+
+  projects:
+    tags: [planning]
+    list:
+      path: /graphql
+      graphql:
+        query: |-
+          query($first: Int, $after: String) {
+            projects(first: $first, after: $after) {
+              nodes { id name description createdAt updatedAt }
+              pageInfo { hasNextPage endCursor }
+            }
+          }
+      response_path: data.projects.nodes
+      pagination: {cursor_path: data.projects.pageInfo.endCursor, has_more_path: data.projects.pageInfo.hasNextPage}
+      description: List projects.
+    get:
+      path: /graphql
+      graphql:
+        query: "query($id: String!) { project(id: $id) { id name description createdAt updatedAt } }"
+        variables: *by_id
+      response_path: data.project
+      description: Get a project.
+
+  teams:
+    tags: [directory]
+    list:
+      path: /graphql
+      graphql:
+        query: |-
+          query($first: Int, $after: String) {
+            teams(first: $first, after: $after) {
+              nodes { id key name description parent { id } createdAt updatedAt }
+              pageInfo { hasNextPage endCursor }
+            }
+          }
+      response_path: data.teams.nodes
+      pagination: {cursor_path: data.teams.pageInfo.endCursor, has_more_path: data.teams.pageInfo.hasNextPage}
+      description: List teams.
+    get:
+      path: /graphql
+      graphql:
+        query: "query($id: String!) { team(id: $id) { id key name description parent { id } createdAt updatedAt } }"
+        variables: *by_id
+      response_path: data.team
+      description: Get a team.
+
+  users:
+    tags: [directory]
+    list:
+      path: /graphql
+      graphql:
+        query: |-
+          query($first: Int, $after: String) {
+            users(first: $first, after: $after) {
+              nodes { id name displayName email active admin guest avatarUrl createdAt updatedAt }
+              pageInfo { hasNextPage endCursor }
+            }
+          }
+      response_path: data.users.nodes
+      pagination: {cursor_path: data.users.pageInfo.endCursor, has_more_path: data.users.pageInfo.hasNextPage}
+      description: List the workspace's users.
+    get:
+      path: /graphql
+      graphql:
+        query: "query($id: String!) { user(id: $id) { id name displayName email active admin guest avatarUrl createdAt updatedAt } }"
+        variables: *by_id
+      response_path: data.user
+      description: Get a user.
+
+unified:
+  ticketing:
+    tickets:
+      list:
+        resource: issues
+        query_schema:
+          type: object
+          properties:
+            status: {type: string, enum: [open, in_progress, closed]}
+            collection_id: {type: string, description: A team's id.}
+            updated_at:
+              type: object
+              properties: {gt: &time {type: string, format: date-time}, gte: *time, lt: *time, lte: *time}
+        query_mapping:
+          filter.team.id.eq: query.collection_id
+          filter.updatedAt: query.updated_at
+          filter.state.type.in: >-
+            query.status ? $lookup(
+              {"open": ["triage", "backlog", "unstarted"], "in_progress": ["started"], "closed": ["completed", "canceled", "duplicate"]},
+              query.status)
+        response_mapping: &ticket
+          id: id
+          number: identifier
+          title: title
+          description: description
+          status:
+            from: state.type
+            translate:
+              [[triage, open], [backlog, open], [unstarted, open], [started, in_progress],
+               [completed, closed], [canceled, closed], [duplicate, closed], [NOT_BLANK, other]]
+          status_name: state.name
+          priority: {from: priority, translate: [[1, urgent], [2, high], [3, normal], [4, low]]}
+          creator: creator
+          assignees: {from: assignee, fields: {id: id, name: name}, default: []}
+          collection_id: team.id
+          tags: '[labels.nodes.name[$type($) = "string"]]'
+          url: url
+          due_date: dueDate
+          closed_at: 'completedAt ? completedAt : canceledAt'
+          created_at: createdAt
+          updated_at: updatedAt
+          custom_fields: {default: {}}
+      get: {resource: issues, response_mapping: *ticket}
+      create:
+        resource: issues
+        before:
+          - &states {name: states, run_if: $exists(body.status), request: {resource: workflow-states}}
+          - &labels {name: labels, run_if: body.tags, request: {resource: labels}}
+          - {name: team, expression: body.collection_id}
+        request_body_mapping:
+          <<: &written
+            description: body.description
+            priority: {from: body.priority, translate: {urgent: 1, high: 2, normal: 3, low: 4}}
+            dueDate: body.due_date
+            assigneeId: >-
+              $count(body.assignees) > 1 ? $error("a Linear issue has one assignee")
+                : $exists(body.assignees) ? [body.assignees.id, null][0]
+            # Each team has states of its own. This takes the first of the right type.
+            stateId: |-
+              $exists(body.status) ? (
+                $kind := $mapValues(body.status, {"open": "unstarted", "in_progress": "started", "closed": "completed"});
+                $team := steps.team;
+                $found := steps.states[team.id = $team and type = $kind]^(position).id;
+                $found ? $found[0] : $error("the team has no state for this `status`; use open, in_progress or closed")
+              )
+            labelIds: |-
+              $exists(body.tags) ? (
+                $team := steps.team;
+                $labels := steps.labels[team = null or team.id = $team];
+                [$map(body.tags, function($tag) {
+                  $tag in $labels.name ? $labels[name = $tag][0].id : $error("the team has no label called " & $tag)
+                })]
+              )
+          teamId: {from: body.collection_id, required: true}
+          title: {from: body.title, required: true}
+        response_mapping: *ticket
+      update:
+        resource: issues
+        before:
+          - *states
+          - *labels
+          - name: issue
+            run_if: ($exists(body.status) or $exists(body.tags)) and $not($exists(body.collection_id))
+            request: {resource: issues, id: id}
+          - {name: team, expression: "[body.collection_id, steps.issue.team.id][0]"}
+        request_body_mapping: {<<: *written, teamId: body.collection_id, title: body.title}
+        response_mapping: *ticket
+
+    users:
+      list: &user
+        response_mapping:
+          id: id
+          name: name
+          username: displayName
+          email: email
+          role: 'admin ? "admin" : guest ? "guest" : "member"'
+          active: active
+          avatar_url: avatarUrl
+          created_at: createdAt
+          updated_at: updatedAt
+          custom_fields: {default: {}}
+      get: *user
+
+    collections:
+      list: &collection
+        resource: teams
+        response_mapping:
+          id: id
+          name: name
+          key: key
+          description: description
+          type: {default: team}
+          parent_id: parent.id
+          created_at: createdAt
+          updated_at: updatedAt
+          custom_fields: {default: {}}
+      get: *collection

@@ -1,0 +1,351 @@
+name: quickbooks
+label: QuickBooks Online
+description: Invoices, bills, purchase orders, customers and vendors of one company.
+base_url: https://{{host}}/v3/company/{{realm_id}}
+allowed_hosts: [quickbooks.api.intuit.com, sandbox-quickbooks.api.intuit.com, oauth.platform.intuit.com]
+fields:
+  realm_id: {label: Company ID, help_text: QuickBooks supplies it when you sign in.}
+  host:
+    label: API host
+    default: quickbooks.api.intuit.com
+    help_text: For a sandbox company, sandbox-quickbooks.api.intuit.com.
+headers: {accept: application/json}
+auth:
+  type: oauth2
+  label: Sign in with Intuit
+  authorize_url: https://appcenter.intuit.com/connect/oauth2
+  token_url: https://oauth.platform.intuit.com/oauth2/v1/tokens/bearer
+  client_auth: basic
+  pkce: false
+  scopes: [com.intuit.quickbooks.accounting]
+  keep_from_callback: {realm_id: realmId}
+# The place and the size of a page are part of the statement, and places count from 1.
+pagination:
+  type: dynamic
+  first: &page >-
+    {"query": {"where": null, "query": request.query.query & (query.where ? " WHERE " & query.where)
+      & " ORDERBY Id STARTPOSITION " & (offset + 1) & " MAXRESULTS " & limit}}
+  next: *page
+  max_limit: 1000
+  default_limit: 100
+  short_page_ends: true
+  id_path: Id
+rate_limit:
+  quota: {requests: 500, per: 1m}
+# A fault can come with 200. Its code 610 is "object not found".
+error: >-
+  body.Fault ? {"message": $firstNonEmpty(body.Fault.Error[0].Detail, body.Fault.Error[0].Message),
+    "status": body.Fault.Error[0].code = "610" ? 404}
+health: {path: "/companyinfo/{{realm_id}}", query: {minorversion: 75}}
+
+resources:
+  invoices:
+    tags: [sales]
+    list:
+      <<: &list
+        path: /query
+        query_schema:
+          type: object
+          properties:
+            where: {type: string, description: "Conditions joined by AND, such as `MetaData.LastUpdatedTime > '2027-01-31'`."}
+      query: {<<: &version {minorversion: 75}, query: SELECT * FROM Invoice}
+      response_path: QueryResponse.Invoice
+      description: List invoices to customers.
+    get: {path: "/invoice/{{id}}", query: *version, response_path: Invoice, description: Get an invoice.}
+    create:
+      <<: &save_invoice {method: POST, path: /invoice, query: *version, response_path: Invoice}
+      description: Create an invoice.
+      body_schema:
+        type: object
+        required: [CustomerRef, Line]
+        properties:
+          CustomerRef: &reference {type: object, properties: {value: {type: string, description: An id.}}}
+          <<: &transaction
+            Line: {type: array, items: {type: object}, description: "Each has an Amount, a DetailType and that detail."}
+            DocNumber: {type: string}
+            TxnDate: {type: string, format: date}
+            DueDate: {type: string, format: date}
+    update:
+      <<: *save_invoice
+      description: Change an invoice. The body repeats its Id.
+      body_schema: &change
+        type: object
+        required: [Id, SyncToken]
+        additionalProperties: true
+        properties:
+          Id: {type: string}
+          SyncToken: {type: string, description: The record's version as it was last read.}
+          sparse: {type: boolean, description: "Unless this is true, a field that is left out is cleared."}
+
+  bills:
+    tags: [purchasing]
+    list:
+      <<: *list
+      query: {<<: *version, query: SELECT * FROM Bill}
+      response_path: QueryResponse.Bill
+      description: List bills from vendors.
+    get: {path: "/bill/{{id}}", query: *version, response_path: Bill, description: Get a bill.}
+    create:
+      <<: &save_bill {method: POST, path: /bill, query: *version, response_path: Bill}
+      description: Create a bill.
+      body_schema: &purchase {type: object, required: [VendorRef, Line], properties: {VendorRef: *reference, <<: *transaction}}
+    update: {<<: *save_bill, description: Change a bill. The body repeats its Id., body_schema: *change}
+
+  purchase-orders:
+    tags: [purchasing]
+    list:
+      <<: *list
+      query: {<<: *version, query: SELECT * FROM PurchaseOrder}
+      response_path: QueryResponse.PurchaseOrder
+      description: List purchase orders.
+    get: {path: "/purchaseorder/{{id}}", query: *version, response_path: PurchaseOrder, description: Get a purchase order.}
+    create:
+      <<: &save_purchaseorder {method: POST, path: /purchaseorder, query: *version, response_path: PurchaseOrder}
+      description: Create a purchase order.
+      body_schema: *purchase
+    update: {<<: *save_purchaseorder, description: Change a purchase order. The body repeats its Id., body_schema: *change}
+
+  customers:
+    tags: [sales]
+    list:
+      <<: *list
+      query: {<<: *version, query: SELECT * FROM Customer}
+      response_path: QueryResponse.Customer
+      description: List active customers.
+    get: {path: "/customer/{{id}}", query: *version, response_path: Customer, description: Get a customer.}
+    create:
+      <<: &save_customer {method: POST, path: /customer, query: *version, response_path: Customer}
+      description: Create a customer.
+      body_schema: &party
+        type: object
+        required: [DisplayName]
+        properties:
+          DisplayName: {type: string}
+          CompanyName: {type: string}
+          PrimaryEmailAddr: {type: object, properties: {Address: {type: string}}}
+    update: {<<: *save_customer, description: Change a customer. The body repeats its Id., body_schema: *change}
+
+  vendors:
+    tags: [purchasing]
+    list:
+      <<: *list
+      query: {<<: *version, query: SELECT * FROM Vendor}
+      response_path: QueryResponse.Vendor
+      description: List active vendors.
+    get: {path: "/vendor/{{id}}", query: *version, response_path: Vendor, description: Get a vendor.}
+    create:
+      <<: &save_vendor {method: POST, path: /vendor, query: *version, response_path: Vendor}
+      description: Create a vendor.
+      body_schema: *party
+    update: {<<: *save_vendor, description: Change a vendor. The body repeats its Id., body_schema: *change}
+
+  payments:
+    tags: [sales]
+    list:
+      <<: *list
+      query: {<<: *version, query: SELECT * FROM Payment}
+      response_path: QueryResponse.Payment
+      description: List payments from customers.
+    get: {path: "/payment/{{id}}", query: *version, response_path: Payment, description: Get a payment.}
+
+  items:
+    tags: [ledger]
+    list:
+      <<: *list
+      query: {<<: *version, query: SELECT * FROM Item}
+      response_path: QueryResponse.Item
+      description: List products and services.
+    get: {path: "/item/{{id}}", query: *version, response_path: Item, description: Get a product or service.}
+
+  accounts:
+    tags: [ledger]
+    list:
+      <<: *list
+      query: {<<: *version, query: SELECT * FROM Account}
+      response_path: QueryResponse.Account
+      description: List the chart of accounts.
+    get: {path: "/account/{{id}}", query: *version, response_path: Account, description: Get a ledger account.}
+
+unified:
+  accounting:
+    purchase_orders:
+      list:
+        resource: purchase-orders
+        query_schema:
+          type: object
+          properties: &transaction_filters
+            number: {type: string}
+            issue_date:
+              type: object
+              properties: {gt: &date {type: string, format: date}, gte: *date, lt: *date, lte: *date}
+            updated_at: &times
+              type: object
+              properties: {gt: &time {type: string, format: date-time}, gte: *time, lt: *time, lte: *time}
+        query_mapping:
+          where: >-
+            $convertQueryToSql(query, {"number": "DocNumber", "issue_date": "TxnDate", "updated_at": "MetaData.LastUpdatedTime"})
+        response_mapping: &order
+          <<: &common
+            id: Id
+            number: DocNumber
+            issue_date: TxnDate
+            currency: CurrencyRef.value
+            total: {from: TotalAmt, format: string}
+            memo: PrivateNote
+            line_items:
+              from: '[Line[$boolean(Id) and DetailType != "SubTotalLineDetail"]]'
+              fields:
+                id: Id
+                description: Description
+                quantity: {from: "*.Qty", format: string}
+                unit_price: {from: "*.UnitPrice", format: string}
+                total: {from: Amount, format: string}
+                item: '*.ItemRef[$boolean($)].{"id": value, "name": name}'
+                account: '*.AccountRef[$boolean($)].{"id": value, "name": name}'
+            created_at: {from: MetaData.CreateTime, format: datetime}
+            updated_at: {from: MetaData.LastUpdatedTime, format: datetime}
+            custom_fields: '$merge([{}, CustomField[$boolean(Name)].{Name: StringValue}])'
+          status: {from: POStatus, translate: [[Open, open], [Closed, closed], [NOT_BLANK, other]]}
+          supplier.id: VendorRef.value
+          supplier.name: VendorRef.name
+      get: {resource: purchase-orders, response_mapping: *order}
+      create:
+        resource: purchase-orders
+        request_body_mapping:
+          <<: &new_transaction
+            DocNumber: body.number
+            TxnDate: body.issue_date
+            DueDate: body.due_date
+            CurrencyRef.value: body.currency
+            PrivateNote: body.memo
+            # Amounts stay text, so that no digit changes. Unconfirmed: that QuickBooks takes them so.
+            Line: |-
+              (
+                $is_sale := $exists(body.contact) and $not(body.type = "payable");
+                [body.line_items.(
+                  $kind := $is_sale ? "SalesItemLineDetail" : item.id ? "ItemBasedExpenseLineDetail" : "AccountBasedExpenseLineDetail";
+                  {"Amount": total, "Description": description, "DetailType": $kind, $kind: $is_sale or item.id
+                    ? {"ItemRef": item.{"value": id}, "Qty": quantity, "UnitPrice": unit_price}
+                    : {"AccountRef": {"value": account.id}}}
+                )]
+              )
+          VendorRef.value: {from: body.supplier.id, required: true}
+        response_mapping: *order
+      # QuickBooks wants a transaction back whole, with the version that was read.
+      update:
+        resource: purchase-orders
+        before: [{name: current, request: {resource: purchase-orders, id: id}}]
+        request_body_mapping: &changed_transaction >-
+          $exists(body.line_items) ? $error("the lines of a QuickBooks transaction change through /proxy")
+            : $merge([steps.current, {"DocNumber": body.number, "TxnDate": body.issue_date, "DueDate": body.due_date,
+              "PrivateNote": body.memo, "POStatus": $capitalize(body.status)}])
+        response_mapping: *order
+
+    invoices:
+      list:
+        resource: &invoice_or_bill [{resource: bills, query_param: type, query_param_value: payable}, {resource: invoices}]
+        query_schema:
+          type: object
+          properties:
+            <<: *transaction_filters
+            type: &invoice_type {type: string, enum: [receivable, payable], default: receivable}
+        query_mapping:
+          where: >-
+            $convertQueryToSql($omit(query, "type"),
+              {"number": "DocNumber", "issue_date": "TxnDate", "updated_at": "MetaData.LastUpdatedTime"})
+        response_mapping: &invoice
+          <<: *common
+          type: 'VendorRef ? "payable" : "receivable"'
+          status: 'Balance != 0 ? "open" : TotalAmt = 0 and $contains(PrivateNote & "", "Voided") ? "void" : Balance = 0 ? "paid"'
+          contact.id: $firstNonEmpty(VendorRef.value, CustomerRef.value)
+          contact.name: $firstNonEmpty(VendorRef.name, CustomerRef.name)
+          due_date: DueDate
+          tax: {from: TxnTaxDetail.TotalTax, format: string}
+          balance: {from: Balance, format: string}
+      get: &one_invoice
+        resource: *invoice_or_bill
+        query_schema: {type: object, properties: {type: *invoice_type}}
+        response_mapping: *invoice
+      create:
+        resource: {expression: 'body.type = "payable" ? "bills" : "invoices"'}
+        request_body_mapping:
+          <<: *new_transaction
+          VendorRef.value: 'body.type = "payable" ? body.contact.id'
+          CustomerRef.value: '$not(body.type = "payable") ? body.contact.id'
+        response_mapping: *invoice
+      update:
+        <<: *one_invoice
+        before:
+          - {name: current, run_if: 'query.type = "payable"', request: {resource: bills, id: id}}
+          - {name: current, run_if: '$not(query.type = "payable")', request: {resource: invoices, id: id}}
+        request_body_mapping: *changed_transaction
+
+    # No statement reads vendors and customers together, so every method needs `type`.
+    contacts:
+      list:
+        resource: &vendor_or_customer
+          - {resource: vendors, query_param: type, query_param_value: vendor}
+          - {resource: customers, query_param: type, query_param_value: customer}
+        query_schema:
+          type: object
+          required: [type]
+          properties:
+            type: &contact_type {type: string, enum: [vendor, customer]}
+            status: {type: string, enum: [active, inactive]}
+            name: {type: string}
+            updated_at: *times
+        query_mapping:
+          where: >-
+            $convertQueryToSql(
+              $merge([$omit(query, "type"), {"status": query.status ? query.status = "active" : [true, false]}]),
+              {"status": {"column": "Active", "type": "boolean"}, "name": "DisplayName", "updated_at": "MetaData.LastUpdatedTime"})
+        response_mapping: &contact
+          id: Id
+          number: AcctNum
+          name: DisplayName
+          type: "[$query.type, $body.type][0]"
+          status: {from: Active, translate: [[true, active], [false, inactive]]}
+          email: PrimaryEmailAddr.Address
+          phone: PrimaryPhone.FreeFormNumber
+          website: WebAddr.URI
+          tax_number: $firstNonEmpty(TaxIdentifier, PrimaryTaxIdentifier)
+          currency: CurrencyRef.value
+          address.street: BillAddr.Line1
+          address.city: BillAddr.City
+          address.state: BillAddr.CountrySubDivisionCode
+          address.postal_code: BillAddr.PostalCode
+          address.country: BillAddr.Country
+          created_at: {from: MetaData.CreateTime, format: datetime}
+          updated_at: {from: MetaData.LastUpdatedTime, format: datetime}
+          custom_fields: {default: {}}
+      get: &one_contact
+        resource: *vendor_or_customer
+        query_schema: {type: object, required: [type], properties: {type: *contact_type}}
+        response_mapping: *contact
+      create:
+        resource: {expression: 'body.type in ["vendor", "customer"] ? body.type & "s" : $error("`type` must be vendor or customer")'}
+        request_body_mapping:
+          <<: &written_contact
+            Active: {from: body.status, translate: {active: true, inactive: false}}
+            PrimaryEmailAddr.Address: body.email
+            PrimaryPhone.FreeFormNumber: body.phone
+            WebAddr.URI: body.website
+            CurrencyRef.value: body.currency
+            BillAddr.Line1: body.address.street
+            BillAddr.City: body.address.city
+            BillAddr.CountrySubDivisionCode: body.address.state
+            BillAddr.PostalCode: body.address.postal_code
+            BillAddr.Country: body.address.country
+          DisplayName: {from: body.name, required: true}
+        response_mapping: *contact
+      update:
+        <<: *one_contact
+        before:
+          - {name: current, run_if: 'query.type = "vendor"', request: {resource: vendors, id: id}}
+          - {name: current, run_if: 'query.type = "customer"', request: {resource: customers, id: id}}
+        request_body_mapping:
+          <<: *written_contact
+          Id: id
+          SyncToken: steps.current.SyncToken
+          sparse: {default: true}
+          DisplayName: $firstNonEmpty(body.name, steps.current.DisplayName)

@@ -1,0 +1,289 @@
+name: stripe
+label: Stripe
+description: Customers, invoices, subscriptions, payments and prices of a Stripe account.
+base_url: https://api.stripe.com/v1
+fields:
+  api_key:
+    label: Secret or restricted key
+    secret: true
+    help_text: In the Dashboard, under Developers, API keys. A restricted key must be able to read customers.
+headers: {stripe-version: 2026-06-24.dahlia}
+auth: {type: bearer, label: API key, token: "{{api_key}}"}
+pagination:
+  type: cursor
+  cursor_param: starting_after
+  last_record_field: id
+  has_more_path: has_more
+  limit_param: limit
+  max_limit: 100
+  id_path: id
+health: {path: /customers, query: {limit: 1}}
+
+resources:
+  customers:
+    tags: [customers]
+    list:
+      path: /customers
+      response_path: data
+      description: List customers, newest first.
+      query_schema: {type: object, properties: {email: {type: string}}}
+    get: {path: "/customers/{{id}}", description: Get a customer.}
+    create:
+      <<: &form {method: POST, body_format: form}
+      path: /customers
+      description: Create a customer.
+      body_schema: &customer
+        type: object
+        properties:
+          name: {type: string}
+          email: {type: string}
+          phone: {type: string}
+          address: {type: object}
+          metadata: &metadata {type: object, description: Texts of your own by name.}
+    update: {<<: *form, path: "/customers/{{id}}", description: Change a customer., body_schema: *customer}
+    delete: {method: DELETE, path: "/customers/{{id}}", description: "Delete a customer for good, and cancel their subscriptions."}
+
+  customer-search:
+    tags: [customers]
+    list:
+      path: /customers/search
+      query: {query: "{{query.query}}"}
+      response_path: data
+      pagination: {type: cursor, cursor_param: page, cursor_path: next_page, has_more_path: has_more, limit_param: limit, max_limit: 100, id_path: id}
+      description: Search customers.
+      query_schema:
+        type: object
+        required: [query]
+        properties:
+          query: {type: string, description: "Such as `name~'acme'`."}
+
+  invoices:
+    tags: [billing]
+    list:
+      path: /invoices
+      response_path: data
+      description: List invoices, newest first. Amounts are in the currency's smallest unit.
+      query_schema:
+        type: object
+        properties:
+          customer: {type: string}
+          status: {type: string, enum: [draft, open, paid, uncollectible, void]}
+    get: {path: "/invoices/{{id}}", description: Get an invoice.}
+    create:
+      <<: *form
+      path: /invoices
+      description: Create a draft invoice. Add its lines as invoice-items.
+      body_schema:
+        type: object
+        required: [customer]
+        properties:
+          customer: {type: string}
+          <<: &invoice
+            description: {type: string}
+            collection_method: {type: string, enum: [charge_automatically, send_invoice]}
+            days_until_due: {type: integer}
+            metadata: *metadata
+    update: {<<: *form, path: "/invoices/{{id}}", description: Change an invoice., body_schema: {type: object, properties: *invoice}}
+    finalize:
+      <<: &action
+        <<: *form
+        body: {}
+        body_schema: {type: object, required: [id], properties: {id: {type: string}}}
+      path: /invoices/{{body.id}}/finalize
+      description: Make a draft invoice final, so that it can be paid.
+    void: {<<: *action, path: "/invoices/{{body.id}}/void", description: Void a final invoice. This cannot be undone.}
+
+  invoice-lines:
+    tags: [billing]
+    list:
+      path: /invoices/{{query.invoice}}/lines
+      response_path: data
+      description: List all the lines of an invoice.
+      query_schema: {type: object, required: [invoice], properties: {invoice: {type: string}}}
+
+  invoice-items:
+    tags: [billing]
+    create:
+      <<: *form
+      path: /invoiceitems
+      description: Add a line to a draft invoice, or to the customer's next one.
+      body_schema:
+        type: object
+        required: [customer]
+        properties:
+          customer: {type: string}
+          invoice: {type: string}
+          amount: &amount {type: integer, description: In the currency's smallest unit.}
+          currency: {type: string}
+          description: {type: string}
+
+  subscriptions:
+    tags: [billing]
+    list:
+      path: /subscriptions
+      response_path: data
+      description: List subscriptions that are not cancelled.
+      query_schema: &of_customer {type: object, properties: {customer: {type: string}}}
+    get: {path: "/subscriptions/{{id}}", description: Get a subscription.}
+
+  payment-intents:
+    tags: [payments]
+    list: {path: /payment_intents, response_path: data, description: "List payments, made or begun.", query_schema: *of_customer}
+    get: {path: "/payment_intents/{{id}}", description: Get a payment.}
+
+  charges:
+    tags: [payments]
+    list: {path: /charges, response_path: data, description: List charges., query_schema: *of_customer}
+    get: {path: "/charges/{{id}}", description: Get a charge.}
+
+  products:
+    tags: [catalog]
+    list: {path: /products, response_path: data, description: List products.}
+    get: {path: "/products/{{id}}", description: Get a product.}
+    create:
+      <<: *form
+      path: /products
+      description: Create a product.
+      body_schema: {type: object, required: [name], properties: {name: {type: string}, description: {type: string}, metadata: *metadata}}
+
+  prices:
+    tags: [catalog]
+    list:
+      path: /prices
+      response_path: data
+      description: List prices.
+      query_schema: {type: object, properties: {product: {type: string}}}
+    get: {path: "/prices/{{id}}", description: Get a price.}
+    create:
+      <<: *form
+      path: /prices
+      description: Give a product a price.
+      body_schema:
+        type: object
+        required: [product, currency, unit_amount]
+        properties:
+          product: {type: string}
+          currency: {type: string}
+          unit_amount: *amount
+          recurring: {type: object, description: 'Such as {"interval": "month"}.'}
+
+unified:
+  accounting:
+    contacts:
+      list:
+        resource: customers
+        query_schema:
+          type: object
+          properties:
+            email: {type: string}
+            created_at: &times
+              type: object
+              properties: {gt: &time {type: string, format: date-time}, gte: *time, lt: *time, lte: *time}
+        query_mapping:
+          email: query.email
+          created: &created >-
+            query.created_at ? $merge($each(query.created_at, function($time, $operator) {
+              {$operator: $convertDate($time, {"to": "seconds"})}
+            }))
+        response_mapping: &contact
+          id: id
+          name: name
+          type: {default: customer}
+          status: 'deleted ? "inactive" : "active"'
+          email: email
+          phone: phone
+          currency: {from: currency, format: uppercase}
+          address.street: address.line1
+          address.city: address.city
+          address.state: address.state
+          address.postal_code: address.postal_code
+          address.country: address.country
+          created_at: {from: created, format: datetime}
+          custom_fields: {from: metadata, default: {}}
+      get: {resource: customers, response_mapping: *contact}
+      create: &write_contact
+        resource: customers
+        request_body_mapping:
+          name: body.name
+          email: body.email
+          phone: body.phone
+          address.line1: body.address.street
+          address.city: body.address.city
+          address.state: body.address.state
+          address.postal_code: body.address.postal_code
+          address.country: body.address.country
+          metadata: body.custom_fields
+        response_mapping: *contact
+      update: *write_contact
+
+    invoices:
+      get: &read_invoice
+        # An invoice holds only its first lines.
+        after:
+          - name: lines
+            run_if: response.lines.has_more
+            request: {resource: invoice-lines, query: '{"invoice": response.id}'}
+        # Amounts come in the smallest unit. The point is moved in their text, so that no digit changes.
+        response_mapping: |-
+          (
+            $places := currency in ["bhd", "jod", "kwd", "omr", "tnd"] ? 3
+              : currency in ["bif", "clp", "djf", "gnf", "jpy", "kmf", "krw", "mga", "pyg", "rwf", "vnd", "vuv", "xaf", "xof", "xpf"] ? 0
+              : 2;
+            $money := function($amount) {
+              $type($amount) in ["number", "string"] ? (
+                $text := $string($amount);
+                $parts := $split($replace($text, "-", ""), ".");
+                $whole := $pad($parts[0], -1 - $places, "0");
+                $point := $length($whole) - $places;
+                $fraction := $substring($whole, $point) & $parts[1];
+                ($contains($text, "-") ? "-") & $substring($whole, 0, $point) & ($fraction ? "." & $fraction)
+              )
+            };
+            $day := function($time) { $time ? $fromMillis($time * 1000, "[Y0001]-[M01]-[D01]") };
+            {
+              "id": id,
+              "number": number,
+              "type": "receivable",
+              "status": status in ["draft", "open", "paid", "void"] ? status : status ? "other",
+              "contact": {"id": customer, "name": customer_name},
+              "issue_date": $day(effective_at),
+              "due_date": $day(due_date),
+              "paid_date": $day(status_transitions.paid_at),
+              "currency": currency ? $uppercase(currency),
+              "tax": $money($sum(total_taxes.amount[$type($) = "number"])),
+              "total": $money(total),
+              "balance": $money(amount_remaining),
+              "memo": description,
+              "line_items": [($steps.lines ? $steps.lines : lines.data)[$boolean($)].{
+                "id": id,
+                "description": description,
+                "quantity": $type(quantity) = "number" ? $string(quantity),
+                "unit_price": $money(pricing.unit_amount_decimal),
+                "total": $money(amount)
+              }],
+              "created_at": created ? $fromMillis(created * 1000),
+              "custom_fields": metadata ? metadata : {}
+            }
+          )
+      list:
+        <<: *read_invoice
+        query_schema:
+          type: object
+          properties:
+            status: {type: string, enum: [draft, open, paid, void]}
+            contact_id: {type: string}
+            created_at: *times
+        query_mapping: {status: query.status, customer: query.contact_id, created: *created}
+      create:
+        <<: *read_invoice
+        request_body_mapping:
+          <<: &written_invoice
+            number: body.number
+            description: body.memo
+            due_date: {from: body.due_date, format: {convert_date: {to: seconds}}}
+            collection_method: 'body.due_date ? "send_invoice"'
+            metadata: body.custom_fields
+            lines: 'body.line_items ? $error("add lines to a Stripe invoice with /proxy/invoice-items")'
+          customer: {from: body.contact.id, required: true}
+          currency: {from: body.currency, format: lowercase}
+      update: {<<: *read_invoice, request_body_mapping: *written_invoice}

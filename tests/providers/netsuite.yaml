@@ -1,0 +1,96 @@
+# A language model made these replies up, from the shapes that Oracle documents.
+samples:
+  - &ask {request: "POST https://1-sb1.suitetalk.api.netsuite.com/services/rest/query/v1/suiteql", headers: {prefer: transient}, body: {q: "*"}}
+  - &first_page {limit: 1000, offset: 0}
+  - &vendor {kind: vendor, id: "5", entityid: V-5, companyname: Sample Paper, isinactive: F, updated_utc: "2027-01-04 09:30:00"}
+  - &contact {id: "5", type: vendor, name: Sample Paper, status: active, updated_at: "2027-01-04T09:30:00Z"}
+  - &order
+    {id: "31", type: PurchOrd, tranid: PO31, status: B, entity: "5", entity_name: Sample Paper, amount_total: "12345678901234567.8",
+     currency_code: USD, issued_on: "2027-01-04", custbody_crew: Blue}
+  - &unified_order {id: "31", number: PO31, status: open, total: "12345678901234567.8", supplier: {id: "5"}, custom_fields: {custbody_crew: Blue, id: null}}
+  - &bill {id: "42", type: VendBill, status: B, entity: "5", due_on: "2027-02-01", foreignamountunpaid: "0"}
+  - &lines {item: {items: [{line: 1, quantity: 10, rate: 4.55, amount: 45.5, item: {id: "7", refName: Paper}}]}}
+  - &unified_lines [{id: "1", quantity: "10", unit_price: "4.55", total: "45.5", item: {id: "7", name: Paper}}]
+  - &created {status: 204, headers: {location: "https://1-sb1.suitetalk.api.netsuite.com/services/rest/record/v1/any/77"}}
+accounts:
+  - authentication_method: oauth1
+    context: {subdomain: 1-sb1, realm_id: 1_SB1, consumer_key: made-up-a, consumer_secret: made-up-b, token_id: made-up-c, token_secret: made-up-d}
+    calls:
+      - call: POST /integrated-account/{account}/validate
+        provider: [{<<: *ask, headers: {authorization: "*"}, reply: {body: {items: [{one: "1"}]}}}]
+        result: {valid: true}
+      - call: GET /unified/accounting/contacts?limit=1
+        provider: [{<<: *ask, query: {limit: 1, offset: 0}, reply: {body: {items: [*vendor], hasMore: true}}}]
+        result: {result: [*contact], next_cursor: "*"}
+      - call: GET /unified/accounting/contacts?limit=7&next_cursor={cursor}
+        provider: [{<<: *ask, query: {limit: 1, offset: 1}, reply: {body: {items: [{kind: customer, id: "6", firstname: Ann, lastname: Sample}], hasMore: false}}}]
+        result: {result: [{id: "6", type: customer, name: Ann Sample}], next_cursor: null}
+      - call: GET /unified/accounting/contacts?type=vendor&status=active&email=o%27neil&updated_at[gt]=2027-01-01T01:00:00%2B01:00
+        provider:
+          - <<: *ask
+            query: *first_page
+            body:
+              q: >-
+                SELECT * FROM (
+                SELECT e.*, TO_CHAR(SYS_EXTRACT_UTC(e.datecreated), 'YYYY-MM-DD HH24:MI:SS') AS created_utc,
+                TO_CHAR(SYS_EXTRACT_UTC(e.lastmodifieddate), 'YYYY-MM-DD HH24:MI:SS') AS updated_utc FROM (
+                SELECT 'vendor' AS kind, id, entityid, companyname, firstname, lastname, email, phone, url, isinactive, datecreated, lastmodifieddate FROM vendor
+                UNION ALL
+                SELECT 'customer' AS kind, id, entityid, companyname, firstname, lastname, email, phone, url, isinactive, datecreated, lastmodifieddate FROM customer
+                ) e) WHERE kind = 'vendor' AND isinactive = 'F' AND email = 'o''neil' AND updated_utc > '2027-01-01 00:00:00' ORDER BY id
+            reply: {body: {items: [], hasMore: false}}
+        result: {result: []}
+      - {call: GET /unified/accounting/contacts/5, provider: [{<<: *ask, reply: {body: {items: [*vendor]}}}], result: *contact}
+      - {call: GET /unified/accounting/contacts/8, provider: [{<<: *ask, reply: {body: {items: []}}}], status: 404, result: {code: not_found}}
+      - {call: GET /unified/accounting/contacts/5 OR 1=1, status: 400, result: {code: invalid_request}}
+      - call: POST /unified/accounting/contacts
+        body: {type: vendor, name: Sample Paper, custom_fields: {subsidiary: {id: "1"}}}
+        provider: [{request: "POST https://1-sb1.suitetalk.api.netsuite.com/services/rest/record/v1/vendor", body: {companyName: Sample Paper, subsidiary: {id: "1"}}, reply: *created}]
+        result: {id: "77"}
+      - call: PATCH /unified/accounting/contacts/6?type=customer
+        body: {status: inactive}
+        provider: [{request: "PATCH https://1-sb1.suitetalk.api.netsuite.com/services/rest/record/v1/customer/6", body: {isInactive: true}, reply: {status: 204}}]
+        result: {id: "6"}
+      - call: GET /unified/accounting/purchase_orders?number=PO31
+        provider: [{<<: *ask, query: *first_page, reply: {body: {items: [*order], hasMore: false}}}]
+        result: {result: [*unified_order]}
+      - call: GET /unified/accounting/purchase_orders/31
+        provider:
+          - {<<: *ask, reply: {body: {items: [*order]}}}
+          - {request: "GET https://1-sb1.suitetalk.api.netsuite.com/services/rest/record/v1/purchaseOrder/31", query: {expandSubResources: true}, reply: {body: *lines}}
+        result: {<<: *unified_order, line_items: *unified_lines}
+      - call: POST /unified/accounting/purchase_orders
+        body: {supplier: {id: "5"}, line_items: [{item: {id: "7"}, quantity: "10"}]}
+        provider: [{request: "POST https://1-sb1.suitetalk.api.netsuite.com/services/rest/record/v1/purchaseOrder", body: {entity: {id: "5"}, item: {items: [{item: {id: "7"}, quantity: "10"}]}}, reply: *created}]
+        result: {id: "77"}
+      - call: PATCH /unified/accounting/purchase_orders/31
+        body: {memo: Late}
+        provider: [{request: "PATCH https://1-sb1.suitetalk.api.netsuite.com/services/rest/record/v1/purchaseOrder/31", body: {memo: Late}, reply: {status: 204}}]
+        result: {id: "31"}
+      - call: GET /unified/accounting/invoices
+        provider: [{<<: *ask, query: *first_page, reply: {body: {items: [*bill], hasMore: false}}}]
+        result: {result: [{id: "42", type: payable, status: paid, balance: "0"}]}
+      - call: GET /unified/accounting/invoices/42
+        provider:
+          - {<<: *ask, reply: {body: {items: [*bill]}}}
+          - {request: "GET https://1-sb1.suitetalk.api.netsuite.com/services/rest/record/v1/vendorBill/42", query: {expandSubResources: true}, reply: {body: *lines}}
+        result: {id: "42", line_items: *unified_lines}
+      - call: POST /unified/accounting/invoices
+        body: {type: payable, contact: {id: "5"}, line_items: [{item: {id: "7"}, total: "45.50"}]}
+        provider: [{request: "POST https://1-sb1.suitetalk.api.netsuite.com/services/rest/record/v1/vendorBill", body: {entity: {id: "5"}, item: {items: [{item: {id: "7"}, amount: "45.50"}]}}, reply: *created}]
+        result: {id: "77"}
+      - call: PATCH /unified/accounting/invoices/41?type=receivable
+        body: {due_date: "2027-03-01"}
+        provider: [{request: "PATCH https://1-sb1.suitetalk.api.netsuite.com/services/rest/record/v1/invoice/41", body: {dueDate: "2027-03-01"}, reply: {status: 204}}]
+        result: {id: "41"}
+      - call: GET /proxy/suiteql?q=SELECT
+        provider: [{<<: *ask, query: *first_page, reply: {status: 429, body: {"o:errorDetails": [{"o:errorCode": CONCURRENCY_LIMIT_EXCEEDED}]}}}]
+        status: 429
+        result: {code: rate_limited}
+      - call: GET /proxy/vendors
+        provider:
+          - <<: *ask
+            query: *first_page
+            body: {q: SELECT * FROM vendor WHERE 1 = 1 ORDER BY id}
+            reply: {body: {items: [{id: "5"}], hasMore: false}}
+        result: {result: [{id: "5"}], next_cursor: null}

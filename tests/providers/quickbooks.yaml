@@ -1,0 +1,119 @@
+# A language model made these replies up, from the shapes that Intuit documents.
+samples:
+  - &version {minorversion: 75}
+  - &order
+    Id: "31"
+    SyncToken: "2"
+    DocNumber: "1001"
+    TxnDate: "2027-01-04"
+    POStatus: Open
+    TotalAmt: 1234567890123.456
+    CurrencyRef: {value: USD}
+    VendorRef: {value: "5", name: Sample Paper}
+    Line: [{Id: "1", Amount: 45.5, DetailType: ItemBasedExpenseLineDetail, ItemBasedExpenseLineDetail: {ItemRef: {value: "7", name: Paper}, Qty: 10, UnitPrice: 4.55}}]
+    CustomField: [{DefinitionId: "1", Name: Crew, StringValue: Blue}]
+    MetaData: {CreateTime: "2027-01-04T09:30:00-08:00"}
+  - &unified_order
+    {id: "31", number: "1001", status: open, total: "1234567890123.456", currency: USD, supplier: {id: "5"}, created_at: "2027-01-04T17:30:00Z",
+     line_items: [{quantity: "10", unit_price: "4.55", total: "45.5", item: {id: "7", name: Paper}}], custom_fields: {Crew: Blue}}
+  - &invoice
+    {Id: "41", SyncToken: "0", TotalAmt: 20, Balance: 0, DueDate: "2027-02-01", CustomerRef: {value: "6", name: Ann Sample},
+     Line: [{Id: "1", Amount: 20, DetailType: SalesItemLineDetail}, {Amount: 20, DetailType: SubTotalLineDetail}]}
+  - &unified_invoice {id: "41", type: receivable, status: paid, contact: {id: "6"}, balance: "0", line_items: [{total: "20"}]}
+  - &bill {Id: "42", SyncToken: "1", TotalAmt: 9, Balance: 9, VendorRef: {value: "5"}}
+  - &vendor {Id: "5", SyncToken: "3", DisplayName: Sample Paper, Active: true, PrimaryEmailAddr: {Address: sales@paper.example}, BillAddr: {City: Sampleton}}
+  - &contact {id: "5", name: Sample Paper, type: vendor, status: active, email: sales@paper.example, address: {city: Sampleton}}
+  - &read_order {request: "GET https://quickbooks.api.intuit.com/v3/company/9/purchaseorder/31", query: *version, reply: {body: {PurchaseOrder: *order}}}
+  - &read_bill {request: "GET https://quickbooks.api.intuit.com/v3/company/9/bill/42", query: *version, reply: {body: {Bill: *bill}}}
+  - &read_vendor {request: "GET https://quickbooks.api.intuit.com/v3/company/9/vendor/5", query: *version, reply: {body: {Vendor: *vendor}}}
+accounts:
+  - authentication_method: oauth2
+    context: {realm_id: "9", client_id: id, client_secret: made-up, oauth: {token: {access_token: old, refresh_token: made-up-refresh, expires_at: "2020-01-01T00:00:00Z"}}}
+    calls:
+      - call: POST /integrated-account/{account}/validate
+        provider:
+          - request: POST https://oauth.platform.intuit.com/oauth2/v1/tokens/bearer
+            headers: {authorization: Basic aWQ6bWFkZS11cA==}
+            body: {grant_type: refresh_token, refresh_token: made-up-refresh}
+            reply: {body: {access_token: made-up-access, expires_in: 3600}}
+          - {request: "GET https://quickbooks.api.intuit.com/v3/company/9/companyinfo/9", query: *version, headers: {authorization: Bearer made-up-access}, reply: {body: {CompanyInfo: {Id: "1"}}}}
+        result: {valid: true}
+      - call: GET /unified/accounting/purchase_orders?limit=1&number=O%27Neil
+        provider:
+          - request: GET https://quickbooks.api.intuit.com/v3/company/9/query
+            query: {<<: *version, query: SELECT * FROM PurchaseOrder WHERE DocNumber = 'O\'Neil' ORDERBY Id STARTPOSITION 1 MAXRESULTS 1}
+            reply: {body: {QueryResponse: {PurchaseOrder: [*order]}}}
+        result: {result: [*unified_order], next_cursor: "*"}
+      - call: GET /unified/accounting/purchase_orders?next_cursor={cursor}
+        provider:
+          - request: GET https://quickbooks.api.intuit.com/v3/company/9/query
+            query: {<<: *version, query: SELECT * FROM PurchaseOrder WHERE DocNumber = 'O\'Neil' ORDERBY Id STARTPOSITION 2 MAXRESULTS 1}
+            reply: {body: {QueryResponse: {}}}
+        result: {result: [], next_cursor: null}
+      - {call: "GET /unified/accounting/purchase_orders?status=open", status: 400, result: {code: invalid_request}}
+      - {call: GET /unified/accounting/purchase_orders/31, provider: [*read_order], result: *unified_order}
+      - call: POST /unified/accounting/purchase_orders
+        body: {supplier: {id: "5"}, line_items: [{total: "45.50", quantity: "10", item: {id: "7"}}, {total: "1.00", account: {id: "3"}}]}
+        provider:
+          - request: POST https://quickbooks.api.intuit.com/v3/company/9/purchaseorder
+            query: *version
+            body:
+              VendorRef: {value: "5"}
+              Line:
+                - {Amount: "45.50", DetailType: ItemBasedExpenseLineDetail, ItemBasedExpenseLineDetail: {ItemRef: {value: "7"}, Qty: "10"}}
+                - {Amount: "1.00", DetailType: AccountBasedExpenseLineDetail, AccountBasedExpenseLineDetail: {AccountRef: {value: "3"}}}
+            reply: {body: {PurchaseOrder: *order}}
+        result: *unified_order
+      - call: PATCH /unified/accounting/purchase_orders/31
+        body: {status: closed}
+        provider: [*read_order, {request: "POST https://quickbooks.api.intuit.com/v3/company/9/purchaseorder", query: *version, body: {<<: *order, POStatus: Closed}, reply: {body: {PurchaseOrder: *order}}}]
+        result: *unified_order
+      - call: GET /unified/accounting/invoices
+        provider:
+          - request: GET https://quickbooks.api.intuit.com/v3/company/9/query
+            query: {<<: *version, query: SELECT * FROM Invoice ORDERBY Id STARTPOSITION 1 MAXRESULTS 100}
+            reply: {body: {QueryResponse: {Invoice: [*invoice]}}}
+        result: {result: [*unified_invoice], next_cursor: null}
+      - {call: "GET /unified/accounting/invoices/42?type=payable", provider: [*read_bill], result: {type: payable, status: open, contact: {id: "5"}}}
+      - call: POST /unified/accounting/invoices
+        body: {contact: {id: "6"}, line_items: [{total: "20", item: {id: "7"}}]}
+        provider:
+          - request: POST https://quickbooks.api.intuit.com/v3/company/9/invoice
+            query: *version
+            body: {CustomerRef: {value: "6"}, Line: [{Amount: "20", DetailType: SalesItemLineDetail, SalesItemLineDetail: {ItemRef: {value: "7"}}}]}
+            reply: {body: {Invoice: *invoice}}
+        result: *unified_invoice
+      - call: PATCH /unified/accounting/invoices/42?type=payable
+        body: {memo: Late}
+        provider: [*read_bill, {request: "POST https://quickbooks.api.intuit.com/v3/company/9/bill", query: *version, body: {<<: *bill, PrivateNote: Late}, reply: {body: {Bill: *bill}}}]
+        result: {id: "42"}
+      - {call: GET /unified/accounting/contacts, status: 400, result: {message: "this call needs one of: type=vendor, type=customer"}}
+      - call: GET /unified/accounting/contacts?type=vendor
+        provider:
+          - request: GET https://quickbooks.api.intuit.com/v3/company/9/query
+            query: {<<: *version, query: "SELECT * FROM Vendor WHERE Active IN (true, false) ORDERBY Id STARTPOSITION 1 MAXRESULTS 100"}
+            reply: {body: {QueryResponse: {Vendor: [*vendor]}}}
+        result: {result: [*contact]}
+      - {call: "GET /unified/accounting/contacts/5?type=vendor", provider: [*read_vendor], result: *contact}
+      - call: POST /unified/accounting/contacts
+        body: {type: vendor, name: Sample Paper}
+        provider: [{request: "POST https://quickbooks.api.intuit.com/v3/company/9/vendor", query: *version, body: {DisplayName: Sample Paper}, reply: {body: {Vendor: *vendor}}}]
+        result: *contact
+      - call: PATCH /unified/accounting/contacts/5?type=vendor
+        body: {status: inactive}
+        provider:
+          - *read_vendor
+          - request: POST https://quickbooks.api.intuit.com/v3/company/9/vendor
+            query: *version
+            body: {Id: "5", SyncToken: "3", sparse: true, DisplayName: Sample Paper, Active: false}
+            reply: {body: {Vendor: *vendor}}
+        result: *contact
+      - call: GET /proxy/items/0
+        provider: [{request: "GET https://quickbooks.api.intuit.com/v3/company/9/item/0", query: *version, reply: {body: {Fault: {Error: [{Message: Object Not Found, code: "610"}]}}}}]
+        status: 404
+        result: {message: Object Not Found}
+      - call: GET /proxy/items/7
+        provider: [{request: "GET https://quickbooks.api.intuit.com/v3/company/9/item/7", query: *version, reply: {status: 429}}]
+        status: 429
+        headers: {retry-after: 60, ratelimit-limit: 500}
+        result: {code: rate_limited}

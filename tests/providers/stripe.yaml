@@ -1,0 +1,79 @@
+# A language model made these replies up, from the shapes that Stripe documents.
+samples:
+  - &customer {id: cus_1, name: Ann Sample, currency: eur, address: {city: Sampleton}, created: 1798761600, metadata: {tier: "2"}}
+  - &contact {id: cus_1, type: customer, currency: EUR, address: {city: Sampleton}, created_at: "2027-01-01T00:00:00Z", custom_fields: {tier: "2"}}
+  - &line {id: il_1, amount: -5, quantity: 10, pricing: {unit_amount_decimal: "0.5"}}
+  - &invoice
+    id: in_1
+    status: open
+    customer: cus_1
+    currency: usd
+    total: 9007199254740991
+    amount_remaining: 0
+    total_taxes: [{amount: 100}, {amount: 20}]
+    due_date: 1798761600
+    created: 1798761600
+    status_transitions: {paid_at: null}
+    lines: {data: [*line], has_more: false}
+  - &unified
+    {id: in_1, status: open, contact: {id: cus_1}, currency: USD, total: "90071992547409.91", balance: "0.00", tax: "1.20",
+     due_date: "2027-01-01", line_items: [{quantity: "10", unit_price: "0.005", total: "-0.05"}]}
+accounts:
+  - authentication_method: bearer
+    context: {api_key: made-up-key}
+    calls:
+      - call: POST /integrated-account/{account}/validate
+        provider:
+          - request: GET https://api.stripe.com/v1/customers
+            query: {limit: 1}
+            headers: {authorization: Bearer made-up-key, stripe-version: 2026-06-24.dahlia}
+            reply: {body: {data: []}}
+        result: {valid: true}
+      - call: GET /unified/accounting/invoices?status=open&created_at[gte]=2027-01-01
+        provider: [{request: "GET https://api.stripe.com/v1/invoices", query: &filters {status: open, "created[gte]": 1798761600}, reply: {body: {data: [*invoice], has_more: true}}}]
+        result: {result: [*unified], next_cursor: "*"}
+      - call: GET /unified/accounting/invoices?next_cursor={cursor}
+        provider:
+          - request: GET https://api.stripe.com/v1/invoices
+            query: {<<: *filters, starting_after: in_1}
+            reply: {body: {data: [{id: in_2, currency: jpy, total: 500, status: uncollectible}, {id: in_3, currency: kwd, total: 1250}], has_more: false}}
+        result: {result: [{total: "500", status: other}, {total: "1.250"}], next_cursor: null}
+      - call: GET /unified/accounting/invoices/in_1
+        provider:
+          - {request: "GET https://api.stripe.com/v1/invoices/in_1", reply: {body: {<<: *invoice, lines: {data: [*line], has_more: true}}}}
+          - {request: "GET https://api.stripe.com/v1/invoices/in_1/lines", reply: {body: {data: [*line, {id: il_2, amount: 100}], has_more: false}}}
+        result: {line_items: [{id: il_1}, {id: il_2, total: "1.00"}]}
+      - call: POST /unified/accounting/invoices
+        body: {contact: {id: cus_1}, currency: USD, due_date: "2027-01-01"}
+        provider:
+          - request: POST https://api.stripe.com/v1/invoices
+            body: {customer: cus_1, currency: usd, due_date: 1798761600, collection_method: send_invoice}
+            reply: {body: *invoice}
+        result: *unified
+      - call: PATCH /unified/accounting/invoices/in_1
+        body: {memo: Late}
+        provider: [{request: "POST https://api.stripe.com/v1/invoices/in_1", body: {description: Late}, reply: {body: *invoice}}]
+        result: *unified
+      - call: GET /unified/accounting/contacts?email=ann@example.com
+        provider: [{request: "GET https://api.stripe.com/v1/customers", query: {email: ann@example.com}, reply: {body: {data: [*customer], has_more: false}}}]
+        result: {result: [*contact]}
+      - call: GET /unified/accounting/contacts/cus_1
+        provider: [{request: "GET https://api.stripe.com/v1/customers/cus_1", reply: {body: *customer}}]
+        result: *contact
+      - call: POST /unified/accounting/contacts
+        body: {name: Ann Sample, custom_fields: {tier: 2}}
+        provider: [{request: "POST https://api.stripe.com/v1/customers", body: {name: Ann Sample, "metadata[tier]": 2}, reply: {body: *customer}}]
+        result: *contact
+      - call: PATCH /unified/accounting/contacts/cus_1
+        body: {address: {city: Sampleton}}
+        provider: [{request: "POST https://api.stripe.com/v1/customers/cus_1", body: {"address[city]": Sampleton}, reply: {body: *customer}}]
+        result: *contact
+      - call: POST /proxy/invoices/void
+        body: {id: in_0}
+        provider: [{request: "POST https://api.stripe.com/v1/invoices/in_0/void", reply: {status: 404, body: {error: {code: resource_missing}}}}]
+        status: 404
+        result: {raw_response: {error: {code: resource_missing}}}
+      - call: GET /proxy/charges
+        provider: [{request: "GET https://api.stripe.com/v1/charges", reply: {status: 429, body: {error: {code: rate_limit}}}}]
+        status: 429
+        result: {code: rate_limited}
