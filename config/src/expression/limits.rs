@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
+use super::functions::Allowance;
 use super::json::Json;
 use super::{EvalError, Fault};
 
@@ -66,6 +67,12 @@ impl Budget {
 
     pub fn time_left(&self) -> Result<Duration, Fault> {
         self.limits.time.checked_sub(self.started.elapsed()).ok_or(Fault::OUT_OF_TIME)
+    }
+
+    /// What a function that is called now may spend.
+    pub fn allowance(&self) -> Allowance {
+        let deadline = self.started.checked_add(self.limits.time);
+        Allowance { deadline, max_bytes: self.limits.max_bytes }
     }
 
     /// Counts a small step, and reads the clock at every 256th.

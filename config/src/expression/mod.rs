@@ -21,6 +21,7 @@ use serde_json::Value;
 use self::engine::Program;
 pub(crate) use self::error::Fault;
 pub use self::error::{EvalError, SyntaxError};
+pub use self::functions::file::File;
 use self::json::Json;
 pub(crate) use self::limits::Budget;
 pub use self::limits::Limits;
@@ -58,6 +59,11 @@ impl Expression {
     /// Which members of `name` or `$name` the expression may read.
     pub fn reads(&self, name: &str) -> Reads {
         self.0.reads_member(name).union(self.0.reads_variable(name))
+    }
+
+    /// Whether the expression names the function that makes a [`File`].
+    pub fn may_make_file(&self) -> bool {
+        self.source().split('$').skip(1).any(|rest| rest.starts_with(functions::file::MAKER))
     }
 
     /// The same expression, but if it is a list, an item that gives nothing is null in its place.

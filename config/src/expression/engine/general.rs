@@ -8,6 +8,7 @@ use super::analysis::own_variables;
 use super::guard::{self, Guarded};
 use super::host;
 use super::meter::Meter;
+use crate::expression::functions::Function;
 use crate::expression::json::Json;
 use crate::expression::{Budget, EvalError, Fault, SyntaxError};
 
@@ -17,6 +18,8 @@ pub(super) struct General {
     reads: Reads,
     /// The engine's analysis can miss that a variable is read before, or beside, its binding.
     own_variables: Vec<String>,
+    /// The costly functions that the source names, which are bound anew for each evaluation.
+    costly: Vec<&'static Function>,
 }
 
 impl General {
@@ -24,6 +27,7 @@ impl General {
         let own_variables = own_variables(&parsed.ast().root).into_iter().map(str::to_owned);
         Ok(Self {
             own_variables: own_variables.collect(),
+            costly: Function::costly_in(parsed.source()).collect(),
             source: parsed.source().to_owned(),
             guarded: Guarded::compile(parsed)?,
             reads: parsed.reads_with(host::functions()),
@@ -54,6 +58,9 @@ impl General {
         let limits = budget.limits;
         let input = self.reads.input().map(|read| cut(root, read));
         let mut bindings = host::functions().clone();
+        for function in &self.costly {
+            bindings = host::bind(bindings, function, budget.allowance());
+        }
         let own = self.own_variables.iter().map(|name| (name, &Read::Whole));
         for (name, read) in self.reads.bindings().iter().chain(own) {
             if let Some(value) = named.get(name) {

@@ -8,17 +8,28 @@ use serde_json::Value;
 
 use super::guard;
 use crate::expression::Fault;
-use crate::expression::functions::{Arguments, Failure, Function, LIBRARY};
+use crate::expression::functions::{Allowance, Arguments, Failure, Function, LIBRARY};
 use crate::expression::json::MAX_DEPTH;
 
 pub(super) fn functions() -> &'static Bindings {
     static FUNCTIONS: LazyLock<Bindings> = LazyLock::new(|| {
         LIBRARY.iter().chain(guard::HELPERS).fold(Bindings::new(), |bindings, function| {
-            let bound = HostFunction::new(function.arity, |arguments, _| call(function, arguments));
-            bindings.function(function.name, bound.without_input())
+            bind(bindings, function, Allowance::UNBOUNDED)
         })
     });
     &FUNCTIONS
+}
+
+/// Adds `function`, in place of any other of its name.
+pub(super) fn bind(
+    bindings: Bindings,
+    function: &'static Function,
+    allowance: Allowance,
+) -> Bindings {
+    let run = HostFunction::new(function.arity, move |arguments, _| {
+        call(function, Arguments(arguments, allowance))
+    });
+    bindings.function(function.name, run.without_input())
 }
 
 /// The name of every function that an author can call: JSONata's and ours.
@@ -36,17 +47,18 @@ pub(super) fn fault(error: &Error) -> Option<Fault> {
     Some(Fault::misuse(function.usage))
 }
 
-fn call(function: &Function, arguments: &[Option<Value>]) -> Result<Option<Value>, Error> {
+fn call(function: &Function, arguments: Arguments<'_>) -> Result<Option<Value>, Error> {
     // The engine may be near the end of its stack, and copying a value recurses.
     let outcome = stacker::maybe_grow(STACK_NEEDED, 2 * STACK_NEEDED, || {
-        if !arguments.iter().flatten().all(|value| nests_within(value, MAX_DEPTH)) {
+        if !arguments.0.iter().flatten().all(|value| nests_within(value, MAX_DEPTH)) {
             return Err(Failure::TooLarge);
         }
-        (function.run)(Arguments(arguments))
+        (function.run)(arguments)
     });
     outcome.map_err(|failure| match failure {
         Failure::Usage => Error::new("T0410").with(MISUSED, function.name),
         Failure::TooLarge => Error::new("U1001"),
+        Failure::OutOfTime => Error::new("D1012"),
         Failure::Raised(message) => Error::new("D3137").with("message", message),
     })
 }

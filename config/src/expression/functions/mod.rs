@@ -4,8 +4,12 @@
 //! and give it a row in [`LIBRARY`] and in `docs/functions.md`.
 
 pub(crate) mod dates;
+pub(super) mod file;
 mod lists;
+mod notion;
 mod objects;
+#[cfg(feature = "pdf")]
+mod pdf;
 mod sql;
 #[cfg(test)]
 mod tests;
@@ -14,6 +18,7 @@ pub(crate) mod translate;
 mod tree;
 
 use std::borrow::Cow;
+use std::time::Instant;
 
 use serde_json::Value;
 
@@ -31,6 +36,13 @@ impl Function {
     pub fn named(name: &str) -> Option<&'static Self> {
         LIBRARY.iter().find(|function| function.name == name)
     }
+
+    /// The functions named in `source` whose one call can outlast the time limit, and which
+    /// therefore watch their [`Allowance`].
+    pub fn costly_in(source: &str) -> impl Iterator<Item = &'static Self> {
+        let names = [file::MAKER, "convertNotionToMarkdown"].into_iter();
+        names.filter(|name| source.contains(name)).filter_map(Self::named)
+    }
 }
 
 pub(super) const LIBRARY: &[Function] = &[
@@ -45,6 +57,24 @@ pub(super) const LIBRARY: &[Function] = &[
         arity: 1,
         run: dates::convert_date,
         usage: "$convertDate cannot read the date, or its options",
+    },
+    Function {
+        name: file::MAKER,
+        arity: 1,
+        #[cfg(feature = "pdf")]
+        run: pdf::convert,
+        #[cfg(feature = "pdf")]
+        usage: "$convertMdToPdf takes Markdown, and an object with the strings `title` and `filename`",
+        #[cfg(not(feature = "pdf"))]
+        run: |_| Err(Failure::Usage),
+        #[cfg(not(feature = "pdf"))]
+        usage: "$convertMdToPdf is not in this build; build Culvert with the cargo feature `pdf`",
+    },
+    Function {
+        name: "convertNotionToMarkdown",
+        arity: 1,
+        run: notion::convert,
+        usage: "$convertNotionToMarkdown takes a list of Notion's blocks, and true or false",
     },
     Function {
         name: "convertQueryToSql",
@@ -151,13 +181,14 @@ pub(crate) enum Failure {
     /// The arguments are not what the function takes.
     Usage,
     TooLarge,
+    OutOfTime,
     /// The caller's input is at fault, and the caller is to be told this.
     Raised(String),
 }
 
 /// The arguments of one call. One that gave nothing, or was left out, is `None`.
 #[derive(Clone, Copy)]
-pub(super) struct Arguments<'a>(pub &'a [Option<Value>]);
+pub(super) struct Arguments<'a>(pub &'a [Option<Value>], pub Allowance);
 
 impl<'a> Arguments<'a> {
     pub fn get(self, index: usize) -> Option<&'a Value> {
@@ -192,6 +223,27 @@ impl<'a> Arguments<'a> {
             Some(Value::String(text)) => Ok(Some(change(text).into())),
             absent @ (None | Some(Value::Null)) => Ok(absent.cloned()),
             Some(_) => Err(Failure::Usage),
+        }
+    }
+}
+
+/// What is left of an evaluation's limits. The engine cannot interrupt a function.
+#[derive(Clone, Copy)]
+pub(crate) struct Allowance {
+    pub deadline: Option<Instant>,
+    pub max_bytes: usize,
+}
+
+impl Allowance {
+    /// For a function whose work is in proportion to its arguments.
+    pub const UNBOUNDED: Self = Self { deadline: None, max_bytes: usize::MAX };
+
+    /// Whether a function that has built `bytes` so far may go on.
+    fn check(self, bytes: usize) -> Result<(), Failure> {
+        match self.deadline {
+            _ if bytes > self.max_bytes => Err(Failure::TooLarge),
+            Some(deadline) if Instant::now() > deadline => Err(Failure::OutOfTime),
+            _ => Ok(()),
         }
     }
 }

@@ -231,7 +231,7 @@ fn call<'a>(function: &Function, arguments: &'a [Shortcut], frame: &Frame<'_, 'a
         Ok(Some(value.to_value()))
     };
     let arguments = arguments.iter().map(copy).collect::<Result<Vec<_>, Unsure>>()?;
-    let result = (function.run)(Arguments(&arguments)).or(Err(Unsure))?;
+    let result = (function.run)(Arguments(&arguments, frame.budget.allowance())).or(Err(Unsure))?;
     let Some(result) = result else { return Ok(None) };
     let result = Json::from_result(&result)?;
     frame.budget.spend(&result)?;
