@@ -4,6 +4,7 @@
 
 mod support;
 
+mod batches;
 mod bytes;
 mod data_commands;
 mod language;

@@ -140,6 +140,12 @@ impl Error {
         self
     }
 
+    /// The same failure, with `context` before its message.
+    pub fn within(mut self, context: impl fmt::Display) -> Self {
+        self.0.message = format!("{context}: {}", self.0.message).into();
+        self
+    }
+
     /// The same failure with more headers on its reply.
     pub fn with_headers(mut self, headers: HeaderMap) -> Self {
         self.0.headers.extend(headers);

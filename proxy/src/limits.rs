@@ -44,6 +44,18 @@ pub struct Limits {
     /// Provider calls that the steps of one mapping may make
     #[arg(long, value_name = "N", default_value = "1000", value_parser = count)]
     pub max_step_calls: usize,
+    /// Calls that one batch may make; each page is a call
+    #[arg(long, value_name = "N", default_value = "1000", value_parser = count)]
+    pub max_batch_calls: usize,
+    /// How many levels a node of a batch may recurse
+    #[arg(long, value_name = "N", default_value = "32", value_parser = count)]
+    pub max_batch_depth: usize,
+    /// The time of one batch
+    #[arg(long, value_name = "TIME", default_value = "5m", value_parser = time)]
+    pub max_batch_time: Duration,
+    /// What the nodes of one batch may gather, together
+    #[arg(long, value_name = "SIZE", default_value = "32MiB", value_parser = size)]
+    pub max_batch_size: usize,
     /// The wait for a connection to a provider, with its DNS and TLS
     #[arg(long, value_name = "TIME", default_value = "10s", value_parser = time)]
     pub connect_timeout: Duration,

@@ -6,6 +6,7 @@
 
 mod accounts;
 mod audit;
+mod batch;
 mod data;
 mod extract;
 mod health;
@@ -135,6 +136,7 @@ fn routes() -> OpenApiRouter<App> {
     OpenApiRouter::new()
         .merge(accounts::routes())
         .merge(audit::routes())
+        .merge(batch::routes())
         .merge(health::routes())
         .merge(integrations::routes())
         .merge(mcp::routes())

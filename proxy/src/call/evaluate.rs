@@ -76,7 +76,7 @@ impl Evaluator {
     }
 
     /// The outcome of `job` on another thread.
-    pub(super) async fn aside<T: Send + 'static>(
+    pub async fn aside<T: Send + 'static>(
         &self,
         job: impl FnOnce(Limits) -> T + Send + 'static,
     ) -> Result<T> {

@@ -121,7 +121,7 @@ impl Connected {
     }
 
     /// What the provider last said of its limits, in Culvert's one form.
-    pub(super) fn rate_limit_headers(&self) -> HeaderMap {
+    pub fn rate_limit_headers(&self) -> HeaderMap {
         let RateLimit { limit, remaining, reset, retry_after } = *lock(&self.rate_limit);
         let headers = [
             (LIMIT, limit),
