@@ -36,6 +36,19 @@ impl Change {
         self.push(Write::Insert(Draft::new(kind, id.as_ref(), labels, body)))
     }
 
+    /// Adds a record only if its environment has a record of the kind `other` at the commit.
+    /// It never conflicts: a taken id adds nothing.
+    pub fn insert_beside(
+        &mut self,
+        other: &'static str,
+        kind: &'static str,
+        id: impl AsRef<str>,
+        labels: Labels,
+        body: &[u8],
+    ) -> &mut Self {
+        self.push(Write::InsertBeside(Draft::new(kind, id.as_ref(), labels, body), other))
+    }
+
     /// Replaces a record's labels and body. Conflicts unless the record is at `version`.
     pub fn update(
         &mut self,
@@ -135,6 +148,7 @@ impl Vault {
 
 enum Write {
     Insert(Draft),
+    InsertBeside(Draft, &'static str),
     Update(Draft, u64),
     Delete { kind: &'static str, id: String, version: Option<u64> },
     DeleteOwnedBy(String),
@@ -150,6 +164,17 @@ impl Write {
                  ON CONFLICT DO NOTHING RETURNING kind, id",
                 Record::COLUMNS
             ))),
+            Self::InsertBeside(draft, other) => {
+                let insert = Statement::new(format!(
+                    "INSERT INTO culvert_records ({})
+                     SELECT $1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11
+                     WHERE EXISTS (SELECT 1 FROM culvert_records WHERE kind = $12 AND environment = $13)
+                     ON CONFLICT DO NOTHING RETURNING kind, id",
+                    Record::COLUMNS
+                ));
+                let insert = draft.seal(ring, 1).bind_to(insert);
+                insert.bind(*other).bind(draft.labels.environment.as_str())
+            }
             Self::Update(draft, version) => {
                 replace(draft.seal(ring, version.wrapping_add(1)), *version)
             }
@@ -173,7 +198,9 @@ impl Write {
         match self {
             Self::Insert(draft) | Self::Update(draft, _) => Some((draft.kind, &draft.id)),
             Self::Delete { kind, id, version: Some(_) } => Some((kind, id)),
-            Self::Delete { version: None, .. } | Self::DeleteOwnedBy(_) => None,
+            Self::InsertBeside(..)
+            | Self::Delete { version: None, .. }
+            | Self::DeleteOwnedBy(_) => None,
         }
     }
 
@@ -183,7 +210,7 @@ impl Write {
 
     fn is_storable(&self) -> bool {
         match self {
-            Self::Insert(draft) | Self::Update(draft, _) => {
+            Self::Insert(draft) | Self::InsertBeside(draft, _) | Self::Update(draft, _) => {
                 draft.labels.texts().chain([&draft.id]).all(|text| storable(text))
             }
             Self::Delete { id, .. } | Self::DeleteOwnedBy(id) => storable(id),

@@ -10,6 +10,7 @@ on_both_databases! {
     a_conflict_undoes_the_whole_change,
     one_of_many_racing_updates_wins,
     writes_apply_in_order,
+    a_record_is_inserted_beside_another_only_in_its_environment,
     deleting_by_owner_reaches_every_kind,
     lists_filter_by_each_label,
     thousands_of_records_page_in_byte_order,
@@ -31,6 +32,25 @@ async fn a_record_is_inserted_updated_and_deleted(rig: Rig) {
     commit(&vault, |change| change.delete(KIND, "a", Some(2))).await.unwrap();
     assert_eq!(body(&vault, "a").await, None);
     commit(&vault, |change| change.delete(KIND, "a", None)).await.unwrap();
+}
+
+async fn a_record_is_inserted_beside_another_only_in_its_environment(rig: Rig) {
+    let vault = rig.open().await;
+    let elsewhere = Labels { environment: "elsewhere".into(), ..labels() };
+    for (id, reader, expected) in [("a", elsewhere, None), ("b", labels(), Some("news"))] {
+        commit(&vault, |change| {
+            change.insert("reader", id, reader, b"").insert_beside(
+                "reader",
+                KIND,
+                id,
+                labels(),
+                b"news",
+            )
+        })
+        .await
+        .unwrap();
+        assert_eq!(body(&vault, id).await.as_deref(), expected);
+    }
 }
 
 async fn a_conflict_undoes_the_whole_change(rig: Rig) {
