@@ -17,6 +17,7 @@ use crate::rate_limit::RateLimitRules;
 use crate::resource::{Defaults, Method, check_name};
 use crate::source::{self, FileError};
 use crate::template::{Template, Variable};
+use crate::webhook::Webhook;
 
 /// A checked and compiled integration file.
 #[derive(Debug)]
@@ -43,6 +44,8 @@ pub struct Integration {
     pub error: Option<Expression>,
     /// Cheap calls that show whether a credential works. One success is enough.
     pub health: Vec<Arc<Method>>,
+    /// How the provider's webhooks are received.
+    pub webhook: Option<Webhook>,
     /// The resources and unified methods, before any override.
     pub endpoints: Arc<Endpoints>,
     base_url: Template,
@@ -120,6 +123,7 @@ impl Integration {
         let fields: IndexMap<String, Field> =
             top.read_or_default("fields", |node| node.table(Field::parse))?;
         let auth = auth_methods(&top.need("auth")?)?;
+        let webhook = top.read("webhook", Webhook::parse)?;
 
         let mut urls: Vec<&Template> =
             auth.iter().flat_map(Auth::urls).chain([&base_url]).collect();
@@ -131,6 +135,7 @@ impl Integration {
         let credentials = auth
             .iter()
             .flat_map(Auth::credentials)
+            .chain(webhook.iter().flat_map(Webhook::credentials))
             .map(Variable::root)
             .filter(|name| !in_host(name));
         let secrets = Secrets::new(&fields, credentials);
@@ -166,6 +171,7 @@ impl Integration {
             secrets,
             auth,
             health,
+            webhook,
             base_url,
         })
     }
@@ -194,7 +200,7 @@ fn auth_methods(node: &Node) -> Parsed<Vec<Auth>> {
     }
 }
 
-const KEYS: [&str; 14] = [
+const KEYS: [&str; 15] = [
     "name",
     "label",
     "description",
@@ -207,6 +213,7 @@ const KEYS: [&str; 14] = [
     "rate_limit",
     "error",
     "health",
+    "webhook",
     "resources",
     "unified",
 ];

@@ -23,6 +23,7 @@ pub mod steps;
 pub mod suggest;
 pub mod template;
 pub mod unified;
+pub mod webhook;
 
 pub use catalog::Catalog;
 pub use integration::Integration;

@@ -20,7 +20,7 @@ pub struct Template {
 }
 
 #[derive(Clone, Debug)]
-enum Part {
+pub(crate) enum Part {
     Text(String),
     Variable(Variable),
 }
@@ -98,6 +98,11 @@ impl Template {
     pub fn of_field(name: &str) -> Self {
         let variable = Variable { path: vec![name.to_owned()], kind: Kind::Text, default: None };
         Self { parts: vec![Part::Variable(variable)] }
+    }
+
+    /// The text and the variables, in order.
+    pub(crate) fn parts(&self) -> &[Part] {
+        &self.parts
     }
 
     /// The variables, in order.
