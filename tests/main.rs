@@ -20,3 +20,4 @@ mod rate_limits;
 mod retention;
 mod starting;
 mod transport;
+mod webhooks;

@@ -7,6 +7,11 @@ fields:
     label: API key
     secret: true
     help_text: From the Claude Console, under Settings. Members, workspaces, keys and reports need an admin key.
+  webhook_secret:
+    label: Webhook signing secret
+    secret: true
+    required: false
+    help_text: Only for webhooks. It starts with whsec_.
 headers:
   anthropic-version: "2026-10-21"
 auth:
@@ -257,3 +262,6 @@ resources:
     tags: [inference]
     list: {path: /models, response_path: data, description: "List the models that the key may use, newest first."}
     get: {path: "/models/{{id}}", description: Get a model by its id or alias.}
+webhook:
+  verify: {type: standard_webhooks, secret: "{{webhook_secret}}"}
+  events: 'body[data.type].{"id": id, "event": "anthropic:" & data.type, "data": $}'

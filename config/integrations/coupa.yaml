@@ -17,6 +17,11 @@ fields:
     help_text: The scopes that you gave the client, with spaces between them. Changes need the write scopes.
     # Unconfirmed: the names of the invoice, supplier and requisition scopes.
     default: core.common.read core.purchase_order.read core.invoice.read core.supplier.read core.requisition.read core.user.read
+  webhook_secret:
+    label: Call Out password
+    secret: true
+    required: false
+    help_text: Only for Call Outs. Give the endpoint Basic authentication, with the user name culvert and this password.
 headers: {accept: application/json}
 auth:
   - type: oauth2_client_credentials
@@ -516,3 +521,7 @@ unified:
           }, remote_data])
         response_mapping: *read_supplier
       update: *write_supplier
+# Unconfirmed: that a Call Out can use Basic authentication. It names no type, so end its URL in ?type=NAME.
+webhook:
+  verify: {type: basic, username: culvert, password: "{{webhook_secret}}"}
+  events: '{"event": "coupa:" & $firstNonEmpty(query.type, "call_out"), "data": body}'

@@ -12,6 +12,11 @@ fields:
     label: API host
     default: api.customer.io
     help_text: For an account in the EU, api-eu.customer.io.
+  webhook_secret:
+    label: Webhook signing key
+    secret: true
+    required: false
+    help_text: Only for webhooks. It is on the page of the reporting webhook.
 auth: {type: bearer, label: App API key, token: "{{api_key}}"}
 # Unconfirmed: the largest page, and that an empty page is the last.
 pagination:
@@ -138,3 +143,34 @@ resources:
       response_path: export
       description: Start an export of the people who match a filter.
       body_schema: {type: object, required: [filters], properties: {filters: {type: object}}}
+# The signature is from secondary sources. Unconfirmed: that the timestamp is in seconds.
+webhook:
+  verify:
+    type: hmac
+    secret: "{{webhook_secret}}"
+    header: x-cio-signature
+    timestamp_header: x-cio-timestamp
+    signed: "v0:{{timestamp}}:{{raw_body}}"
+  events: >
+    body[object_type = "email"].(
+      $type := $lookup({
+        "sent": "email_sent", "delivered": "email_delivered", "opened": "email_opened",
+        "clicked": "email_clicked", "converted": "email_converted", "bounced": "email_bounced",
+        "spammed": "email_marked_as_spam", "unsubscribed": "email_unsubscribed",
+        "dropped": "email_failed", "failed": "email_failed", "undeliverable": "email_failed"}, metric);
+      $type ? {
+        "id": event_id,
+        "event": "activity:" & $type,
+        "data": {
+          "id": event_id,
+          "type": $type,
+          "occurred_at": $convertDate(timestamp),
+          "contact": {
+            "id": $string($firstNonEmpty(data.identifiers.id, data.customer_id, data.identifiers.cio_id)),
+            "email": $firstNonEmpty(data.recipient, data.identifiers.email)},
+          "message_id": data.delivery_id,
+          "campaign_id": data.campaign_id ? $string(data.campaign_id),
+          "subject": data.subject,
+          "url": data.href,
+          "reason": data.failure_message,
+          "remote_data": $}})

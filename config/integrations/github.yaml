@@ -7,6 +7,11 @@ fields:
     label: Personal access token
     secret: true
     help_text: Create one under Settings, Developer settings, with access to the repositories that you want to connect.
+  webhook_secret:
+    label: Webhook secret
+    secret: true
+    required: false
+    help_text: Only for webhooks. The secret that you gave the webhook in GitHub.
 headers:
   accept: application/vnd.github+json
   x-github-api-version: "2022-11-28"
@@ -263,3 +268,9 @@ unified:
           owner: $substringBefore(id, "/")
           repo: $substringAfter(id, "/")
         response_mapping: *collection
+webhook:
+  verify: {type: hmac, secret: "{{webhook_secret}}", header: x-hub-signature-256, prefix: sha256=}
+  events: >
+    {"id": headers.`x-github-delivery`,
+     "event": headers.`x-github-event` ? "github:" & $join([headers.`x-github-event`, body.action], "."),
+     "data": body}

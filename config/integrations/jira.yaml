@@ -15,6 +15,11 @@ fields:
   cloud_id:
     label: Cloud ID
     help_text: Open /_edge/tenant_info on your site, as in example.atlassian.net/_edge/tenant_info, and copy the cloudId.
+  webhook_secret:
+    label: Webhook secret
+    secret: true
+    required: false
+    help_text: Only for webhooks. The secret that you gave the webhook in Jira.
 headers: {accept: application/json}
 auth:
   - {type: basic, label: API token, username: "{{email}}", password: "{{api_key}}"}
@@ -254,3 +259,11 @@ unified:
           url: *browse
           custom_fields: {default: {}}
       get: *collection
+# The signature is from secondary sources.
+webhook:
+  verify: {type: hmac, secret: "{{webhook_secret}}", header: x-hub-signature, prefix: sha256=}
+  events: >
+    body.webhookEvent ? {
+      "id": headers.`x-atlassian-webhook-identifier`,
+      "event": "jira:" & $replace(body.webhookEvent, /^jira:/, ""),
+      "data": body}

@@ -7,6 +7,11 @@ fields:
     label: Personal API key
     secret: true
     help_text: Create one under Settings, Security and access.
+  webhook_secret:
+    label: Webhook signing secret
+    secret: true
+    required: false
+    help_text: Only for webhooks. It is on the page of the webhook in Linear.
 auth:
   - {type: header, label: Personal API key, headers: {authorization: "{{api_key}}"}}
   - type: oauth2
@@ -356,3 +361,8 @@ unified:
           updated_at: updatedAt
           custom_fields: {default: {}}
       get: *collection
+webhook:
+  verify: {type: hmac, secret: "{{webhook_secret}}", header: linear-signature, timestamp: body.webhookTimestamp, tolerance: 60s}
+  events: >
+    body.type ? {
+      "id": headers.`linear-delivery`, "event": "linear:" & body.type & "." & body.action, "data": body}

@@ -7,6 +7,11 @@ fields:
     label: Integration secret
     secret: true
     help_text: Create an internal integration at notion.so/profile/integrations, then share the pages that it may read with it.
+  webhook_secret:
+    label: Webhook verification token
+    secret: true
+    required: false
+    help_text: Only for webhooks. Notion sends it when the subscription is made.
 headers:
   notion-version: "2025-09-03"
 auth:
@@ -215,3 +220,8 @@ unified:
       update:
         request_body_mapping: {properties: *written, in_trash: body.archived}
         response_mapping: *page
+webhook:
+  verify: {type: hmac, secret: "{{webhook_secret}}", header: x-notion-signature, prefix: sha256=}
+  handshake: body.verification_token
+  events: 'body[type].{"id": id, "event": "notion:" & type, "data": $}'
+  account: {value: body.workspace_id, field: workspace_id}

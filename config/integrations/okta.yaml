@@ -16,6 +16,11 @@ fields:
     label: Scopes
     default: okta.users.read okta.groups.read okta.apps.read okta.logs.read
     help_text: Those granted to the app, with spaces between them. Writing needs okta.users.manage or okta.groups.manage.
+  webhook_secret:
+    label: Event hook secret
+    secret: true
+    required: false
+    help_text: Only for event hooks. The value that you gave the Authorization header of the hook.
 headers: {accept: application/json}
 auth:
   - {type: header, label: API token, headers: {authorization: "SSWS {{api_key}}"}}
@@ -213,3 +218,8 @@ unified:
           type: {default: other}
           custom_fields: {default: {}}
       get: *read_group
+# Unconfirmed: all of this. An event hook shows a fixed header, and signs nothing.
+webhook:
+  verify: {type: bearer, header: authorization, token: "{{webhook_secret}}"}
+  challenge: 'headers.`x-okta-verification-challenge`.{"verification": $}'
+  events: 'body.data.events.{"id": uuid, "event": "okta:" & eventType, "data": $}'

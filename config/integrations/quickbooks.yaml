@@ -349,3 +349,9 @@ unified:
           SyncToken: steps.current.SyncToken
           sparse: {default: true}
           DisplayName: $firstNonEmpty(body.name, steps.current.DisplayName)
+# The verifier token signs for all companies: save it as the OAuth app's webhook_secret.
+# The header's name and the payload, CloudEvents, are from secondary sources.
+webhook:
+  verify: {type: hmac, secret: "{{webhook_secret}}", header: intuit-signature, encoding: base64}
+  events: 'body[type].{"id": id, "event": "quickbooks:" & $replace(type, /^qbo\.|\.v1$/, ""), "data": $}'
+  account: {value: event.data.intuitaccountid, field: realm_id}

@@ -10,6 +10,11 @@ fields:
   api_key: {label: Admin API access token, secret: true, help_text: Shown once when a custom app is installed in the store.}
   client_id: {label: Client ID, required: false, help_text: "In the Dev Dashboard, under the app's settings."}
   client_secret: {label: Client secret, required: false, secret: true}
+  webhook_secret:
+    label: Webhook secret
+    secret: true
+    required: false
+    help_text: Only for webhooks that the OAuth app does not sign, such as those made in the Shopify admin.
 auth:
   - {type: header, label: Access token, headers: {x-shopify-access-token: "{{api_key}}"}}
   - type: oauth2
@@ -263,3 +268,17 @@ unified:
           customer.phone: body.phone
         response_mapping: *contact
       update: *write
+# The signature is from secondary sources. It covers the body, but not the headers that name shop and topic.
+webhook:
+  verify:
+    type: hmac
+    secret: ["{{webhook_secret}}", "{{client_secret}}"]
+    header: x-shopify-hmac-sha256
+    encoding: base64
+  events: >
+    headers.`x-shopify-topic` ? {
+      "id": headers.`x-shopify-webhook-id`, "event": "shopify:" & headers.`x-shopify-topic`, "data": body}
+  account:
+    value: $substringBefore(headers.`x-shopify-shop-domain`, ".myshopify.com")
+    field: subdomain
+    ignore_case: true

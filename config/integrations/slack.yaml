@@ -7,6 +7,11 @@ fields:
     label: Bot or user token
     secret: true
     help_text: On your app's page at api.slack.com/apps, under OAuth and Permissions.
+  webhook_secret:
+    label: Signing secret
+    secret: true
+    required: false
+    help_text: Only for events. It is under Basic Information in the settings of the app.
 auth:
   - {type: bearer, label: Token, token: "{{api_key}}"}
   - type: oauth2
@@ -134,3 +139,14 @@ resources:
       pagination: {id_path: ts}
       description: List a thread, from the message that began it.
       query_schema: {type: object, required: [channel, ts], properties: {channel: *channel, ts: *ts}}
+webhook:
+  verify:
+    type: hmac
+    secret: "{{webhook_secret}}"
+    header: x-slack-signature
+    prefix: v0=
+    timestamp_header: x-slack-request-timestamp
+    signed: "v0:{{timestamp}}:{{raw_body}}"
+  challenge: 'body[type = "url_verification"].challenge'
+  events: 'body[type = "event_callback"].{"id": event_id, "event": "slack:" & event.type, "data": $}'
+  account: {value: body.team_id, field: team_id}

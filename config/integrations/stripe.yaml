@@ -7,6 +7,11 @@ fields:
     label: Secret or restricted key
     secret: true
     help_text: In the Dashboard, under Developers, API keys. A restricted key must be able to read customers.
+  webhook_secret:
+    label: Webhook signing secret
+    secret: true
+    required: false
+    help_text: Only for webhooks. It starts with whsec_.
 headers: {stripe-version: 2026-06-24.dahlia}
 auth: {type: bearer, label: API key, token: "{{api_key}}"}
 pagination:
@@ -287,3 +292,12 @@ unified:
           customer: {from: body.contact.id, required: true}
           currency: {from: body.currency, format: lowercase}
       update: {<<: *read_invoice, request_body_mapping: *written_invoice}
+webhook:
+  verify:
+    type: hmac
+    secret: "{{webhook_secret}}"
+    signatures: $split(headers.`stripe-signature`, ",")
+    prefix: v1=
+    timestamp: $match(headers.`stripe-signature`, /(^|,)t=([0-9]+)/).groups[1]
+    signed: "{{timestamp}}.{{raw_body}}"
+  events: 'body[type].{"id": id, "event": "stripe:" & type, "data": $}'

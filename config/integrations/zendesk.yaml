@@ -14,6 +14,11 @@ fields:
     help_text: One that you have already. Zendesk issues no new ones, and ends them all on 30 April 2027.
   client_id: {label: OAuth client identifier, required: false, help_text: "In Admin Center, under Apps and integrations, OAuth clients."}
   client_secret: {label: OAuth client secret, required: false, secret: true}
+  webhook_secret:
+    label: Webhook signing secret
+    secret: true
+    required: false
+    help_text: Only for webhooks. It is on the page of the webhook in Admin Center.
 auth:
   - type: oauth2
     label: Sign in with Zendesk
@@ -290,3 +295,16 @@ unified:
           updated_at: updated_at
           custom_fields: {default: {}}
       get: *collection
+# The signature is from secondary sources. What a trigger sends has whatever shape its author chose.
+webhook:
+  verify:
+    type: hmac
+    secret: "{{webhook_secret}}"
+    header: x-zendesk-webhook-signature
+    encoding: base64
+    timestamp_header: x-zendesk-webhook-signature-timestamp
+    signed: "{{timestamp}}{{raw_body}}"
+  events: >
+    $substring($string(body.type), 0, 15) = "zen:event-type:"
+      ? {"id": body.id, "event": "zendesk:" & $substring(body.type, 15), "data": body}
+      : {"event": "zendesk:trigger", "data": body}

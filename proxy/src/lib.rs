@@ -9,6 +9,7 @@ pub mod server;
 pub mod api;
 
 pub mod mcp;
+pub mod webhooks;
 
 pub mod call;
 

@@ -20,6 +20,9 @@ pub struct Limits {
     /// A request body that Culvert parses; bodies on /raw and /custom stream and have no limit
     #[arg(long, value_name = "SIZE", default_value = "10MiB", value_parser = size)]
     pub max_body_size: usize,
+    /// The body of a provider's webhook
+    #[arg(long, value_name = "SIZE", default_value = "2MiB", value_parser = size)]
+    pub max_webhook_size: usize,
     /// One record, or one reply that is not a list
     #[arg(long, value_name = "SIZE", default_value = "16MiB", value_parser = size)]
     pub max_record_size: usize,
@@ -62,6 +65,9 @@ pub struct Limits {
     /// The wait for a provider's reply, and for more of it
     #[arg(long, value_name = "TIME", default_value = "120s", value_parser = time)]
     pub upstream_timeout: Duration,
+    /// The wait for a subscriber to take an event, or all those of one request by a provider
+    #[arg(long, value_name = "TIME", default_value = "10s", value_parser = time)]
+    pub webhook_timeout: Duration,
     /// The wait for a caller to send or take more of a body
     #[arg(long, value_name = "TIME", default_value = "60s", value_parser = time)]
     pub caller_timeout: Duration,

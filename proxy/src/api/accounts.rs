@@ -146,7 +146,7 @@ async fn create_account(
 ) -> Result<(StatusCode, Json<AccountView>)> {
     let mut account = Saved::new(new.check(&app, &caller, NEW_ACCOUNT_SPREAD).await?);
     let mut change = Change::new();
-    account.save(&mut change);
+    account.save(&app.engine.store, &mut change);
     account.audit(&mut change, &caller.id, "integrated_account.created", Vec::new());
     app.engine.store.commit(change).await?;
     Ok((StatusCode::CREATED, Json(AccountView::of(&app.engine.store, &account))))
@@ -269,12 +269,15 @@ async fn delete_account(
     Admin(caller): Admin,
     Path(id): Path<String>,
 ) -> Result<Json<Deleted>> {
-    let account = app.engine.store.account(&caller, &id).await?;
-    let mut change = Change::new();
-    account.delete(&mut change);
-    account.audit(&mut change, &caller.id, "integrated_account.deleted", Vec::new());
-    app.engine.store.commit(change).await?;
-    Ok(Json(Deleted { id }))
+    loop {
+        let account = app.engine.store.account(&caller, &id).await?;
+        let mut change = Change::new();
+        account.delete(&mut change);
+        account.audit(&mut change, &caller.id, "integrated_account.deleted", Vec::new());
+        if app.engine.store.try_commit(change).await? {
+            return Ok(Json(Deleted { id }));
+        }
+    }
 }
 
 /// Exchanges the account's credential for a new token now, and answers once that is saved.

@@ -10,6 +10,7 @@ mod batch;
 mod data;
 mod extract;
 mod health;
+mod inbound;
 mod integrations;
 mod listing;
 mod mcp;
@@ -17,6 +18,7 @@ mod meta;
 pub mod openapi;
 mod overrides;
 mod preview;
+mod subscriptions;
 mod tokens;
 
 use std::sync::Arc;
@@ -35,6 +37,7 @@ use crate::error::{Code, Error, Result};
 use crate::log::Trace;
 use crate::store::authority::Authority;
 use crate::store::token::{ApiToken, SecretHash};
+use crate::webhooks::Webhooks;
 
 /// Answers requests.
 pub struct Api {
@@ -48,6 +51,8 @@ pub struct Api {
 pub struct App {
     /// The call path, with the store.
     pub engine: Arc<Engine>,
+    /// Receives and delivers events.
+    pub webhooks: Arc<Webhooks>,
     /// Where browsers and providers reach this server, without a trailing slash.
     pub public_url: Arc<str>,
 }
@@ -108,7 +113,11 @@ impl Api {
     }
 
     async fn route(&self, mut head: Parts, body: Body, trace: &Trace) -> Result<Reply> {
-        let body = body.read(self.app.engine.limits.max_body_size, "--max-body-size").await?;
+        let limits = &self.app.engine.limits;
+        let body = match inbound::is_inbound(head.uri.path()) {
+            true => body.read(limits.max_webhook_size, "--max-webhook-size").await?,
+            false => body.read(limits.max_body_size, "--max-body-size").await?,
+        };
         head.extensions.insert(trace.clone());
         let Ok(response) = self
             .router
@@ -138,11 +147,13 @@ fn routes() -> OpenApiRouter<App> {
         .merge(audit::routes())
         .merge(batch::routes())
         .merge(health::routes())
+        .merge(inbound::routes())
         .merge(integrations::routes())
         .merge(mcp::routes())
         .merge(openapi::routes())
         .merge(overrides::routes())
         .merge(preview::routes())
+        .merge(subscriptions::routes())
         .merge(tokens::routes())
 }
 
@@ -189,4 +200,5 @@ fn wrong_method() -> Error {
 }
 
 /// The paths that answer without an API token, with all below them.
-const PUBLIC: &[&str] = &["/healthz", "/readyz", mcp::PATH];
+const PUBLIC: &[&str] =
+    &["/healthz", "/readyz", inbound::ACCOUNT_PATH, inbound::APP_PATH, mcp::PATH];

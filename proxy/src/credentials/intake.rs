@@ -60,6 +60,7 @@ pub fn draft(
         refresh_at: None,
         backoff: None,
         override_version: None,
+        claim: None,
         created_at: now,
         updated_at: now,
     })

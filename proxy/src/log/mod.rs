@@ -43,6 +43,9 @@ pub struct Entry {
     /// The account's integration.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub integration: Option<String>,
+    /// The id of a webhook subscription.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub webhook_id: Option<String>,
     /// The pattern of the route, such as `/integrated-account/{id}`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub route: Option<String>,

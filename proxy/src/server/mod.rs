@@ -38,6 +38,7 @@ use crate::log::{self, Entry, Level, Trace};
 use crate::store::Store;
 use crate::upstream::tls::Tls;
 use crate::upstream::{Dialer, Guard, Upstream};
+use crate::webhooks::Webhooks;
 
 /// A server whose files are read and whose port is bound.
 pub struct Prepared {
@@ -55,6 +56,7 @@ pub struct Server {
     /// The URL that it listens at.
     pub url: String,
     engine: Arc<Engine>,
+    webhooks: Arc<Webhooks>,
     service: Service<Logged>,
     tls: Option<tokio_rustls::TlsAcceptor>,
     listener: tokio::net::TcpListener,
@@ -122,8 +124,10 @@ impl Prepared {
             if certificate.is_some() { "https" } else { "http" },
             listener.local_addr()?
         );
+        let webhooks = Arc::new(Webhooks::new(engine.clone()));
         let app = App {
             engine: engine.clone(),
+            webhooks: webhooks.clone(),
             public_url: settings.public_url.as_deref().unwrap_or(&url).into(),
         };
         let service = Service::new(
@@ -134,6 +138,7 @@ impl Prepared {
         Ok(Server {
             url,
             engine,
+            webhooks,
             service,
             tls,
             listener: tokio::net::TcpListener::from_std(listener)?,
@@ -145,11 +150,12 @@ impl Prepared {
 impl Server {
     /// Serves until `stop`. Then calls in flight and refreshes get `--shutdown-timeout` to finish.
     pub async fn run(self, stop: impl Future<Output = ()>) {
-        let Self { engine, service, tls, listener, tasks, .. } = self;
+        let Self { engine, webhooks, service, tls, listener, tasks, .. } = self;
         let (stopping, shutdown) = watch::channel(false);
         let serving = tokio::spawn(listener::serve(listener, tls, service, shutdown));
         tokio::select! {
             () = stop => {}
+            () = webhooks.keep_delivering() => {}
             _ = async { tokio::join!(engine.upstream.sweep(), engine.credentials.keep_fresh(), engine.store.forget_expired()) } => {}
         }
         log::notice(

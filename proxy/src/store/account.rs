@@ -12,6 +12,7 @@ use serde_json::{Map, Value};
 use utoipa::ToSchema;
 use zeroize::Zeroize;
 
+use super::account_event::{self, AccountEvent};
 use super::authority::Authority;
 use super::{Saved, Store, Stored};
 use crate::error::{Code, Error, Result};
@@ -48,6 +49,9 @@ pub struct Account {
     /// The version of its override that is in force, if it ever had one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub override_version: Option<u64>,
+    /// A keyed hash of the provider's name for the customer, by which a webhook finds the account.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub claim: Option<String>,
     /// When it was made.
     pub created_at: Timestamp,
     /// When it was last written.
@@ -97,8 +101,19 @@ impl Account {
 }
 
 impl Saved<Account> {
-    /// Adds the writing of this account to `change`. Every write of an account goes through here.
-    pub fn save(&mut self, change: &mut Change) {
+    /// Adds the writing of this account to `change`. Every change to an account goes through here,
+    /// so its event is stored exactly when the change is.
+    pub fn save(&mut self, store: &Store, change: &mut Change) {
+        let event = match (self.stored_status.as_deref(), self.status) {
+            (None, _) => Some(account_event::CREATED),
+            (Some(was), status) if was == status.name() => None,
+            (_, Status::Active) => Some(account_event::REACTIVATED),
+            (_, Status::NeedsReauth) => Some(account_event::AUTHENTICATION_ERROR),
+        };
+        if let Some(name) = event {
+            AccountEvent::raise(name, self, change);
+        }
+        self.claim = store.claim_of(self);
         self.updated_at = Timestamp::now();
         self.put(change);
     }
@@ -120,7 +135,7 @@ impl Store {
             let mut account = self.get_fresh(id).await?.ok_or_else(no_account)?;
             let mut change = Change::new();
             edit(&mut account, &mut change)?;
-            account.save(&mut change);
+            account.save(self, &mut change);
             if self.try_commit(change).await? {
                 return Ok(account);
             }
@@ -141,11 +156,17 @@ impl Stored for Account {
         Labels {
             environment: self.environment.clone(),
             tenant: self.tenant.clone(),
-            owner: None,
+            owner: self.claim.clone(),
             class: Some(self.integration.clone()),
             status: Some(self.status.name().to_owned()),
             due_at: self.refresh_at.filter(|_| is_refreshed).map(Timestamp::as_millisecond),
         }
+    }
+
+    /// Of two deletions at once, the second conflicts, and so there is one event.
+    fn before_delete(account: &Saved<Self>, change: &mut Change) {
+        change.delete(Self::KIND, &account.id, Some(account.revision));
+        AccountEvent::raise(account_event::DELETED, account, change);
     }
 }
 

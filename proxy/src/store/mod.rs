@@ -2,10 +2,13 @@
 //! no type here for a payload.
 
 pub mod account;
+pub mod account_event;
 pub mod authority;
+mod claim;
 pub mod mcp_url;
 pub mod oauth_app;
 pub mod overrides;
+pub mod subscription;
 pub mod token;
 
 use std::ops::{Deref, DerefMut};
@@ -39,6 +42,9 @@ pub trait Stored: Serialize + DeserializeOwned {
 
     /// What the record can be listed by. These are stored in clear.
     fn labels(&self) -> Labels;
+
+    /// Adds what must happen together with the deletion of `record` to `change`.
+    fn before_delete(_record: &Saved<Self>, _change: &mut Change) {}
 }
 
 /// A record, and the revision at which it was read.
@@ -47,6 +53,8 @@ pub struct Saved<T> {
     value: T,
     /// 0 if it was never written.
     revision: u64,
+    /// The `status` label at that revision.
+    stored_status: Option<String>,
 }
 
 impl Store {
@@ -117,33 +125,39 @@ impl Store {
         let value = serde_json::from_slice(&self.vault.unseal(record)?).map_err(|_| {
             Code::Internal.error("a stored record has a form that this release cannot read")
         })?;
-        Ok(Saved { value, revision: record.version })
+        Ok(Saved { value, revision: record.version, stored_status: record.labels.status.clone() })
     }
 }
 
 impl<T: Stored> Saved<T> {
     /// A record that is not written yet.
     pub fn new(value: T) -> Self {
-        Self { value, revision: 0 }
+        Self { value, revision: 0, stored_status: None }
     }
 
     /// `value`, to be written in place of `earlier` if there is one.
     pub fn replacing(earlier: Option<Self>, value: T) -> Self {
-        Self { value, revision: earlier.map_or(0, |earlier| earlier.revision) }
+        match earlier {
+            Some(earlier) => Self { value, ..earlier },
+            None => Self::new(value),
+        }
     }
 
     /// Adds the writing of this record to `change`, which fails if another write came first.
     pub fn put(&mut self, change: &mut Change) {
         let body = Zeroizing::new(to_json(&self.value));
+        let labels = self.labels();
+        self.stored_status.clone_from(&labels.status);
         match self.revision {
-            0 => change.insert(T::KIND, self.id(), self.labels(), &body),
-            revision => change.update(T::KIND, self.id(), revision, self.labels(), &body),
+            0 => change.insert(T::KIND, self.id(), labels, &body),
+            revision => change.update(T::KIND, self.id(), revision, labels, &body),
         };
         self.revision += 1;
     }
 
     /// Adds the deletion of this record, and of those that it owns, to `change`.
     pub fn delete(&self, change: &mut Change) {
+        T::before_delete(self, change);
         change.delete(T::KIND, self.id(), None).delete_owned_by(self.id());
     }
 

@@ -1,0 +1,129 @@
+//! What happened to an account, until its subscribers have heard. It names the account, and holds
+//! nothing of the customer's data.
+
+use culvert_vault::{Change, Labels};
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+
+use super::Stored;
+use super::account::Account;
+use super::subscription::Subscription;
+use crate::body::to_json;
+
+/// An event that is not yet in its subscribers' queues.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct AccountEvent {
+    /// Its id. Ids sort by time, to the millisecond.
+    pub id: String,
+    /// One of [`NAMES`].
+    pub name: String,
+    /// When it happened.
+    pub created_at: Timestamp,
+    /// The account's environment.
+    pub environment: String,
+    /// The account's tenant.
+    pub tenant: Option<String>,
+    /// The account's id.
+    pub account: String,
+    /// The account's integration.
+    pub integration: String,
+}
+
+/// An event in the queue of one subscription, which owns it.
+#[derive(Serialize, Deserialize)]
+pub struct Queued {
+    id: String,
+    subscription: String,
+    /// The event.
+    pub event: AccountEvent,
+    /// How often it has been sent in vain.
+    pub failures: u32,
+    /// When it is next sent.
+    pub due_at: Timestamp,
+}
+
+impl AccountEvent {
+    /// Adds the event `name` to `change`, which holds its cause. Where the environment has no
+    /// subscription at the commit, nothing is written.
+    pub(super) fn raise(name: &str, account: &Account, change: &mut Change) {
+        let now = Timestamp::now();
+        let id = uuid::Builder::from_unix_timestamp_millis(
+            now.as_millisecond().unsigned_abs(),
+            &rand::random(),
+        );
+        let event = Self {
+            id: id.into_uuid().to_string(),
+            name: name.to_owned(),
+            created_at: now,
+            environment: account.environment.clone(),
+            tenant: account.tenant.clone(),
+            account: account.id.clone(),
+            integration: account.integration.clone(),
+        };
+        change.insert_beside(
+            Subscription::KIND,
+            Self::KIND,
+            &event.id,
+            event.labels(),
+            &to_json(&event),
+        );
+    }
+}
+
+impl Queued {
+    /// `event`, due at once for `subscription`.
+    pub fn new(subscription: &str, event: AccountEvent) -> Self {
+        Self {
+            id: format!("{subscription}/{}", event.id),
+            subscription: subscription.to_owned(),
+            failures: 0,
+            due_at: event.created_at,
+            event,
+        }
+    }
+
+    /// The subscription in whose queue the record `id` is, and a key that sorts after that queue.
+    pub fn queue_of(id: &str) -> (&str, String) {
+        let subscription = id.split_once('/').map_or(id, |(subscription, _)| subscription);
+        // `0` is the character after `/`.
+        (subscription, format!("{subscription}0"))
+    }
+}
+
+impl Stored for AccountEvent {
+    const KIND: &'static str = "account_event";
+
+    fn id(&self) -> &str {
+        &self.id
+    }
+
+    fn labels(&self) -> Labels {
+        Labels { environment: self.environment.clone(), ..Labels::default() }
+    }
+}
+
+impl Stored for Queued {
+    const KIND: &'static str = "queued_event";
+
+    fn id(&self) -> &str {
+        &self.id
+    }
+
+    fn labels(&self) -> Labels {
+        Labels {
+            owner: Some(self.subscription.clone()),
+            due_at: Some(self.due_at.as_millisecond()),
+            ..self.event.labels()
+        }
+    }
+}
+
+/// What the name of every account event starts with.
+pub const FAMILY: &str = "integrated_account:";
+/// The names of account events.
+pub const NAMES: [&str; 4] = [CREATED, DELETED, AUTHENTICATION_ERROR, REACTIVATED];
+
+pub(super) const CREATED: &str = "integrated_account:created";
+pub(super) const DELETED: &str = "integrated_account:deleted";
+pub(super) const AUTHENTICATION_ERROR: &str = "integrated_account:authentication_error";
+pub(super) const REACTIVATED: &str = "integrated_account:reactivated";

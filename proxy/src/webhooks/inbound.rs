@@ -1,0 +1,247 @@
+//! A provider's request, from its URL to its answer.
+//!
+//! Anyone can send one. So whatever goes wrong before it is verified, an unknown account included,
+//! gets the same 403, and only the log says why.
+
+use std::sync::Arc;
+
+use base64::prelude::*;
+use culvert_config::Integration;
+use culvert_config::expression::Scope;
+use http::Method;
+use jiff::Timestamp;
+use serde::Serialize;
+use serde_json::{Value, json};
+use utoipa::ToSchema;
+
+use super::Webhooks;
+use super::deliver::{Envelope, Outgoing};
+use super::received::{Received, items_of, text_of};
+use super::verify::{self, Check, Refusal, Verified};
+use crate::body::to_json;
+use crate::error::{Code, Error, Result};
+use crate::log::{Entry, Level, Trace};
+use crate::random;
+use crate::store::account::{Account, Context};
+use crate::store::account_event::FAMILY;
+use crate::store::check_label;
+
+/// What an inbound URL names.
+pub enum Address {
+    /// One account.
+    Account(String),
+    /// The OAuth app of an environment and an integration.
+    App(String, String),
+}
+
+/// What a provider is told.
+pub enum Answer {
+    /// The answer to its challenge.
+    Challenge(Value),
+    /// Every subscriber has taken its events.
+    Relayed(Relayed),
+}
+
+/// What became of a request's events.
+#[derive(Default, Serialize, ToSchema)]
+pub struct Relayed {
+    /// How many events were for an account.
+    events: usize,
+}
+
+/// What is behind an inbound URL.
+pub(super) struct Endpoint {
+    pub environment: String,
+    pub integration: Arc<Integration>,
+    /// `None` at the URL of an app.
+    pub account: Option<Arc<Account>>,
+    /// Holds the secret.
+    pub context: Context,
+}
+
+impl Webhooks {
+    /// Verifies a provider's request, and passes its events on.
+    pub async fn receive(
+        &self,
+        address: &Address,
+        request: &Received,
+        trace: &Trace,
+    ) -> Result<Answer> {
+        let endpoint = (self.endpoint(address).await?)
+            .ok_or_else(|| refuse(trace, "the URL names no account or OAuth app"))?;
+        trace.note(|entry| {
+            entry.account_id = endpoint.account.as_ref().map(|account| account.id.clone());
+            entry.integration = Some(endpoint.integration.name.clone());
+        });
+        let webhook = (endpoint.integration.webhook.as_ref())
+            .filter(|webhook| endpoint.account.is_some() || webhook.account.is_some())
+            .ok_or_else(|| {
+                refuse(trace, "the integration takes no webhooks at this kind of URL")
+            })?;
+        // A lane of its own, so that a stranger's requests cannot slow the account's calls.
+        let lane = match address {
+            Address::Account(id) => format!("webhook/{id}"),
+            Address::App(environment, name) => format!("webhook/{name}/{environment}"),
+        };
+        let (evaluator, limits) = (&self.engine.evaluator(&lane), &self.engine.limits);
+        let check = Check { webhook, request, evaluator, limits };
+        if self.pass_handshake(&endpoint, &check).await.is_some() {
+            return Ok(Answer::Relayed(Relayed::default()));
+        }
+        let verified =
+            check.verify(&endpoint.context).await.map_err(|cause| refuse(trace, cause))?;
+
+        let relay = self.relays.share(&lane);
+        if relay.users() > limits.max_account_calls {
+            let cause =
+                "this URL has too many requests in flight; try again, or raise --max-account-calls";
+            return Err(Code::Unavailable.error(cause).with_retry_after(1));
+        }
+        let scope = verified.scope()?;
+        if let Some(challenge) = &webhook.challenge
+            && let Some(answer) =
+                evaluator.value(challenge, &scope).await?.filter(|answer| !answer.is_null())
+        {
+            return Ok(Answer::Challenge(answer));
+        } else if request.method != Method::POST {
+            return Ok(Answer::Relayed(Relayed::default()));
+        }
+        let events = self.events(&endpoint, &verified, &scope, trace).await?;
+        trace.note(|entry| entry.records = Some(events.len() as u64));
+        self.relay(&self.engine.store.subscriptions(&endpoint.environment).await?, &events).await?;
+        Ok(Answer::Relayed(Relayed { events: events.len() }))
+    }
+
+    async fn endpoint(&self, address: &Address) -> Result<Option<Endpoint>> {
+        let store = &self.engine.store;
+        let (environment, name, account) = match address {
+            Address::App(environment, name) => (environment.clone(), name.clone(), None),
+            Address::Account(id) => {
+                let Some(account) = store.get::<Account>(id).await? else { return Ok(None) };
+                let account = Arc::new(account.into_inner());
+                (account.environment.clone(), account.integration.clone(), Some(account))
+            }
+        };
+        let Some(integration) = store.catalog().get(&name).cloned() else { return Ok(None) };
+        // An app's secret signs for every customer, so it counts only where events say whose they are.
+        let app =
+            match integration.webhook.as_ref().is_some_and(|webhook| webhook.account.is_some()) {
+                true => store.oauth_app(&environment, &name).await?,
+                false => None,
+            };
+        let context = match &account {
+            Some(account) => Some(account.context_over(app.as_deref())),
+            None => app.map(|app| app.into_inner().client),
+        };
+        Ok(context.map(|context| Endpoint { environment, integration, account, context }))
+    }
+
+    /// The request's events, once for each account whose they are.
+    async fn events(
+        &self,
+        endpoint: &Endpoint,
+        verified: &Verified<'_>,
+        scope: &Scope,
+        trace: &Trace,
+    ) -> Result<Vec<Outgoing>> {
+        let mapped = items_of(verified.evaluator.value(&verified.webhook.events, scope).await?);
+        if mapped.len() > MAX_EVENTS {
+            return Err(Code::TooLarge.error("one request may give at most 10,000 events"));
+        }
+        let (mut outgoing, mut is_foreign) = (Vec::new(), false);
+        let (mut audience, mut body_hash) = (self.audience(endpoint, verified), None);
+        for (index, event) in mapped.iter().enumerate() {
+            let Some(name) = name_of(event)? else { continue };
+            // A request that is sent again has the same body, and so its events the same ids.
+            let id = text_of(&event["id"]).unwrap_or_else(|| {
+                let hash =
+                    body_hash.get_or_insert_with(|| self.digest("body", &verified.request.body));
+                format!("{hash}-{index}")
+            });
+            let accounts = audience.of(event, scope).await?;
+            is_foreign |= accounts.is_empty();
+            outgoing.extend(accounts.iter().map(|account| {
+                let envelope = Envelope {
+                    id: &id,
+                    event: name,
+                    created_at: Timestamp::now(),
+                    environment_id: &account.environment,
+                    tenant_id: account.tenant.as_deref(),
+                    integrated_account_id: Some(&account.id),
+                    data: &event["data"],
+                };
+                // Two accounts' ids may be the same, and one must not pass as a repeat of the other.
+                let message_id = self.digest("message", &to_json(&[&account.id, name, &id]));
+                Outgoing { id: format!("msg_{message_id}"), ..Outgoing::of(&envelope) }
+            }));
+        }
+        match is_foreign && outgoing.is_empty() && endpoint.account.is_some() {
+            true => Err(refuse(trace, "the event is not this account's, by `webhook.account`")),
+            false => Ok(outgoing),
+        }
+    }
+
+    /// Passes on the token with which a provider opens a subscription, and with which it will sign.
+    /// Nothing can verify it, so it goes only to subscribers that ask for it by name, and only
+    /// until a secret is set.
+    async fn pass_handshake(&self, endpoint: &Endpoint, check: &Check<'_>) -> Option<()> {
+        let handshake = check.webhook.handshake.as_ref().filter(|_| {
+            check.request.body.len() <= MAX_HANDSHAKE_BYTES
+                && verify::secret(check.webhook, &endpoint.context).is_none()
+        })?;
+        let token = text_of(&check.evaluator.value(handshake, &check.scope().ok()?).await.ok()??)?;
+        let mut askers = self.engine.store.subscriptions(&endpoint.environment).await.ok()?;
+        askers.retain(|asker| {
+            asker.is_active && asker.event_types.iter().any(|name| name == HANDSHAKE)
+        });
+        let turn = self.relays.share(&format!("handshake/{}", endpoint.environment));
+        if askers.is_empty() || turn.users() > 1 {
+            return None;
+        }
+        let account = endpoint.account.as_deref();
+        let event = Outgoing::of(&Envelope {
+            id: &random::id(),
+            event: HANDSHAKE,
+            created_at: Timestamp::now(),
+            environment_id: &endpoint.environment,
+            tenant_id: account.and_then(|account| account.tenant.as_deref()),
+            integrated_account_id: account.map(|account| account.id.as_str()),
+            data: &json!({"integration_name": endpoint.integration.name, "token": token}),
+        });
+        self.relay(&askers, &[event]).await.ok()
+    }
+
+    /// A keyed hash that is the same on every replica, and is never that of a token.
+    fn digest(&self, purpose: &str, bytes: &[u8]) -> String {
+        let hash =
+            self.engine.store.vault.keyed_hash(&[b"\0", purpose.as_bytes(), b"\0", bytes].concat());
+        BASE64_URL_SAFE_NO_PAD.encode(&hash[..18])
+    }
+}
+
+/// The name of a mapped event. One without a name is of a type that the file does not map.
+fn name_of(event: &Value) -> Result<Option<&str>> {
+    let is_own = |name: &str| name.starts_with(FAMILY) || name.starts_with("webhook:");
+    match &event["event"] {
+        Value::Null if event.is_object() || event.is_null() => Ok(None),
+        Value::String(name) if is_own(name) => {
+            Err(Code::MappingFailed.error("a provider's event cannot be named like one of Culvert's own"))
+        }
+        Value::String(name) if check_label("event", name).is_ok() => Ok(Some(name)),
+        _ => Err(Code::MappingFailed
+            .error("`webhook.events` must give objects of {id, event, data}, where `event` is one line of text")),
+    }
+}
+
+fn refuse(trace: &Trace, cause: Refusal) -> Error {
+    let mut entry: Entry = trace.note(|entry| entry.clone());
+    entry.cause = Some(cause);
+    entry.write(Level::Info, "webhook_refused");
+    Code::Forbidden.error("the request could not be verified; the server's log says why")
+}
+
+/// The event that carries a provider's unverified token.
+const HANDSHAKE: &str = "webhook:handshake";
+
+const MAX_EVENTS: usize = 10_000;
+const MAX_HANDSHAKE_BYTES: usize = 1024;
