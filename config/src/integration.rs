@@ -9,6 +9,7 @@ use crate::auth::{self, Auth};
 use crate::endpoints::Endpoints;
 use crate::expression::Expression;
 use crate::fields::{Field, Secrets};
+use crate::form::Form;
 use crate::headers::{self, Headers};
 use crate::hosts::AllowedHosts;
 use crate::node::{Node, Parsed};
@@ -48,6 +49,8 @@ pub struct Integration {
     pub webhook: Option<Webhook>,
     /// The resources and unified methods, before any override.
     pub endpoints: Arc<Endpoints>,
+    /// What a customer is asked after connecting.
+    pub form: Option<Form>,
     base_url: Template,
 }
 
@@ -115,6 +118,12 @@ impl Integration {
             .collect()
     }
 
+    /// The member of the context by which a webhook finds its account. Whoever could choose it
+    /// freely could have another customer's events.
+    pub fn claim_field(&self) -> Option<&str> {
+        Some(self.webhook.as_ref()?.account.as_ref()?.field.lone_variable()?.root())
+    }
+
     fn parse(top: &Node) -> Parsed<Self> {
         top.only(&KEYS)?;
         let name = top.need("name")?.text()?;
@@ -124,6 +133,7 @@ impl Integration {
             top.read_or_default("fields", |node| node.table(Field::parse))?;
         let auth = auth_methods(&top.need("auth")?)?;
         let webhook = top.read("webhook", Webhook::parse)?;
+        let passwords = top.read_or_default("form", Form::passwords)?;
 
         let mut urls: Vec<&Template> =
             auth.iter().flat_map(Auth::urls).chain([&base_url]).collect();
@@ -137,7 +147,8 @@ impl Integration {
             .flat_map(Auth::credentials)
             .chain(webhook.iter().flat_map(Webhook::credentials))
             .map(Variable::root)
-            .filter(|name| !in_host(name));
+            .filter(|name| !in_host(name))
+            .chain(passwords.iter().map(String::as_str));
         let secrets = Secrets::new(&fields, credentials);
 
         top.read("pagination", |node| Pagination::parse_over(node, None))?;
@@ -156,7 +167,8 @@ impl Integration {
             .chain(&health);
         urls.extend(methods.map(|method| &method.request.path).filter(|path| path.is_absolute()));
 
-        Ok(Self {
+        let integration = Self {
+            form: None,
             label: top.read("label", Node::text)?.unwrap_or_else(|| name.clone()),
             description: top.read("description", Node::text)?,
             allowed_hosts: AllowedHosts::parse(top, &urls)?,
@@ -173,7 +185,8 @@ impl Integration {
             health,
             webhook,
             base_url,
-        })
+        };
+        Ok(Self { form: top.read("form", |node| Form::parse(node, &integration))?, ..integration })
     }
 }
 
@@ -200,7 +213,7 @@ fn auth_methods(node: &Node) -> Parsed<Vec<Auth>> {
     }
 }
 
-const KEYS: [&str; 15] = [
+const KEYS: [&str; 16] = [
     "name",
     "label",
     "description",
@@ -213,6 +226,7 @@ const KEYS: [&str; 15] = [
     "rate_limit",
     "error",
     "health",
+    "form",
     "webhook",
     "resources",
     "unified",

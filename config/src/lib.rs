@@ -7,6 +7,7 @@ pub mod catalog;
 pub mod endpoints;
 pub mod expression;
 pub mod fields;
+pub mod form;
 pub mod headers;
 pub mod hosts;
 pub mod integration;

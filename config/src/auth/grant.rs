@@ -167,6 +167,13 @@ impl Grant {
     }
 }
 
+impl Authorize {
+    /// The variables that the consent page's address reads.
+    pub fn variables(&self) -> Vec<&Variable> {
+        self.url.iter().flat_map(Template::variables).chain(self.params.variables()).collect()
+    }
+}
+
 pub(super) fn client_credentials(node: &Node) -> Parsed<Scheme> {
     source(node, Grant::ClientCredentials(client(node, "body")?))
 }
