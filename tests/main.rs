@@ -6,6 +6,7 @@ mod support;
 
 mod batches;
 mod bytes;
+mod connect;
 mod data_commands;
 mod language;
 mod lists;

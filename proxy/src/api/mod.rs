@@ -7,11 +7,13 @@
 mod accounts;
 mod audit;
 mod batch;
+mod connect;
 mod data;
 mod extract;
 mod health;
 mod inbound;
 mod integrations;
+mod links;
 mod listing;
 mod mcp;
 mod meta;
@@ -145,10 +147,12 @@ fn routes() -> OpenApiRouter<App> {
     OpenApiRouter::new()
         .merge(accounts::routes())
         .merge(audit::routes())
+        .merge(connect::routes())
         .merge(batch::routes())
         .merge(health::routes())
         .merge(inbound::routes())
         .merge(integrations::routes())
+        .merge(links::routes())
         .merge(mcp::routes())
         .merge(openapi::routes())
         .merge(overrides::routes())
@@ -201,4 +205,4 @@ fn wrong_method() -> Error {
 
 /// The paths that answer without an API token, with all below them.
 const PUBLIC: &[&str] =
-    &["/healthz", "/readyz", inbound::ACCOUNT_PATH, inbound::APP_PATH, mcp::PATH];
+    &["/healthz", "/readyz", connect::PATH, inbound::ACCOUNT_PATH, inbound::APP_PATH, mcp::PATH];

@@ -18,7 +18,6 @@ use super::listing::{Deleted, List, Paging};
 use crate::credentials::token::after;
 use crate::error::{Code, Result};
 use crate::random;
-use crate::store::account::no_account;
 use crate::store::authority::{Authority, Role, Scope};
 use crate::store::token::ApiToken;
 use crate::store::{Saved, check_label};
@@ -155,20 +154,10 @@ async fn revoke_token(
 async fn create(app: &App, caller: &Authority, new: NewToken) -> Result<TokenView> {
     let store = &app.engine.store;
     check_label("name", &new.name)?;
-    let scope = match new.integrated_account_id.as_ref().or(caller.scope.account.as_ref()) {
-        Some(id) => {
-            let scope = Scope::of(&*store.account(caller, id).await?);
-            let agrees =
-                |named: &Option<String>, own: &Option<String>| named.is_none() || named == own;
-            Some(scope)
-                .filter(|scope| {
-                    agrees(&new.environment_id, &scope.environment)
-                        && agrees(&new.tenant_id, &scope.tenant)
-                })
-                .ok_or_else(no_account)?
-        }
-        None => caller.tenant_scope(new.environment_id.as_deref(), new.tenant_id.as_deref())?,
-    };
+    let (environment, tenant) = (new.environment_id.as_deref(), new.tenant_id.as_deref());
+    let scope = store
+        .named_scope(caller, environment, tenant, new.integrated_account_id.as_deref())
+        .await?;
     let authority = caller.delegate(random::id(), new.role, scope, new.expires_at)?;
     let (secret, hash) = store.mint::<ApiToken>(&authority.id);
     let mut token =

@@ -13,7 +13,7 @@ use utoipa::ToSchema;
 use zeroize::Zeroize;
 
 use super::account_event::{self, AccountEvent};
-use super::authority::Authority;
+use super::authority::{Authority, Scope};
 use super::{Saved, Store, Stored};
 use crate::error::{Code, Error, Result};
 
@@ -123,6 +123,28 @@ impl Store {
     /// The account `id`, if `caller` may see it. Any other is not found.
     pub async fn account(&self, caller: &Authority, id: &str) -> Result<Saved<Account>> {
         self.get(id).await?.filter(|account| caller.sees(account)).ok_or_else(no_account)
+    }
+
+    /// The scope that `caller` names for a token or a link: one account, or else a tenant or an
+    /// environment. What is named beside an account must be true of it.
+    pub async fn named_scope(
+        &self,
+        caller: &Authority,
+        environment: Option<&str>,
+        tenant: Option<&str>,
+        account: Option<&str>,
+    ) -> Result<Scope> {
+        let Some(id) = account.or(caller.scope.account.as_deref()) else {
+            return caller.tenant_scope(environment, tenant);
+        };
+        let scope = Scope::of(&*self.account(caller, id).await?);
+        let agrees =
+            |named: Option<&str>, own: &Option<String>| named.is_none() || named == own.as_deref();
+        Some(scope)
+            .filter(|scope| {
+                agrees(environment, &scope.environment) && agrees(tenant, &scope.tenant)
+            })
+            .ok_or_else(no_account)
     }
 
     /// Changes the account `id`. If another write comes between, `edit` runs again on the result.

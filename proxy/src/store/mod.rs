@@ -5,6 +5,7 @@ pub mod account;
 pub mod account_event;
 pub mod authority;
 mod claim;
+pub mod link;
 pub mod mcp_url;
 pub mod oauth_app;
 pub mod overrides;

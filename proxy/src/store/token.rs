@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 use subtle::ConstantTimeEq;
 
 use super::authority::Authority;
+use super::link::Link;
 use super::mcp_url::McpUrl;
 use super::{Saved, Store, Stored};
 use crate::error::Result;
@@ -116,7 +117,7 @@ impl Store {
         loop {
             tokio::time::sleep(SWEEP).await;
             // A store that is down is asked again at the next round.
-            for kind in [ApiToken::KIND, McpUrl::KIND] {
+            for kind in [ApiToken::KIND, Link::KIND, McpUrl::KIND] {
                 while self.delete_expired(kind).await.unwrap_or(false) {}
             }
         }

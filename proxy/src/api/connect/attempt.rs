@@ -1,0 +1,183 @@
+//! One try at connecting. The credential is tried on a stand-in account that is never stored, so a
+//! failure leaves nothing behind and cannot harm an account that is being reconnected.
+
+use std::time::Duration;
+
+use axum::Json;
+use culvert_config::auth::Auth;
+use http::HeaderMap;
+use serde::Deserialize;
+use serde_json::{Map, Value};
+use utoipa::ToSchema;
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+
+use super::consent;
+use super::setback::{Setback, Step};
+use super::view::View;
+use super::visit::{Visit, form_pass};
+use super::ways::{Offer, Way};
+use crate::api::App;
+use crate::api::extract::Input;
+use crate::credentials::exchange::Failure;
+use crate::credentials::intake;
+use crate::error::{Code, Error};
+use crate::log::Trace;
+use crate::store::account::{Account, Context};
+use crate::store::link::{FORM_TIME, Stage};
+
+pub fn routes() -> OpenApiRouter<App> {
+    OpenApiRouter::new().routes(routes!(submit_credentials))
+}
+
+/// What a customer entered to connect.
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+#[schema(as = ConnectCredentials)]
+struct Entered {
+    integration: String,
+    authentication_method: String,
+    /// The answers to that method's questions.
+    #[serde(default)]
+    #[schema(value_type = Object)]
+    values: Context,
+}
+
+/// For the connect page: checks and saves a credential, or starts a consent. The bearer token is the link's.
+#[utoipa::path(post, path = "/connect-account/credentials", tag = "Connecting", security(()), request_body = Entered, responses((status = OK, body = View), (status = "4XX", body = Setback)))]
+async fn submit_credentials(
+    visit: Visit,
+    Input(entered): Input<Entered>,
+) -> Step<(HeaderMap, Json<View>)> {
+    let offer = Offer::named(&visit, &entered.integration).await?;
+    let way = offer.way_named(&entered.authentication_method)?;
+    let patch = way.read(&entered.values)?;
+    let (cookie, view) = match way.consent() {
+        Some(_) => consent::begin(&way, patch)?,
+        None => way.connect(patch, None).await?,
+    };
+    Ok((cookie, Json(view)))
+}
+
+impl Way<'_> {
+    /// Tries the credential in `patch`, or the one that the parameters `code` are traded for. If it
+    /// works, it is saved and the link is spent. Gives the next view, and its cookie.
+    pub async fn connect(
+        &self,
+        mut patch: Context,
+        code: Option<Map<String, Value>>,
+    ) -> Step<(HeaderMap, View)> {
+        let (visit, integration) = (self.visit, self.integration);
+        patch.extend(self.stored_client().0.clone());
+        let mut trial = self.stand_in(&patch)?;
+        if code.is_none() {
+            self.check(&mut trial).map_err(|error| self.explain(error))?;
+        }
+        if self.auth.token_source().is_some() {
+            let issued = visit.app.engine.credentials.exchange(integration, &trial, code).await;
+            let issued = issued.map_err(|failure| self.explain_exchange(failure))?;
+            issued.apply(&mut trial.context);
+            issued.apply(&mut patch);
+            self.check(&mut trial).map_err(|error| self.explain(error))?;
+        }
+        // The store does not know the stand-in, so nothing may try to refresh it there.
+        let paused = Account { refresh_paused: true, ..trial.clone() };
+        let health = visit.app.engine.connect(paused, &Trace::default())?.check_health().await;
+        health.map_err(|error| self.explain(error))?;
+
+        let stage = if integration.form.is_some() { Stage::Form } else { Stage::Spent };
+        let account = match &visit.account {
+            None => visit.create(trial, stage).await?,
+            Some(account) => {
+                let members = patch.keys().cloned().collect();
+                visit
+                    .edit(&account.id, members, stage, |account| self.renew(account, &patch))
+                    .await?
+            }
+        };
+        visit.trace.note(|entry| {
+            (entry.account_id, entry.integration) =
+                (Some(account.id.clone()), Some(integration.name.clone()))
+        });
+        Ok(match &integration.form {
+            Some(form) => {
+                let pass = form_pass(&visit.app, &visit.link).set(&(), FORM_TIME)?;
+                (pass, View::form(integration, form, &account, Stage::Form))
+            }
+            None => (HeaderMap::new(), View::done(&visit.link, integration, &account)),
+        })
+    }
+
+    /// An account that has `patch`, and none of the secrets of the account being reconnected.
+    pub fn stand_in(&self, patch: &Context) -> Step<Account> {
+        let stored = self.visit.account.as_ref();
+        let mut context = Context(
+            stored
+                .map(|account| self.integration.secrets.strip(&account.context))
+                .unwrap_or_default(),
+        );
+        context.extend(self.without_old_credential(patch).0.clone());
+        let scope = self.visit.link.authority.scope.clone();
+        Ok(intake::draft(self.integration, scope, Some(&self.auth.name), context)?)
+    }
+
+    /// `error`, told against the question that it names if it names one.
+    pub fn explain(&self, error: Error) -> Setback {
+        match self.blame(error.message()).filter(|_| error.code() == Code::InvalidRequest) {
+            Some(problem) => Setback::of(vec![problem]).because(error),
+            None => Setback::at(&self.integration.label, error),
+        }
+    }
+
+    fn explain_exchange(&self, failure: Failure) -> Setback {
+        let error = match failure {
+            Failure::Passing(error, _) if error.code() != Code::Unavailable => {
+                return self.explain(error);
+            }
+            Failure::Passing(..) => Code::Unavailable.error("the token URL gave no token"),
+            Failure::Rejected(_) => Code::NeedsReauth.error("the token URL rejected the grant"),
+        };
+        let advice = match self.consent() {
+            Some(_) if !self.asks_for_app() => {
+                "Try again, and if it happens again, tell whoever sent you this link."
+            }
+            _ => "Check the credentials, and try again.",
+        };
+        Setback::saying(format!("{} did not grant access. {advice}", self.integration.label))
+            .because(error)
+    }
+
+    /// Gives `account` the credential in `patch`. Its id, overrides and other settings stay.
+    fn renew(&self, account: &mut Account, patch: &Context) -> Result<(), Error> {
+        intake::amend(
+            self.integration,
+            account,
+            Some(&self.auth.name),
+            self.without_old_credential(patch),
+        )?;
+        // The refresh token of a new consent is Culvert's alone.
+        account.refresh_paused &= self.consent().is_none();
+        self.check(account)
+    }
+
+    /// `patch`, with null for every part of a credential that it does not bring.
+    fn without_old_credential(&self, patch: &Context) -> Context {
+        let read = self
+            .integration
+            .auth
+            .iter()
+            .flat_map(Auth::credentials)
+            .map(|variable| variable.root());
+        let secrets =
+            read.filter(|name| *name != "oauth" && self.integration.secrets.includes(name));
+        let mut whole = patch.clone();
+        for name in secrets.chain(["client_id", "client_secret"]) {
+            whole.entry(name).or_insert(Value::Null);
+        }
+        whole
+    }
+
+    fn check(&self, account: &mut Account) -> Result<(), Error> {
+        intake::check(self.integration, account, self.oauth_app, Duration::ZERO)
+    }
+}

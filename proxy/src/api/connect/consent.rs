@@ -1,0 +1,188 @@
+//! The trip to a provider's consent page and back: OAuth's authorization code, with PKCE.
+//!
+//! The provider sees only a random `state`. All that the trip must remember is in a cookie sealed
+//! for that state, so a callback works in the browser that set out, and in no other.
+
+use std::time::Duration;
+
+use axum::extract::State;
+use axum::response::{IntoResponse, Response};
+use base64::prelude::*;
+use culvert_config::template::{Place, Values};
+use http::{HeaderMap, StatusCode};
+use ring::digest::{SHA256, digest};
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+use url::Url;
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+
+use super::answers::text_of;
+use super::cookie::Cookie;
+use super::page::Page;
+use super::setback::{Setback, Step};
+use super::view::View;
+use super::visit::Visit;
+use super::ways::{Offer, Way};
+use crate::api::App;
+use crate::api::extract::{Params, Path};
+use crate::error::{Code, Error, Result};
+use crate::log::Trace;
+use crate::random;
+use crate::store::account::Context;
+use crate::wire::query;
+
+pub fn routes() -> OpenApiRouter<App> {
+    OpenApiRouter::new().routes(routes!(oauth_callback))
+}
+
+/// What the browser carries to the provider and back.
+#[derive(Serialize, Deserialize)]
+struct Trip {
+    link_token: String,
+    integration: String,
+    way: String,
+    patch: Context,
+    verifier: String,
+}
+
+/// Each integration has a callback of its own, so that one provider's code cannot be passed off as
+/// another's (RFC 9700, section 4.4.2).
+pub fn callback_url(app: &App, integration: &str) -> String {
+    format!("{}{}/callback/{integration}", app.public_url, super::PATH)
+}
+
+/// Sends the browser to the consent page. `patch` is what the customer entered.
+pub fn begin(way: &Way, patch: Context) -> Step<(HeaderMap, View)> {
+    let mut known = patch.clone();
+    known.extend(way.stored_client().0.clone());
+    let context = way.stand_in(&known)?.context_over(way.oauth_app);
+    let (state, verifier) = (random::secret(), random::secret());
+    let url = consent_url(way, &context, &state, &verifier).map_err(|error| way.explain(error))?;
+    let trip = Trip {
+        link_token: way.visit.token.clone(),
+        integration: way.integration.name.clone(),
+        way: way.auth.name.clone(),
+        patch,
+        verifier,
+    };
+    let cookie = Cookie::new(&way.visit.app, PURPOSE, &state).set(&trip, TRIP_TIME)?;
+    Ok((cookie, View::Consent { url: url.into() }))
+}
+
+/// Where a provider sends the browser after a consent. Register it as the OAuth app's redirect URI.
+#[utoipa::path(get, path = "/connect-account/callback/{name}", tag = "Connecting", security(()), params(("name" = String, Path), ("state" = String, Query), ("code" = Option<String>, Query)), responses((status = OK, content_type = "text/html", body = String), (status = "4XX", content_type = "text/html", body = String)))]
+async fn oauth_callback(
+    State(app): State<App>,
+    trace: Trace,
+    Path(name): Path<String>,
+    headers: HeaderMap,
+    Params(said): Params<Map<String, Value>>,
+) -> Response {
+    let cookie =
+        Cookie::new(&app, PURPOSE, said.get("state").and_then(Value::as_str).unwrap_or_default());
+    let Some(trip) = cookie.read::<Trip>(&headers).filter(|trip| trip.integration == name) else {
+        let setback = Setback::saying(
+            "It was started in another browser, or too long ago. Open your link again to start over.",
+        );
+        let setback = setback
+            .because(Error::invalid("the callback's state is not one that this browser was given"));
+        let setback = Setback { status: StatusCode::BAD_REQUEST, ..setback };
+        return Page::closed(&app, "This sign-in cannot be finished", setback).into_response();
+    };
+    let page = match Visit::open(&app, &trip.link_token, &headers, &trace).await {
+        Ok(visit) => match finish(&visit, &trip, &said).await {
+            Ok((pass, view)) => Page::of(&visit, view).with_headers(pass),
+            Err(setback) => Page::retry(&visit, &trip.integration, &trip.way, setback).await,
+        },
+        Err(setback) => Page::refusing(&app, setback),
+    };
+    page.with_headers(cookie.clear()).into_response()
+}
+
+async fn finish(visit: &Visit, trip: &Trip, said: &Map<String, Value>) -> Step<(HeaderMap, View)> {
+    let offer = Offer::named(visit, &trip.integration).await?;
+    let way = offer.way_named(&trip.way)?;
+    let (_, authorize) = way.consent().ok_or_else(no_consent)?;
+    let label = &way.integration.label;
+    let text = |name: &str| said.get(name).and_then(Value::as_str);
+    let code = match (text("error"), text("code")) {
+        (None, Some(code)) => code,
+        (Some("access_denied"), _) => {
+            return Err(Setback::saying(format!(
+                "Access to {label} was not granted, so nothing was connected. You can try again."
+            )));
+        }
+        _ => {
+            let setback = Setback::saying(format!(
+                "{label} could not complete the sign-in. Try again, and if it happens again, tell whoever sent you this link."
+            ));
+            return Err(setback.because(Code::UpstreamError.error("the callback brought no code")));
+        }
+    };
+
+    let mut patch = trip.patch.clone();
+    for (member, parameter) in &authorize.keep_from_callback {
+        let Some(value) = text(parameter) else { continue };
+        // Whoever holds the browser can edit the callback's address.
+        if way.pinned(member).is_some_and(|pinned| pinned != value) {
+            let moved = Code::UpstreamNotAllowed
+                .error("the callback named another host than the account's");
+            return Err(way.explain(moved));
+        }
+        patch.insert(member.clone(), value.into());
+    }
+    let mut grant = Map::new();
+    grant.insert("code".into(), code.into());
+    grant.insert("redirect_uri".into(), callback_url(&visit.app, &trip.integration).into());
+    grant.extend(
+        authorize.pkce.then(|| ("code_verifier".to_owned(), trip.verifier.as_str().into())),
+    );
+    way.connect(patch, Some(grant)).await
+}
+
+fn consent_url(way: &Way, context: &Context, state: &str, verifier: &str) -> Result<Url> {
+    let (integration, (client, authorize)) =
+        (way.integration, way.consent().ok_or_else(no_consent)?);
+    let parse =
+        |text: &str| Url::parse(text).map_err(|_| Error::invalid("the consent's URL is not valid"));
+    // The exchange checks this too, but by then the customer has signed in for nothing.
+    if let Ok(token_url) = client.token_url.render_url(context.values())
+        && !integration.allowed_hosts.allow(&parse(&token_url)?, context.values())
+    {
+        return Err(Code::UpstreamNotAllowed.error("the token URL is not among `allowed_hosts`"));
+    }
+
+    // The customer can read this address, so no secret is there to be put in it.
+    let public = integration.secrets.strip(context);
+    let client_id = context.get("client_id").and_then(text_of).unwrap_or_default().into();
+    let named = [("client_id", &client_id)];
+    let values = Values::new(&public, &named);
+    let mut url = parse(&authorize.url.as_ref().ok_or_else(no_consent)?.render_url(values)?)?;
+    let mut parameters = Map::from_iter([("response_type".to_owned(), "code".into())]);
+    if let Some(scope) = &client.scope {
+        parameters.insert("scope".into(), scope.render(values, Place::Plain)?.into());
+    }
+    parameters.extend(authorize.params.render_table(values)?);
+    let mut set = |name: &str, value: Value| drop(parameters.insert(name.to_owned(), value));
+    set("client_id", client_id.clone());
+    set("redirect_uri", callback_url(&way.visit.app, &integration.name).into());
+    set("state", state.into());
+    if authorize.pkce {
+        set(
+            "code_challenge",
+            BASE64_URL_SAFE_NO_PAD.encode(digest(&SHA256, verifier.as_bytes())).into(),
+        );
+        set("code_challenge_method", "S256".into());
+    }
+    url.query_pairs_mut().extend_pairs(query::flatten(&parameters));
+    Ok(url)
+}
+
+fn no_consent() -> Error {
+    Error::invalid("this way to authenticate has no consent page")
+}
+
+const PURPOSE: &str = "consent";
+/// Long enough to find a password, or an administrator.
+const TRIP_TIME: Duration = Duration::from_secs(30 * 60);

@@ -1,0 +1,133 @@
+//! A link that works, in the browser that showed it. Every route of the page starts from one.
+
+use std::sync::Arc;
+
+use axum::extract::FromRequestParts;
+use culvert_config::Integration;
+use culvert_vault::Change;
+use http::HeaderMap;
+use http::request::Parts;
+
+use super::cookie::Cookie;
+use super::setback::{Setback, Step};
+use crate::api::{App, bearer_token};
+use crate::error::Result;
+use crate::log::Trace;
+use crate::store::Saved;
+use crate::store::account::{Account, no_account};
+use crate::store::link::{Link, Stage};
+
+/// A request by the holder of a link.
+pub struct Visit {
+    pub app: App,
+    pub trace: Trace,
+    /// The link token, which this browser has shown.
+    pub token: String,
+    pub link: Saved<Link>,
+    /// The account that the link is for, or has connected.
+    pub account: Option<Saved<Account>>,
+}
+
+impl Visit {
+    /// The visit of a browser that sent `token` and the cookies in `headers`.
+    pub async fn open(app: &App, token: &str, headers: &HeaderMap, trace: &Trace) -> Step<Self> {
+        let store = &app.engine.store;
+        let id =
+            store.redeem::<Link>(token).await?.ok_or_else(Setback::dead_link)?.authority.id.clone();
+        trace.note(|entry| entry.token_id = Some(id.clone()));
+        // The step before this one may have been on another replica a moment ago.
+        let link = store.get_fresh::<Link>(&id).await?.filter(|link| match link.stage {
+            Stage::Open => true,
+            Stage::Form => form_pass(app, link).read::<()>(headers).is_some(),
+            Stage::Spent => false,
+        });
+        let link = link.ok_or_else(Setback::dead_link)?;
+        let account = match &link.authority.scope.account {
+            Some(id) => {
+                let account = store.get_fresh::<Account>(id).await?;
+                let account = account.filter(|account| link.authority.sees(account));
+                Some(account.ok_or_else(Setback::dead_link)?)
+            }
+            None => None,
+        };
+        Ok(Self { app: app.clone(), trace: trace.clone(), token: token.to_owned(), link, account })
+    }
+
+    /// The name of the only integration that the link is for, unless the customer chooses.
+    pub fn fixed_integration(&self) -> Option<&str> {
+        let of_account = self.account.as_ref().map(|account| account.integration.as_str());
+        of_account.or(self.link.integration.as_deref())
+    }
+
+    /// The integrations that the link is for.
+    pub fn integrations(&self) -> Vec<Arc<Integration>> {
+        let is_offered = |integration: &&Arc<Integration>| {
+            self.fixed_integration().is_none_or(|name| name == integration.name)
+        };
+        self.app.engine.store.catalog().iter().filter(is_offered).cloned().collect()
+    }
+
+    /// Writes the new `account` and moves the link on to `stage`, both or neither.
+    pub async fn create(&self, account: Account, stage: Stage) -> Step<Saved<Account>> {
+        let (mut account, mut change) = (Saved::new(account), Change::new());
+        account.save(&self.app.engine.store, &mut change);
+        account.audit(
+            &mut change,
+            &self.link.authority.id,
+            "integrated_account.created",
+            Vec::new(),
+        );
+        self.link.clone().advance(&mut change, &account, stage);
+        match self.app.engine.store.try_commit(change).await? {
+            true => Ok(account),
+            false => Err(Setback::dead_link()),
+        }
+    }
+
+    /// Changes these `members` of the context of the account `id`, and moves the link on to
+    /// `stage`, both or neither.
+    pub async fn edit(
+        &self,
+        id: &str,
+        members: Vec<String>,
+        stage: Stage,
+        edit: impl Fn(&mut Account) -> Result<()>,
+    ) -> Step<Saved<Account>> {
+        let (store, authority) = (&self.app.engine.store, &self.link.authority);
+        let fields: Vec<_> =
+            members.iter().take(50).map(|name| format!("context.{name:.64}")).collect();
+        let edited = store.edit_account(id, |account, change| {
+            if !authority.sees(account) {
+                return Err(no_account());
+            }
+            edit(account)?;
+            account.audit(change, &authority.id, "integrated_account.updated", fields.clone());
+            self.link.clone().advance(change, account, stage);
+            Ok(())
+        });
+        match edited.await {
+            Ok(account) => Ok(account),
+            Err(error) => match store.get_fresh::<Link>(&authority.id).await? {
+                Some(link) if link.stage == self.link.stage => Err(error.into()),
+                _ => Err(Setback::dead_link()),
+            },
+        }
+    }
+}
+
+/// The page's own requests show the link as a bearer token, which no other site can make a browser
+/// send.
+impl FromRequestParts<App> for Visit {
+    type Rejection = Setback;
+
+    async fn from_request_parts(head: &mut Parts, app: &App) -> Step<Self> {
+        let trace = Trace::from_request_parts(head, app).await?;
+        Self::open(app, bearer_token(&head.headers).unwrap_or_default(), &head.headers, &trace)
+            .await
+    }
+}
+
+/// The cookie that only the browser which spent `link` is given.
+pub fn form_pass<'a>(app: &'a App, link: &Link) -> Cookie<'a> {
+    Cookie::new(app, "form", &link.authority.id)
+}

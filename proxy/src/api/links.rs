@@ -1,0 +1,143 @@
+//! Links to the connect page: make and revoke.
+
+use std::time::Duration;
+
+use axum::Json;
+use axum::extract::State;
+use culvert_vault::Change;
+use http::StatusCode;
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+use url::Url;
+use utoipa::ToSchema;
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+
+use super::extract::{Admin, Input, Path};
+use super::listing::Deleted;
+use super::{App, connect};
+use crate::credentials::token::after;
+use crate::error::{Code, Error, Result};
+use crate::random;
+use crate::store::Saved;
+use crate::store::authority::Role;
+use crate::store::link::{Link, Stage};
+
+pub fn routes() -> OpenApiRouter<App> {
+    OpenApiRouter::new().routes(routes!(create_link)).routes(routes!(revoke_link))
+}
+
+/// A link to make. It names a tenant or an account.
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct NewLink {
+    /// The customer who gets a new account. Also accepted as `external_id`.
+    #[serde(alias = "external_id")]
+    tenant_id: Option<String>,
+    /// The account to reconnect, or whose form to open again.
+    integrated_account_id: Option<String>,
+    environment_id: Option<String>,
+    /// Without it, the customer chooses. Also accepted as `integration_id`.
+    #[serde(alias = "integration_id")]
+    integration_name: Option<String>,
+    /// Where the browser goes at the end, with `integrated_account_id` and `integration` added.
+    redirect_uri: Option<String>,
+    /// The origin of the window that opens the link. It is sent a message at the end.
+    opener_origin: Option<String>,
+    /// An earlier end than seven days from now.
+    #[schema(value_type = Option<String>, format = DateTime)]
+    expires_at: Option<Timestamp>,
+}
+
+/// A link. It is shown once.
+#[derive(Serialize, ToSchema)]
+#[schema(as = Link)]
+struct LinkView {
+    id: String,
+    link_token: String,
+    /// The page to send the customer to.
+    url: String,
+    #[schema(value_type = Option<String>, format = DateTime)]
+    expires_at: Option<Timestamp>,
+}
+
+/// Makes a link with which a customer connects one account in a browser.
+#[utoipa::path(post, path = "/link-token", tag = "Connecting", request_body = NewLink, responses((status = CREATED, body = LinkView)))]
+async fn create_link(
+    State(app): State<App>,
+    Admin(caller): Admin,
+    Input(new): Input<NewLink>,
+) -> Result<(StatusCode, Json<LinkView>)> {
+    let store = &app.engine.store;
+    let (environment, tenant) = (new.environment_id.as_deref(), new.tenant_id.as_deref());
+    let scope = store
+        .named_scope(&caller, environment, tenant, new.integrated_account_id.as_deref())
+        .await?;
+    if scope.tenant.is_none() && scope.account.is_none() {
+        return Err(Error::invalid("name a `tenant_id`, or an `integrated_account_id`"));
+    }
+    if let Some(name) = &new.integration_name {
+        store.integration(name).map_err(|error| Error::invalid(error.message().to_owned()))?;
+        if let Some(id) = &scope.account
+            && store.account(&caller, id).await?.integration != *name
+        {
+            return Err(Error::invalid("`integration_name` is not the account's integration"));
+        }
+    }
+    let latest = after(Timestamp::now(), LIFE);
+    let expires_at = new.expires_at.map_or(latest, |at| at.min(latest));
+    let authority = caller.delegate(random::id(), Role::Write, scope, Some(expires_at))?;
+    let (link_token, hash) = store.mint::<Link>(&authority.id);
+    let mut link = Saved::new(Link {
+        authority,
+        hash,
+        integration: new.integration_name,
+        redirect_uri: web_url("redirect_uri", new.redirect_uri)?.map(String::from),
+        opener_origin: web_url("opener_origin", new.opener_origin)?
+            .map(|url| url.origin().ascii_serialization()),
+        stage: Stage::Open,
+    });
+    let mut change = Change::new();
+    link.put(&mut change);
+    link.audit(&mut change, &caller.id, "link_token.created", Vec::new());
+    store.commit(change).await?;
+    let view = LinkView {
+        id: link.authority.id.clone(),
+        url: format!("{}{}?link_token={link_token}", app.public_url, connect::PATH),
+        link_token,
+        expires_at: link.authority.expires_at,
+    };
+    Ok((StatusCode::CREATED, Json(view)))
+}
+
+/// Revokes a link. An account that it connected stays.
+#[utoipa::path(delete, path = "/link-token/{id}", tag = "Connecting", params(("id" = String, Path)), responses((status = OK, body = Deleted)))]
+async fn revoke_link(
+    State(app): State<App>,
+    Admin(caller): Admin,
+    Path(id): Path<String>,
+) -> Result<Json<Deleted>> {
+    let store = &app.engine.store;
+    let link = store.get::<Link>(&id).await?.filter(|link| caller.covers(&link.authority.scope));
+    let link = link.ok_or_else(|| {
+        Code::NotFound.error("there is no such link, or this token cannot see it")
+    })?;
+    let mut change = Change::new();
+    link.delete(&mut change);
+    link.audit(&mut change, &caller.id, "link_token.revoked", Vec::new());
+    store.commit(change).await?;
+    Ok(Json(Deleted { id }))
+}
+
+/// Any other scheme, such as `javascript:`, would run in the page.
+fn web_url(field: &str, text: Option<String>) -> Result<Option<Url>> {
+    let read = |text: String| {
+        let url = Url::parse(&text).ok().filter(|_| text.len() <= 2048 && !text.contains("://*"));
+        url.filter(|url| matches!(url.scheme(), "http" | "https")).ok_or_else(|| {
+            Error::invalid(format!("`{field}` must be a URL such as https://app.example.com"))
+        })
+    };
+    text.map(read).transpose()
+}
+
+const LIFE: Duration = Duration::from_secs(7 * 24 * 60 * 60);

@@ -1,0 +1,81 @@
+//! A link: one customer's right to connect one account, once.
+
+use std::time::Duration;
+
+use culvert_vault::{Change, Labels};
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+
+use super::account::Account;
+use super::authority::{Authority, Scope};
+use super::token::{Bearer, SecretHash};
+use super::{Saved, Stored};
+
+/// A link to the connect page.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Link {
+    /// A tenant to add an account to, or one account.
+    pub authority: Authority,
+    /// The hash of the link token.
+    pub hash: SecretHash,
+    /// The only integration that it connects.
+    pub integration: Option<String>,
+    /// Where the browser goes at the end.
+    pub redirect_uri: Option<String>,
+    /// The origin of the window that is told of the end.
+    pub opener_origin: Option<String>,
+    /// How much of it is left.
+    pub stage: Stage,
+}
+
+/// How much of a link is left.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Stage {
+    /// Whoever holds it can use it.
+    Open,
+    /// It has connected its account. The browser in which it did may still fill in the form.
+    Form,
+    /// Nothing.
+    Spent,
+}
+
+impl Saved<Link> {
+    /// Adds to `change` that the link has had a success on `account`. The change fails if another
+    /// success came first, which is what makes a link work once.
+    pub fn advance(&mut self, change: &mut Change, account: &Account, stage: Stage) {
+        let left = if stage == Stage::Form { FORM_TIME } else { Duration::ZERO };
+        let end = Timestamp::now().checked_add(left).ok();
+        self.authority.expires_at = self.authority.expires_at.into_iter().chain(end).min();
+        (self.authority.scope, self.stage) = (Scope::of(account), stage);
+        self.put(change);
+        self.audit(change, &self.authority.id, "link_token.used", Vec::new());
+    }
+}
+
+impl Stored for Link {
+    const KIND: &'static str = "link";
+
+    fn id(&self) -> &str {
+        &self.authority.id
+    }
+
+    fn labels(&self) -> Labels {
+        self.authority.labels()
+    }
+}
+
+impl Bearer for Link {
+    const PREFIX: &'static str = "culvert_link";
+
+    fn hash(&self) -> &SecretHash {
+        &self.hash
+    }
+
+    fn authority(&self) -> &Authority {
+        &self.authority
+    }
+}
+
+/// How long the form stays open after the account is connected.
+pub const FORM_TIME: Duration = Duration::from_secs(2 * 60 * 60);
