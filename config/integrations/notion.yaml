@@ -225,3 +225,19 @@ webhook:
   handshake: body.verification_token
   events: 'body[type].{"id": id, "event": "notion:" & type, "data": $}'
   account: {value: body.workspace_id, field: workspace_id}
+
+# Saves the customer's choice as `pages`, for a batch's `loop_on` or for your own code to read.
+form:
+  type: form
+  config:
+    title: Choose Notion pages
+    fields:
+      - name: pages
+        type: multi_select
+        label: Pages to use
+        help_text: Only pages that are shared with the integration are listed.
+        data_source:
+          type: unified
+          resource: knowledge-base/pages
+          query: {limit: 100, search: "{{search?:}}"}
+        options: {value: id, label: title, parent: parent_id}

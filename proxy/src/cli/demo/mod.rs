@@ -44,9 +44,10 @@ impl Demo {
             let serving = tokio::spawn(server.run(stop));
 
             let (provider, client_secret) = (tokio::net::TcpListener::from_std(bind(ANY_PORT)?)?, random::secret());
-            let context = json!({"port": provider.local_addr()?.port(), "client_id": "demo", "client_secret": client_secret});
+            let port = provider.local_addr()?.port();
+            let context = json!({"port": port, "client_id": "demo", "client_secret": client_secret});
             let (_running, shutdown) = watch::channel(false);
-            tokio::spawn(listener::serve(provider, None, Service::new(Provider::new(client_secret), limits), shutdown));
+            tokio::spawn(listener::serve(provider, None, Service::new(Provider::new(client_secret.clone()), limits), shutdown));
 
             let client = Client::new(&url, token.as_str().into(), None)?;
             let account = json!({"integration_name": "procurement", "tenant_id": "example-customer", "context": context});
@@ -56,6 +57,8 @@ impl Demo {
             println!("The credential of account {account} is sealed in that vault.");
             show_pages(&client, account).await?;
             print_commands(&url, &token, account);
+            print_link(&client, port, &client_secret).await?;
+            println!("\nCtrl-C stops the demo and deletes its vault.");
             Ok(serving.await?)
         })
     }
@@ -118,7 +121,17 @@ fn print_commands(url: &str, token: &str, account: &str) {
     println!(
         "\n# The account, without its secret\ncurl -H 'Authorization: Bearer {token}' '{url}/integrated-account/{account}'"
     );
-    println!("\nCtrl-C stops the demo and deletes its vault.");
+}
+
+async fn print_link(client: &Client, port: u16, client_secret: &str) -> Result<()> {
+    let link = json!({"integration_name": "procurement", "tenant_id": "second-customer"});
+    let link = client.json(Method::POST, "/link-token", Some(&link)).await?;
+    let url = link["url"].as_str().context("the link has no URL")?;
+    println!(
+        "\nTo connect another account as a customer would, open this link in a browser:\n{url}"
+    );
+    println!("  Port:          {port}\n  Client ID:     demo\n  Client secret: {client_secret}");
+    Ok(())
 }
 
 const ORDERS: &str = "/unified/accounting/purchase_orders";

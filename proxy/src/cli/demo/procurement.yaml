@@ -15,6 +15,10 @@ resources:
   purchase_orders:
     list: {path: /purchase_orders, description: List purchase orders.}
     get: {path: "/purchase_orders/{{id}}", description: Get a purchase order.}
+  business_units:
+    list: {path: /business_units}
+  cost_centers:
+    list: {path: /cost_centers}
 unified:
   accounting:
     purchase_orders:
@@ -29,3 +33,22 @@ unified:
           currency: response.currency.code
       get:
         response_mapping: *purchase_order
+form:
+  type: form
+  config:
+    title: Choose what to share
+    fields:
+      - name: business_unit
+        type: single_select
+        label: Business unit
+        required: true
+        data_source: {type: proxy, resource: business_units}
+        options: {value: id, label: name, subText: city}
+      - name: cost_centers
+        type: multi_select
+        label: Cost centers
+        help_text: Selecting one also selects those under it.
+        disabled_text: Choose a business unit first.
+        data_source: {type: proxy, resource: cost_centers, query: {unit: "{{business_unit}}"}}
+        options: {value: id, label: name, parent: parent-id}
+      - {name: include_drafts, type: checkbox, label: Include draft orders}

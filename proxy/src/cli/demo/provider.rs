@@ -59,7 +59,9 @@ impl Handler for Provider {
                 (StatusCode::UNAUTHORIZED, json!({"errors": ["The token is not valid"]}))
             }
             _ if used > LIMIT => (StatusCode::FORBIDDEN, json!({"errors": ["Too many requests"]})),
-            "/api/purchase_orders" => (StatusCode::OK, list(head.uri.query().unwrap_or_default())),
+            "/api/purchase_orders" => (StatusCode::OK, list(orders(), "status", &head)),
+            "/api/business_units" => (StatusCode::OK, list(business_units(), "city", &head)),
+            "/api/cost_centers" => (StatusCode::OK, list(cost_centers(), "unit", &head)),
             path => match orders()
                 .find(|order| path == format!("/api/purchase_orders/{}", order["id"]))
             {
@@ -78,13 +80,15 @@ impl Handler for Provider {
     }
 }
 
-fn list(parameters: &str) -> Value {
+/// The page of `records` that the request asks for, which it may narrow by the member `filter`.
+fn list(records: impl Iterator<Item = Value>, filter: &str, head: &Parts) -> Value {
+    let parameters = head.uri.query().unwrap_or_default();
     let text =
         |name| query::pairs(parameters).find(|pair| pair.name == name).map(|pair| pair.value);
     let number =
         |name, default: usize| text(name).and_then(|text| text.parse().ok()).unwrap_or(default);
     let matching =
-        orders().filter(|order| text("status").is_none_or(|status| order["status"] == *status));
+        records.filter(|record| text(filter).is_none_or(|wanted| record[filter] == *wanted));
     matching.skip(number("offset", 0)).take(number("limit", 5).min(5)).collect()
 }
 
@@ -103,4 +107,25 @@ fn orders() -> impl Iterator<Item = Value> {
     })
 }
 
+fn business_units() -> impl Iterator<Item = Value> {
+    UNITS.into_iter().map(|(id, name, city)| json!({"id": id, "name": name, "city": city}))
+}
+
+fn cost_centers() -> impl Iterator<Item = Value> {
+    const TREE: [(&str, &[&str]); 3] = [
+        ("Operations", &["Facilities", "Logistics", "Workshop"]),
+        ("Marketing", &["Events", "Print"]),
+        ("Research", &["Laboratory", "Prototypes"]),
+    ];
+    UNITS.into_iter().flat_map(|(unit, ..)| {
+        let id = move |name: &str| format!("{unit}-{}", name.to_lowercase());
+        TREE.into_iter().flat_map(move |(top, below)| {
+            let names = [(top, None)].into_iter().chain(below.iter().map(move |name| (*name, Some(top))));
+            names.map(move |(name, parent)| json!({"id": id(name), "name": name, "unit": unit, "parent-id": parent.map(id)}))
+        })
+    })
+}
+
+const UNITS: [(&str, &str, &str); 2] =
+    [("eu", "Example Europe", "Rotterdam"), ("us", "Example Americas", "Chicago")];
 const LIMIT: u64 = 100;
