@@ -8,6 +8,7 @@ use culvert_config::mapping::{RecordMapper, RecordOptions, RecordRules};
 use super::Connected;
 use super::plan::{Inputs, Plan};
 use super::send::Answer;
+use crate::body::to_json;
 use crate::error::Result;
 use crate::records;
 
@@ -53,7 +54,8 @@ impl Mapper {
         Ok(connected.evaluator.aside(move |limits| mapper.keeps(&record, limits)).await??)
     }
 
-    /// Appends the mapped `record` to `out`.
+    /// Appends the mapped `record` to `out`. An `after` step called `response` replaces the record,
+    /// which is how a write that answers with little more than an id is read back.
     pub async fn map(
         &self,
         connected: &Arc<Connected>,
@@ -62,11 +64,13 @@ impl Mapper {
         out: &mut Vec<u8>,
     ) -> Result<()> {
         let stepped;
+        let mut replacement = None;
         let mapper = match (&self.plain, &self.stepping, &plan.unified) {
             (_, Some(inputs), Some((unified, _))) => {
                 let (mut inputs, mut of_steps) = (inputs.clone(), inputs.clone());
                 of_steps.set("response", records::to_value(record)?);
                 connected.run_steps(&unified.after, &mut of_steps).await?;
+                replacement = of_steps.get("steps").get("response").map(to_json);
                 inputs.set("steps", of_steps.get("steps").clone());
                 stepped = mapper(plan, unified.records.clone(), Some(&inputs));
                 &stepped
@@ -77,6 +81,7 @@ impl Mapper {
                 return Ok(());
             }
         };
+        let record = replacement.as_deref().unwrap_or(record);
         if let Some(outcome) = connected.evaluator.quickly(|limits| mapper.map(record, out, limits))
         {
             return Ok(outcome?);
