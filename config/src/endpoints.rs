@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use crate::mapping::deep_merge;
 use crate::node::{Node, Parsed};
-use crate::resource::{Defaults, Method, Resource, check_name};
+use crate::resource::{Defaults, Method, Resource, check_name, is_name};
 use crate::steps::Action;
 use crate::suggest::suggest;
 use crate::unified::{Level, ResourceChoice, UnifiedMethod};
@@ -49,10 +49,11 @@ impl Endpoints {
         self.clone().under(resources, top.get("unified_model_override"), level)
     }
 
-    /// The resource that serves `name`, under the name that the file gives it.
+    /// The resource that serves `name`, under the name that the file gives it. `*` serves only
+    /// plain names, because `{{resource}}` may land in the text of a query.
     pub fn resource(&self, name: &str) -> Option<(&str, &Resource)> {
-        let (name, resource) =
-            self.resources.get_key_value(name).or_else(|| self.resources.get_key_value("*"))?;
+        let any = || self.resources.get_key_value("*").filter(|_| is_name(name));
+        let (name, resource) = self.resources.get_key_value(name).or_else(any)?;
         Some((name, resource))
     }
 

@@ -134,9 +134,13 @@ impl Method {
 }
 
 /// Names appear in routes, logs and metrics, so they are short and plain.
-pub(crate) fn check_name(name: &str, node: &Node) -> Parsed<()> {
+pub(crate) fn is_name(name: &str) -> bool {
     let is_plain = name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-.".contains(&byte));
-    match is_plain && (1..=100).contains(&name.len()) && !name.starts_with('.') {
+    is_plain && (1..=100).contains(&name.len()) && !name.starts_with('.')
+}
+
+pub(crate) fn check_name(name: &str, node: &Node) -> Parsed<()> {
+    match is_name(name) {
         true => Ok(()),
         false => Err(node.problem(format!(
             "`{name}` cannot be a name; use up to 100 letters, digits, `_`, `-` and `.`"
