@@ -1,0 +1,106 @@
+# A language model made these replies up, from the shapes that Gusto documents.
+samples:
+  - &employee
+    uuid: e-7
+    version: v1
+    first_name: Sam
+    last_name: Sample
+    email: sam@home.example
+    work_email: sam@company.example
+    department: Purchasing
+    department_uuid: d-1
+    manager_uuid: e-3
+    onboarded: true
+    terminated: true
+    current_employment_status: part_time_twenty_plus_hours
+    jobs: [{title: Driver, primary: false, hire_date: "2025-01-01"}, {title: Buyer, primary: true, hire_date: "2024-02-01"}]
+    terminations: [{effective_date: "2026-06-30", active: true}]
+    custom_fields: [{name: Shirt size, value: M}]
+  - &unified_employee
+    {id: e-7, name: Sam Sample, personal_email: sam@home.example, job_title: Buyer, employment_status: inactive, employment_type: part_time,
+     manager: {id: e-3}, department: {id: d-1, name: Purchasing}, start_date: "2024-02-01", termination_date: "2026-06-30", custom_fields: {Shirt size: M}}
+  - &department {uuid: d-1, version: v4, title: Purchasing}
+  - &unified_department {id: d-1, name: Purchasing, type: department}
+accounts:
+  - authentication_method: oauth2
+    context:
+      company_id: c-1
+      client_id: made-up-id
+      client_secret: made-up-secret
+      oauth: {token: {access_token: made-up-old, refresh_token: made-up-refresh, expires_at: "2020-01-01T00:00:00Z"}}
+    calls:
+      - call: POST /integrated-account/{account}/validate
+        provider:
+          - request: POST https://api.gusto.com/oauth/token
+            headers: {content-type: application/json}
+            body: {grant_type: refresh_token, refresh_token: made-up-refresh, client_id: made-up-id, client_secret: made-up-secret}
+            reply: {body: {access_token: made-up-new, refresh_token: made-up-rotated, expires_in: 7200}}
+          - request: GET https://api.gusto.com/v1/companies/c-1
+            headers: {authorization: Bearer made-up-new, x-gusto-api-version: "2025-06-15"}
+            reply: {body: {uuid: c-1}}
+        result: {valid: true}
+      - call: GET /unified/hris/employees?search=Sample
+        provider:
+          - request: &employees GET https://api.gusto.com/v1/companies/c-1/employees
+            query: &first_page {include: custom_fields, search_term: Sample, page: 1, per: 100}
+            reply: {headers: {x-total-pages: 2, x-ratelimit-limit: 200, x-ratelimit-remaining: 198}, body: [*employee]}
+        headers: {ratelimit-limit: 200, ratelimit-remaining: 198}
+        result: {result: [*unified_employee], next_cursor: "*"}
+      - call: GET /unified/hris/employees?next_cursor={cursor}
+        provider:
+          - request: *employees
+            query: {<<: *first_page, page: 2}
+            reply:
+              headers: {x-total-pages: 2}
+              body: [{uuid: e-8, onboarded: false, jobs: []}, {uuid: e-9, terminated: true, terminations: [{effective_date: "2099-01-31", active: false}]}]
+        result: {result: [{id: e-8, employment_status: pending}, {id: e-9, employment_status: active}], next_cursor: null}
+      - call: GET /unified/hris/employees?employment_status=active
+        provider:
+          - request: *employees
+            query: {include: custom_fields, onboarded_active: true, page: 1, per: 100}
+            reply: {status: 429, headers: {retry-after: 12}}
+        status: 429
+        headers: {retry-after: 12}
+        result: {code: rate_limited}
+      - call: GET /unified/hris/employees/e-7
+        provider: [&get_employee {request: GET https://api.gusto.com/v1/employees/e-7, query: {include: custom_fields}, reply: {body: *employee}}]
+        result: *unified_employee
+      - call: POST /unified/hris/employees
+        body: {first_name: Sam, last_name: Sample, personal_email: sam@home.example}
+        provider:
+          - request: POST https://api.gusto.com/v1/companies/c-1/employees
+            body: {first_name: Sam, last_name: Sample, email: sam@home.example}
+            reply: {status: 201, body: *employee}
+        status: 201
+        result: *unified_employee
+      - call: POST /unified/hris/employees
+        body: {first_name: Sam, job_title: Buyer}
+        status: 400
+        result: {message: "`job_title` cannot be set here"}
+      - call: PATCH /unified/hris/employees/e-7
+        body: {last_name: Sample}
+        provider: [*get_employee, {request: PUT https://api.gusto.com/v1/employees/e-7, body: {last_name: Sample, version: v1}, reply: {body: *employee}}]
+        result: *unified_employee
+
+      - call: GET /unified/hris/groups
+        provider: [{request: GET https://api.gusto.com/v1/companies/c-1/departments, reply: {body: [*department]}}]
+        result: {result: [*unified_department], next_cursor: null}
+      - call: GET /unified/hris/groups/d-1
+        provider: [&get_department {request: GET https://api.gusto.com/v1/departments/d-1, reply: {body: *department}}]
+        result: *unified_department
+      - call: POST /unified/hris/groups
+        body: {name: Purchasing}
+        provider: [{request: POST https://api.gusto.com/v1/companies/c-1/departments, body: {title: Purchasing}, reply: {body: *department}}]
+        result: *unified_department
+      - call: PATCH /unified/hris/groups/d-1
+        body: {name: Purchasing}
+        provider: [*get_department, {request: PUT https://api.gusto.com/v1/departments/d-1, body: {title: Purchasing, version: v4}, reply: {body: *department}}]
+        result: *unified_department
+      - call: POST /proxy/departments
+        body: {title: ""}
+        provider:
+          - request: POST https://api.gusto.com/v1/companies/c-1/departments
+            body: {title: ""}
+            reply: {status: 422, body: &refusal {errors: [{error_key: title, category: invalid_attribute_value, message: Title is required}]}}
+        status: 422
+        result: {code: upstream_error, raw_response: *refusal}
