@@ -15,7 +15,6 @@ fields:
   scopes:
     label: Scopes
     help_text: The scopes that you gave the client, with spaces between them. Changes need the write scopes.
-    # Unconfirmed: the names of the invoice, supplier and requisition scopes.
     default: core.common.read core.purchase_order.read core.invoice.read core.supplier.read core.requisition.read core.user.read
   webhook_secret:
     label: Call Out password
@@ -34,6 +33,7 @@ auth:
     label: Sign in to Coupa
     authorize_url: https://{{host}}/oauth2/authorizations/new
     token_url: https://{{host}}/oauth2/token
+    # Unconfirmed: that a refresh token needs this scope.
     scopes: ["{{scopes}}", offline_access]
     refresh_after: 20h
     settle: 5s
@@ -340,7 +340,7 @@ unified:
           properties:
             number: {type: string}
             supplier_id: {type: string}
-            status: {enum: [draft, on_hold, open, closed, cancelled]}
+            status: {type: string, enum: [draft, on_hold, open, closed, cancelled]}
             created_at: &range {type: object, properties: {gt: *time, gte: *time, lt: *time, lte: *time}}
             updated_at: *range
         query_mapping:
@@ -365,6 +365,7 @@ unified:
             updated_at: {from: "`updated-at`", format: datetime}
             custom_fields: {from: "`custom-fields`", default: {}}
           number: "`po-number`"
+          # Unconfirmed: supplier_hold, currency_hold and soft_closed.
           status:
             from: status
             translate:
@@ -398,16 +399,19 @@ unified:
       # In a body, `remote_data` carries what Coupa needs and the model lacks, such as an address.
       create: &write_order
         request_body_mapping: |
-          body.$merge([{
-            "po-number": number,
-            "supplier": supplier.{"id": id},
-            "currency": currency.{"code": $},
-            "order-lines": line_items.{
-              "id": id, "description": description, "quantity": quantity, "price": unit_price,
-              "item": item.{"id": id}, "account": account.{"id": id}
-            }[],
-            "custom-fields": custom_fields
-          }, remote_data])
+          (
+            $keys(body)[$ in ["status", "issue_date", "total", "memo"]].$error("`" & $ & "` cannot be set here");
+            body.$merge([{
+              "po-number": number,
+              "supplier": supplier.{"id": id},
+              "currency": currency.{"code": $},
+              "order-lines": line_items.{
+                "id": id, "description": description, "quantity": quantity, "price": unit_price,
+                "item": item.{"id": id}, "account": account.{"id": id}
+              }[],
+              "custom-fields": custom_fields
+            }, remote_data])
+          )
         response_mapping: *read_order
       update: *write_order
 
@@ -418,7 +422,7 @@ unified:
           properties:
             number: {type: string}
             contact_id: {type: string}
-            status: {enum: [draft, pending_approval, open, disputed, paid, void]}
+            status: {type: string, enum: [draft, pending_approval, open, disputed, paid, void]}
             created_at: *range
             updated_at: *range
         query_mapping:
@@ -456,23 +460,26 @@ unified:
       get: {response_mapping: *read_invoice}
       create: &write_invoice
         request_body_mapping: |
-          body.$merge([{
-            "invoice-number": number,
-            "invoice-date": issue_date,
-            "supplier": contact.{"id": id},
-            "currency": currency.{"code": $},
-            "tax-amount": tax,
-            "supplier-note": memo,
-            "paid": paid_date ? true,
-            "payment-date": paid_date,
-            "invoice-lines": line_items.{
-              "id": id,
-              "type": $exists(id) = false ? ($exists(quantity) ? "InvoiceQuantityLine" : "InvoiceAmountLine"),
-              "description": description, "quantity": quantity, "price": unit_price ?? total,
-              "item": item.{"id": id}, "account": account.{"id": id}
-            }[],
-            "custom-fields": custom_fields
-          }, remote_data])
+          (
+            $keys(body)[$ in ["status", "due_date", "total", "balance"]].$error("`" & $ & "` cannot be set here");
+            body.$merge([{
+              "invoice-number": number,
+              "invoice-date": issue_date,
+              "supplier": contact.{"id": id},
+              "currency": currency.{"code": $},
+              "tax-amount": tax,
+              "supplier-note": memo,
+              "paid": paid_date ? true,
+              "payment-date": paid_date,
+              "invoice-lines": line_items.{
+                "id": id,
+                "type": $exists(id) = false ? ($exists(quantity) ? "InvoiceQuantityLine" : "InvoiceAmountLine"),
+                "description": description, "quantity": quantity, "price": unit_price ?? total,
+                "item": item.{"id": id}, "account": account.{"id": id}
+              }[],
+              "custom-fields": custom_fields
+            }, remote_data])
+          )
         response_mapping: *read_invoice
       update: *write_invoice
 
@@ -484,7 +491,7 @@ unified:
           properties:
             name: {type: string}
             number: {type: string}
-            status: {enum: [active, inactive]}
+            status: {type: string, enum: [active, inactive]}
             created_at: *range
             updated_at: *range
         query_mapping: {<<: *ranges, name: query.name, number: query.number, status: query.status}
@@ -506,19 +513,22 @@ unified:
       create: &write_supplier
         resource: suppliers
         request_body_mapping: |
-          body.$merge([{
-            "name": name,
-            "number": number,
-            "status": status,
-            "website": website,
-            "tax-id": tax_number,
-            "primary-contact": email.{"email": $},
-            "primary-address": address.{
-              "street1": street, "city": city, "state": state, "postal-code": postal_code,
-              "country": country.{"code": $}
-            },
-            "custom-fields": custom_fields
-          }, remote_data])
+          (
+            $keys(body)[$ in ["phone", "currency"]].$error("`" & $ & "` cannot be set here");
+            body.$merge([{
+              "name": name,
+              "number": number,
+              "status": status,
+              "website": website,
+              "tax-id": tax_number,
+              "primary-contact": email.{"email": $},
+              "primary-address": address.{
+                "street1": street, "city": city, "state": state, "postal-code": postal_code,
+                "country": country.{"code": $}
+              },
+              "custom-fields": custom_fields
+            }, remote_data])
+          )
         response_mapping: *read_supplier
       update: *write_supplier
 # Unconfirmed: that a Call Out can use Basic authentication. It names no type, so end its URL in ?type=NAME.

@@ -112,6 +112,10 @@ accounts:
             body: {custom-fields: {project-code: P-7}}
             reply: {body: *order}
         result: *unified_order
+      - call: PATCH /unified/accounting/purchase_orders/7
+        body: {status: cancelled}
+        status: 400
+        result: {message: "`status` cannot be set here"}
       - call: POST /proxy/purchase_orders/cancel
         body: {id: "7"}
         provider:
