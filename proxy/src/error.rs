@@ -231,7 +231,7 @@ impl From<culvert_vault::Error> for Error {
             Conflict => {
                 Code::Unavailable.error("something else changed this at the same time; try again")
             }
-            Unavailable(_) => {
+            Unavailable(_) | RootReplaced => {
                 Code::Unavailable.error(error.to_string()).with_retry_after(1).of_vault(error)
             }
             _ => Code::Internal.error(error.to_string()).of_vault(error),

@@ -269,12 +269,19 @@ async fn delete_account(
     Admin(caller): Admin,
     Path(id): Path<String>,
 ) -> Result<Json<Deleted>> {
+    let store = &app.engine.store;
     loop {
-        let account = app.engine.store.account(&caller, &id).await?;
+        let account = match store.account(&caller, &id).await {
+            Ok(account) => account,
+            Err(error) => {
+                store.delete_damaged::<Account>(&caller, &id, error).await?;
+                return Ok(Json(Deleted { id }));
+            }
+        };
         let mut change = Change::new();
         account.delete(&mut change);
         account.audit(&mut change, &caller.id, "integrated_account.deleted", Vec::new());
-        if app.engine.store.try_commit(change).await? {
+        if store.try_commit(change).await? {
             return Ok(Json(Deleted { id }));
         }
     }
@@ -313,20 +320,22 @@ async fn validate_account(
         Err(error) if error.code() == Code::NeedsReauth => Some(None),
         Err(error) => return Err(error),
     };
-    let account = store.edit_account(&id, |account, _| {
-        match refusal {
-            None if account.backoff.is_none() => account.last_error = None,
-            Some(Some(status)) => {
-                account.last_error = Some(format!("the health call answered {}", status.as_u16()))
-            }
-            _ => {}
-        }
-        Ok(())
-    });
-    Ok(Json(Validation {
-        valid: refusal.is_none(),
-        account: AccountView::of(store, &*account.await?),
-    }))
+    let last_error = |account: &Account| match refusal {
+        None if account.backoff.is_none() && account.status == Status::Active => None,
+        Some(Some(status)) => Some(format!("the health call answered {}", status.as_u16())),
+        _ => account.last_error.clone(),
+    };
+    let mut account = store.account(&caller, &id).await?;
+    if last_error(&account) != account.last_error {
+        let noting = store.edit_account(&id, |account, change| {
+            account.last_error = last_error(account);
+            let fields = vec!["last_error".to_owned()];
+            account.audit(change, &caller.id, "integrated_account.updated", fields);
+            Ok(())
+        });
+        account = noting.await?;
+    }
+    Ok(Json(Validation { valid: refusal.is_none(), account: AccountView::of(store, &account) }))
 }
 
 impl AccountView {

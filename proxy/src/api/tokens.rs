@@ -20,7 +20,7 @@ use crate::error::{Code, Result};
 use crate::random;
 use crate::store::authority::{Authority, Role, Scope};
 use crate::store::token::ApiToken;
-use crate::store::{Saved, check_label};
+use crate::store::{Saved, Store, Stored, check_label};
 
 pub fn routes() -> OpenApiRouter<App> {
     OpenApiRouter::new()
@@ -135,20 +135,37 @@ async fn revoke_token(
     Admin(caller): Admin,
     Path(id): Path<String>,
 ) -> Result<Json<Deleted>> {
-    let token = app
-        .engine
-        .store
-        .get::<ApiToken>(&id)
-        .await?
-        .filter(|token| caller.covers(&token.authority.scope));
+    let store = &app.engine.store;
+    let token = match store.get::<ApiToken>(&id).await {
+        Ok(token) => token.filter(|token| caller.covers(&token.authority.scope)),
+        Err(error) => {
+            store.delete_damaged::<ApiToken>(&caller, &id, error).await?;
+            return Ok(Json(Deleted { id }));
+        }
+    };
     let token = token.ok_or_else(|| {
         Code::NotFound.error("there is no such token, or this token cannot see it")
     })?;
     let mut change = Change::new();
-    token.delete(&mut change);
-    token.audit(&mut change, &caller.id, "api_token.revoked", Vec::new());
-    app.engine.store.commit(change).await?;
+    for token in descendants(store, &token.authority).await?.iter().chain([&token]) {
+        token.delete(&mut change);
+        token.audit(&mut change, &caller.id, "api_token.revoked", Vec::new());
+    }
+    store.commit(change).await?;
     Ok(Json(Deleted { id }))
+}
+
+/// The tokens that end with `ancestor`. They would stop working anyway, but stay in the list.
+async fn descendants(store: &Store, ancestor: &Authority) -> Result<Vec<Saved<ApiToken>>> {
+    let (filter, mut found, mut after) = (ancestor.scope.filter(), Vec::new(), None::<String>);
+    loop {
+        let page = store.vault.list(ApiToken::KIND, &filter, after.as_deref(), 1000).await?;
+        let Some(last) = page.last() else { return Ok(found) };
+        after = Some(last.id.clone());
+        // A damaged token must not stand in the way of revoking another.
+        let tokens = page.iter().filter_map(|record| store.open::<ApiToken>(record).ok());
+        found.extend(tokens.filter(|token| token.authority.ancestors.contains(&ancestor.id)));
+    }
 }
 
 async fn create(app: &App, caller: &Authority, new: NewToken) -> Result<TokenView> {

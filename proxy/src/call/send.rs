@@ -38,12 +38,9 @@ impl Connected {
     }
 
     pub(super) async fn send(&self, account: &Account, mut request: Request) -> Result<Answer> {
-        let redactor = attach(
-            &self.integration,
-            account.auth(&self.integration)?,
-            &account.context,
-            &mut request,
-        )?;
+        let auth = account.auth(&self.integration)?;
+        let context = self.engine.store.call_context(account, auth).await?;
+        let redactor = attach(&self.integration, auth, &context, &mut request)?;
         let Response { status, headers, body } = self.engine.upstream.send(request).await?;
         let answer = Answer { status, headers, body, redactor };
         self.note_rate_limit(&answer, None).await;

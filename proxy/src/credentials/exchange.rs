@@ -50,9 +50,7 @@ impl Credentials {
         code: Option<Map<String, Value>>,
     ) -> Result<Issued, Failure> {
         let auth = account.auth(integration)?;
-        let source = auth.token_source().ok_or_else(|| {
-            Error::invalid("this account's credential is static, and has no token to refresh")
-        })?;
+        let source = auth.token_source().ok_or_else(|| Error::invalid(STATIC))?;
         let context = account.context_over(
             self.store.oauth_app(&account.environment, &account.integration).await?.as_deref(),
         );
@@ -267,6 +265,7 @@ fn failure(auth: &Auth, account: &Account, response: &Response, reply: &Value) -
     Failure::Passing(Code::Unavailable.error(words), wait)
 }
 
+pub(super) const STATIC: &str = "this account's credential is static, and has no token to refresh";
 const NO_CLIENT: &str = "there is no OAuth client: PUT /integration/{name}/oauth-app, or put client_id and client_secret in the account's context";
 const GRANT_ERRORS: [&str; 5] = [
     "invalid_grant",

@@ -61,6 +61,7 @@ pub fn draft(
         backoff: None,
         override_version: None,
         claim: None,
+        imported: None,
         created_at: now,
         updated_at: now,
     })
@@ -101,13 +102,7 @@ pub fn amend(
         integration.auth.iter().flat_map(|auth| integration.host_fields(auth)).find(changes)
     {
         // Otherwise whoever may edit an account could have its stored secrets sent to a host of their own.
-        let held = integration
-            .auth
-            .iter()
-            .flat_map(Auth::credentials)
-            .map(|variable| variable.root())
-            .chain(["client_secret"]);
-        let mut absent: Vec<&str> = held
+        let mut absent: Vec<&str> = sent_members(integration)
             .filter(|name| {
                 integration.secrets.includes(name)
                     && has(&account.context, name)
@@ -123,7 +118,9 @@ pub fn amend(
                 "`{field}` decides the host, so a change to it must bring `{secret}` again"
             )));
         }
-        for name in held_whole(auth, &patch) {
+        // They replace the stored ones whole, so that naming one part of a nested credential does
+        // not carry its other parts to the new host.
+        for name in sent_members(integration).filter(|name| patch.contains_key(*name)) {
             account.context.shift_remove(name);
         }
     }
@@ -283,7 +280,7 @@ fn take_token(auth: &Auth, context: &mut Context) -> Result<Option<Context>> {
         return Ok(None);
     }
     let mut members = token::take(context).unwrap_or_default();
-    for name in ["access_token", "refresh_token", "expires_at", "expires_in"] {
+    for name in token::LOOSE_MEMBERS {
         if !auth
             .variables()
             .iter()
@@ -301,31 +298,37 @@ fn take_token(auth: &Auth, context: &mut Context) -> Result<Option<Context>> {
     {
         return Err(unreadable(name, "text"));
     }
+    let moment = |name: &str, value: &Value| {
+        token::moment(value)
+            .ok_or_else(|| unreadable(name, "ISO 8601, or epoch seconds or milliseconds"))
+    };
+    let now = Timestamp::now();
+    let issued = ["issued_at", "obtained_at"].map(|name| members.shift_remove_entry(name));
+    let issued = issued.into_iter().flatten().next();
+    let issued_at = issued.map(|(name, at)| moment(&name, &at)).transpose()?.map(|at| at.min(now));
     let expires_at = match (members.shift_remove("expires_at"), members.shift_remove("expires_in"))
     {
-        (Some(at), _) => Some(token::moment(&at).ok_or_else(|| {
-            unreadable("expires_at", "ISO 8601, or epoch seconds or milliseconds")
-        })?),
+        (Some(at), _) => Some(moment("expires_at", &at)?),
         (None, Some(life)) => Some(token::after(
-            Timestamp::now(),
+            issued_at.unwrap_or(now),
             token::seconds(&life).ok_or_else(|| unreadable("expires_in", "a number of seconds"))?,
         )),
         (None, None) => None,
     };
     members.extend(expires_at.map(|at| ("expires_at".to_owned(), at.to_string().into())));
+    members.extend(issued_at.map(|at| ("obtained_at".to_owned(), at.to_string().into())));
     Ok(Some(members).filter(|members| {
         members.contains_key("access_token") || members.contains_key("refresh_token")
     }))
 }
 
-/// The credentials that `patch` brings. They replace the stored ones whole, so that naming one part
-/// of a nested credential does not carry the other parts to a new host.
-fn held_whole<'a>(auth: &'a Auth, patch: &Context) -> Vec<&'a str> {
-    auth.credentials()
-        .into_iter()
+/// The members of a context that any of the ways to authenticate sends to a host.
+fn sent_members(integration: &Integration) -> impl Iterator<Item = &str> {
+    (integration.auth.iter())
+        .flat_map(|auth| integration.base_url(auth).variables().chain(auth.variables()))
         .map(|variable| variable.root())
-        .filter(|name| patch.contains_key(*name))
-        .collect()
+        .filter(|name| *name != "oauth")
+        .chain(["client_secret"])
 }
 
 fn has(context: &Context, name: &str) -> bool {

@@ -8,13 +8,13 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use culvert_config::Integration;
-use culvert_config::auth::{Grant, TokenSource};
+use culvert_config::auth::{Auth, Grant, TokenSource};
 use jiff::Timestamp;
 use rand::Rng;
 use tokio::time::{sleep, timeout};
 
 use super::Credentials;
-use super::exchange::{Failure, Issued};
+use super::exchange::{Failure, Issued, STATIC};
 use super::token::{Token, after, between};
 use crate::error::{Code, Error, Result};
 use crate::log::{Entry, Level};
@@ -24,8 +24,8 @@ use crate::store::{SYSTEM, Saved};
 /// Why a token is renewed.
 #[derive(Clone)]
 pub enum Renewal {
-    /// A call found it missing or about to end.
-    Expiring,
+    /// At this moment, a call found it missing or about to end.
+    Expiring(Timestamp),
     /// The provider refused the token that this account had.
     Refused(Arc<Account>),
     /// Its time has come.
@@ -42,25 +42,24 @@ impl Credentials {
         account: Arc<Account>,
     ) -> Result<Arc<Account>> {
         check_status(&account)?;
-        if account.auth(integration)?.token_source().is_none() {
-            return Ok(account);
-        }
-        let token = Token::of(&account.context);
-        if !token.is_due_at(Timestamp::now()) || (account.refresh_paused && token.access.is_some())
-        {
+        let Some(source) = account.auth(integration)?.token_source() else { return Ok(account) };
+        let (token, now) = (Token::of(&account.context), Timestamp::now());
+        let is_due =
+            if token.can_renew(source) { token.is_due_at(now) } else { !token.works_at(now) };
+        if !is_due || (account.refresh_paused && token.access.is_some()) {
             return Ok(account);
         }
         // While the old token works, a slow or failing token URL must not fail the call.
-        let wait = token
-            .expires_at
-            .and_then(|end| between(Timestamp::now(), end))
-            .map_or(WAIT, |left| (left / 2).min(WAIT_WITH_TOKEN));
-        match Box::pin(self.renew_within(wait, integration, &account.id, Renewal::Expiring)).await {
-            Err(error) if error.code() != Code::NotFound && token.works_at(Timestamp::now()) => {
-                Ok(account)
+        if let Some(left) = token.access.and(token.expires_at).and_then(|end| between(now, end)) {
+            let (wait, why) = ((left / 2).min(WAIT_WITH_TOKEN), Renewal::Expiring(now));
+            match Box::pin(self.renew_within(wait, integration, &account.id, why)).await {
+                Err(error) if error.code() == Code::NotFound => return Err(error),
+                Err(_) if token.works_at(Timestamp::now()) => return Ok(account),
+                Err(_) => {}
+                renewed => return renewed,
             }
-            outcome => outcome,
         }
+        Box::pin(self.renew(integration, &account.id, Renewal::Expiring(now))).await
     }
 
     /// After a 401: the account with which the call is worth one more try, if there is one.
@@ -71,12 +70,12 @@ impl Credentials {
     ) -> Result<Option<Arc<Account>>> {
         let Some(source) = refused.auth(integration)?.token_source() else { return Ok(None) };
         let token = Token::of(&refused.context);
-        if let Some(unsettled) =
-            token.obtained_at.and_then(|at| between(Timestamp::now(), after(at, source.settle)))
-        {
-            sleep(unsettled).await;
+        // Another replica's clock may be ahead, which must not lengthen the wait.
+        let age = token.obtained_at.map(|at| between(at, Timestamp::now()).unwrap_or_default());
+        if let Some(age) = age.filter(|age| *age < source.settle) {
+            sleep(source.settle - age).await;
             return Ok(Some(refused));
-        } else if refused.refresh_paused || !can_renew(source, &token) {
+        } else if refused.refresh_paused || !token.can_renew(source) {
             return Ok(None);
         }
         self.renew(integration, &refused.id, Renewal::Refused(refused.clone())).await.map(Some)
@@ -137,6 +136,9 @@ impl Credentials {
         if !why.needs_exchange(&account)? {
             return Ok(account);
         }
+        if !account.auth(integration).is_ok_and(|auth| auth.token_source().is_some()) {
+            return self.unschedule(id, &why).await;
+        }
         // A write first: a store that can be read but is full would lose the rotated token.
         let account = self.store.edit_account(id, |_, _| Ok(())).await?;
         let outcome = self.exchange(integration, &account, None).await;
@@ -166,6 +168,18 @@ impl Credentials {
         Err(error)
     }
 
+    /// An account whose file no longer gives it tokens would otherwise stay due for ever.
+    async fn unschedule(&self, id: &str, why: &Renewal) -> Result<Saved<Account>> {
+        if !matches!(why, Renewal::Scheduled) {
+            return Err(Error::invalid(STATIC));
+        }
+        let clearing = self.store.edit_account(id, |account, _| {
+            account.refresh_at = None;
+            Ok(())
+        });
+        clearing.await
+    }
+
     /// A new token exists only here until it is saved, so a store that is down is waited out.
     async fn save_until_done(
         &self,
@@ -174,17 +188,18 @@ impl Credentials {
         outcome: &Result<Issued, Failure>,
         why: &Renewal,
     ) -> Result<Saved<Account>> {
-        let source = before.auth(integration)?.token_source();
+        let auth = before.auth(integration)?;
         loop {
             let saving = self.store.edit_account(&before.id, |account, change| {
                 let was = account.status;
-                if let Some(source) =
-                    source.filter(|source| has_same_grant(source, before, account))
+                if let Some(source) = auth
+                    .token_source()
+                    .filter(|_| has_same_grant(integration, auth, before, account))
                 {
                     record(account, source, outcome);
                 }
                 match why {
-                    Renewal::Requested(actor) => {
+                    Renewal::Requested(actor) if outcome.is_ok() => {
                         account.audit(change, actor, "integrated_account.refreshed", Vec::new())
                     }
                     _ if was != account.status => account.audit(
@@ -219,8 +234,16 @@ impl Renewal {
             }
             Self::Requested(_) if account.refresh_paused => return Err(Error::invalid(PAUSED)),
             Self::Requested(_) => return Ok(true),
-            Self::Expiring => token.is_due_at(now),
-            Self::Refused(refused) => token.access == Token::of(&refused.context).access,
+            // A token that came while a call waited serves it, however short its life, and even if
+            // it is the old one again. Otherwise each waiting call would start an exchange.
+            Self::Expiring(since) => {
+                token.access.is_none()
+                    || (token.is_due_at(now) && token.obtained_at.is_none_or(|at| at < *since))
+            }
+            Self::Refused(refused) => {
+                let old = Token::of(&refused.context);
+                (token.access, token.obtained_at) == (old.access, old.obtained_at)
+            }
         };
         check_status(account)?;
         if is_wanted && account.refresh_paused {
@@ -233,19 +256,16 @@ impl Renewal {
     }
 }
 
-/// Whether Culvert can get another token by itself.
-pub(super) fn can_renew(source: &TokenSource, token: &Token) -> bool {
-    token.refresh.is_some() || !matches!(source.grant, Grant::AuthorizationCode(..))
-}
-
 /// New credentials that arrived during an exchange win over its outcome.
-fn has_same_grant(source: &TokenSource, before: &Account, now: &Account) -> bool {
+fn has_same_grant(integration: &Integration, auth: &Auth, before: &Account, now: &Account) -> bool {
     before.authentication_method == now.authentication_method
-        && match source.grant {
-            Grant::AuthorizationCode(..) => {
+        && match auth.token_source().map(|source| &source.grant) {
+            Some(Grant::AuthorizationCode(..)) => {
                 Token::of(&before.context).refresh == Token::of(&now.context).refresh
             }
-            _ => before.context == now.context,
+            _ => (integration.fields_of(auth).into_keys())
+                .chain(["client_id", "client_secret", "oauth"])
+                .all(|name| before.context.get(name) == now.context.get(name)),
         }
 }
 

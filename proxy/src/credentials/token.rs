@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use culvert_config::auth::TokenSource;
+use culvert_config::auth::{Grant, TokenSource};
 use culvert_config::path;
 use jiff::tz::TimeZone;
 use jiff::{SignedDuration, Timestamp};
@@ -19,7 +19,7 @@ pub struct Token<'a> {
     pub refresh: Option<&'a str>,
     /// When `access` ends, if that is known.
     pub expires_at: Option<Timestamp>,
-    /// When Culvert got it. An imported token has none.
+    /// When it was issued, if that is known.
     pub obtained_at: Option<Timestamp>,
 }
 
@@ -41,6 +41,11 @@ impl<'a> Token<'a> {
         self.access.is_some() && self.expires_at.is_none_or(|end| now < end)
     }
 
+    /// Whether Culvert can get another by itself.
+    pub fn can_renew(&self, source: &TokenSource) -> bool {
+        self.refresh.is_some() || !matches!(source.grant, Grant::AuthorizationCode(..))
+    }
+
     /// Whether a call should renew it first: within 30 s of its end, or the last fifth of a short life.
     pub fn is_due_at(&self, now: Timestamp) -> bool {
         !self.works_at(after(
@@ -51,12 +56,16 @@ impl<'a> Token<'a> {
 
     /// When to renew it unasked: 60 to 180 s before its end, or after two thirds or so of a short
     /// life. One that is overdue gets a random moment within `spread`, so that many do not crowd.
+    /// One that cannot be renewed is left until its end, when its account needs to connect again.
     pub fn schedule(
         &self,
         source: &TokenSource,
         now: Timestamp,
         spread: Duration,
     ) -> Option<Timestamp> {
+        if !self.can_renew(source) {
+            return self.expires_at;
+        }
         let mut random = rand::thread_rng();
         let lead = Duration::from_secs(random.gen_range(60..=180));
         let lead = self
@@ -140,6 +149,10 @@ fn number(value: &Value) -> Option<f64> {
         .or_else(|| value.as_str()?.trim().parse().ok())
         .filter(|number| number.is_finite())
 }
+
+/// The members of a token that are also taken from the top of a context.
+pub const LOOSE_MEMBERS: [&str; 5] =
+    ["access_token", "refresh_token", "expires_at", "expires_in", "issued_at"];
 
 /// The members of a token that are not secret.
 pub const HARMLESS_MEMBERS: [&str; 4] = ["expires_at", "obtained_at", "scope", "token_type"];

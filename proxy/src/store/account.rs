@@ -14,6 +14,7 @@ use zeroize::Zeroize;
 
 use super::account_event::{self, AccountEvent};
 use super::authority::{Authority, Scope};
+use super::token::SecretHash;
 use super::{Saved, Store, Stored};
 use crate::error::{Code, Error, Result};
 
@@ -52,6 +53,9 @@ pub struct Account {
     /// A keyed hash of the provider's name for the customer, by which a webhook finds the account.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub claim: Option<String>,
+    /// What an import last brought, if one did.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub imported: Option<Imported>,
     /// When it was made.
     pub created_at: Timestamp,
     /// When it was last written.
@@ -75,6 +79,15 @@ pub struct Backoff {
     pub failures: u32,
     /// Not even a call without a token starts another before this.
     pub until: Timestamp,
+}
+
+/// Lets a later import tell a row that it has seen, and a credential that has changed here since.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Imported {
+    /// The hash of the context as the row gave it.
+    pub row: SecretHash,
+    /// The hash of the context as the import left it.
+    pub context: SecretHash,
 }
 
 /// JSON that holds secrets.

@@ -23,6 +23,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use zeroize::Zeroizing;
 
+use self::authority::Authority;
 use crate::body::to_json;
 use crate::error::{Code, Error, Result};
 
@@ -119,6 +120,29 @@ impl Store {
             Err(culvert_vault::Error::Conflict) => Ok(false),
             outcome => Ok(outcome.map(|()| true)?),
         }
+    }
+
+    /// Deletes the record `id`, which failed to open with `error`, if it is damaged. Nothing tells
+    /// whose it is any more, so only the operator may.
+    pub async fn delete_damaged<T: Stored>(
+        &self,
+        caller: &Authority,
+        id: &str,
+        error: Error,
+    ) -> Result<()> {
+        let is_damaged =
+            matches!(error.vault_failure(), Some(culvert_vault::Error::Damaged { .. }));
+        if !is_damaged || caller.scope.environment.is_some() {
+            return Err(error);
+        }
+        let mut change = Change::new();
+        change.delete(T::KIND, id, None).delete_owned_by(id).audit(AuditEntry {
+            actor: caller.id.clone(),
+            action: "damaged_record.deleted".to_owned(),
+            subject: id.to_owned(),
+            ..AuditEntry::default()
+        });
+        self.commit(change).await
     }
 
     /// Opens a sealed record.

@@ -1,5 +1,9 @@
 //! An environment's own OAuth app for one integration.
 
+use std::borrow::Cow;
+
+use culvert_config::auth::Auth;
+use culvert_config::integration::is_client_field;
 use culvert_vault::Labels;
 use serde::{Deserialize, Serialize};
 
@@ -34,6 +38,22 @@ impl Account {
 }
 
 impl Store {
+    /// The context that the calls of `account` are authenticated from. Some providers want the
+    /// client's id on every call, and that may be the environment's.
+    pub async fn call_context<'a>(
+        &self,
+        account: &'a Account,
+        auth: &Auth,
+    ) -> Result<Cow<'a, Context>> {
+        if account.context.contains_key("client_id")
+            || !auth.variables().iter().any(|variable| is_client_field(variable.root()))
+        {
+            return Ok(Cow::Borrowed(&account.context));
+        }
+        let app = Box::pin(self.oauth_app(&account.environment, &account.integration)).await?;
+        Ok(Cow::Owned(account.context_over(app.as_deref())))
+    }
+
     /// The app of `integration` in `environment`, if it has one.
     pub async fn oauth_app(
         &self,
