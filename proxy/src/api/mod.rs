@@ -11,6 +11,7 @@ mod connect;
 mod data;
 mod extract;
 mod health;
+pub mod import;
 mod inbound;
 mod integrations;
 mod links;
@@ -151,6 +152,7 @@ fn routes() -> OpenApiRouter<App> {
         .merge(batch::routes())
         .merge(health::routes())
         .merge(inbound::routes())
+        .merge(import::routes())
         .merge(integrations::routes())
         .merge(links::routes())
         .merge(mcp::routes())

@@ -205,7 +205,8 @@ async fn check_for_account(app: &App, account: &Account, document: &Value) -> Re
     Ok(())
 }
 
-fn add_version(
+/// Adds `document` to `change`, as the version after `base`.
+pub fn add_version(
     subject: &Subject,
     base: Option<u64>,
     document: Value,

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use culvert_config::Integration;
 use culvert_config::endpoints::Endpoints;
 use culvert_config::unified::Level;
+use jiff::Timestamp;
 use moka::sync::Cache;
 
 use super::{Connected, Engine};
@@ -13,7 +14,10 @@ use crate::store::account::Account;
 use crate::store::overrides::Subject;
 
 /// Compiled overrides by the id of their version, each with the endpoints that it lies over.
-pub(super) struct Compiled(Cache<String, (Arc<Endpoints>, Arc<Endpoints>)>);
+pub(super) struct Compiled(Cache<Version, (Arc<Endpoints>, Arc<Endpoints>)>);
+
+/// The id of a version, and when its account was made.
+type Version = (String, Option<Timestamp>);
 
 impl Engine {
     /// The endpoints of `integration` in `environment`.
@@ -30,6 +34,7 @@ impl Engine {
                     &subject,
                     current.version,
                     Level::Environment,
+                    None,
                 )
                 .await
             }
@@ -46,7 +51,8 @@ impl Engine {
         let below = self.environment_endpoints(integration, &account.environment).await?;
         match account.override_version {
             Some(version) => {
-                self.overridden(&below, &Subject::account(account), version, Level::Account).await
+                let (subject, since) = (Subject::account(account), Some(account.created_at));
+                self.overridden(&below, &subject, version, Level::Account, since).await
             }
             None => Ok(below),
         }
@@ -58,8 +64,10 @@ impl Engine {
         subject: &Subject,
         version: u64,
         level: Level,
+        since: Option<Timestamp>,
     ) -> Result<Arc<Endpoints>> {
-        let id = subject.version_id(version);
+        // An import can bring a deleted account's id back, and its versions then start again.
+        let id = (subject.version_id(version), since);
         if let Some((_, compiled)) =
             self.compiled.0.get(&id).filter(|(over, _)| Arc::ptr_eq(over, below))
         {

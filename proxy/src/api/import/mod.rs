@@ -1,0 +1,323 @@
+//! Accounts in bulk. A batch is one commit, and each of its rows gets an outcome of its own.
+//!
+//! A row always leads to the same id, so a second run makes no duplicates. It changes an account
+//! only where the row is known to be the newer of the two, because a refresh token that has been
+//! spent can cost the whole grant.
+
+mod names;
+mod row;
+
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::Json;
+use axum::extract::State;
+use culvert_config::Integration;
+use culvert_config::endpoints::Endpoints;
+use culvert_config::unified::Level;
+use culvert_vault::Change;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use utoipa::ToSchema;
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+use zeroize::Zeroizing;
+
+pub use self::names::{names_integration, plain};
+pub use self::row::KIND_MEMBER;
+use self::row::{Kind, Row};
+use super::App;
+use super::extract::{Admin, Input};
+use super::overrides::{add_version, save_for_account};
+use crate::body::to_json;
+use crate::credentials::intake;
+use crate::credentials::token::Token;
+use crate::error::{Code, Error, Result};
+use crate::store::Saved;
+use crate::store::account::{Account, Context, Imported, Status};
+use crate::store::authority::Authority;
+use crate::store::oauth_app::OauthApp;
+use crate::store::overrides::{Current, Subject};
+use crate::store::token::SecretHash;
+
+pub(super) fn routes() -> OpenApiRouter<App> {
+    OpenApiRouter::new().routes(routes!(import_accounts))
+}
+
+/// A batch of rows.
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct ImportBatch {
+    /// Up to 1,000 accounts, in Culvert's shape or a vendor's, or rows of `culvert vault export`.
+    #[schema(value_type = Vec<Object>)]
+    rows: Vec<Context>,
+    /// Says what would happen, and saves nothing.
+    #[serde(default)]
+    dry_run: bool,
+    /// Pauses or resumes the refresh of every account of the batch, new or not.
+    refresh_paused: Option<bool>,
+    /// The environment of every row, whichever the row names.
+    environment_id: Option<String>,
+    /// Culvert's names for the rows' integrations, authentication methods and fields.
+    #[serde(default)]
+    rename: HashMap<String, String>,
+    /// Tokens that have expired are renewed at random moments within this time: 60 unless given.
+    spread_seconds: Option<u16>,
+}
+
+/// What became of each row, in order.
+#[derive(Serialize, ToSchema)]
+struct ImportReport {
+    result: Vec<ImportedRow>,
+}
+
+/// What became of one row.
+#[derive(Serialize, ToSchema)]
+struct ImportedRow {
+    outcome: ImportOutcome,
+    /// The account, unless the row was refused or is not one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    id: Option<String>,
+    /// Why the row was refused.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<String>,
+}
+
+/// `kept` means that the row differs from what is stored, and is not known to be newer.
+#[derive(Clone, Copy, PartialEq, Serialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+enum ImportOutcome {
+    Created,
+    Updated,
+    Unchanged,
+    Kept,
+    Refused,
+}
+
+/// One try at a batch.
+struct Attempt<'a> {
+    app: &'a App,
+    caller: &'a Authority,
+    batch: &'a ImportBatch,
+    change: Change,
+    accounts: HashSet<String>,
+    /// What earlier rows brought and later ones may rely on, by environment and integration.
+    oauth_apps: HashMap<(String, String), Saved<OauthApp>>,
+    overrides: HashMap<(String, String), Arc<Endpoints>>,
+}
+
+/// Creates many accounts at once. Sending a row again makes no second account.
+#[utoipa::path(post, path = "/integrated-account/import", tag = "Accounts", request_body = ImportBatch, responses((status = OK, body = ImportReport)))]
+async fn import_accounts(
+    State(app): State<App>,
+    Admin(caller): Admin,
+    Input(batch): Input<ImportBatch>,
+) -> Result<Json<ImportReport>> {
+    caller.whole_environment(batch.environment_id.as_deref())?;
+    if batch.rows.len() > MAX_ROWS {
+        return Err(Code::TooLarge.error(format!("send at most {MAX_ROWS} rows at a time")));
+    }
+    for _ in 0..MAX_ATTEMPTS {
+        let mut attempt = Attempt {
+            app: &app,
+            caller: &caller,
+            batch: &batch,
+            change: Change::new(),
+            accounts: HashSet::new(),
+            oauth_apps: HashMap::new(),
+            overrides: HashMap::new(),
+        };
+        let mut result = Vec::new();
+        for row in &batch.rows {
+            result.push(match attempt.take(row).await {
+                Ok((outcome, id)) => ImportedRow { outcome, id, reason: None },
+                Err(error) if error.code() == Code::Unavailable => return Err(error),
+                Err(error) => {
+                    let reason = Some(error.message().to_owned());
+                    ImportedRow { outcome: ImportOutcome::Refused, id: None, reason }
+                }
+            });
+        }
+        if batch.dry_run || app.engine.store.try_commit(attempt.change).await? {
+            return Ok(Json(ImportReport { result }));
+        }
+    }
+    Err(culvert_vault::Error::Conflict.into())
+}
+
+impl Attempt<'_> {
+    /// Adds one row to the change. A row that is refused adds nothing.
+    async fn take(&mut self, row: &Context) -> Result<(ImportOutcome, Option<String>)> {
+        let mut row = Row::read(row, &self.app.engine.store.catalog(), &self.batch.rename)?;
+        let named = self.batch.environment_id.as_deref().or(row.environment.as_deref());
+        let environment = self.caller.environment(named)?;
+        let place = (environment.clone(), row.integration.name.clone());
+        row.environment = Some(environment);
+        match row.kind {
+            Kind::OauthApp => Ok((self.take_oauth_app(place, row).await?, None)),
+            Kind::Override => Ok((self.take_override(place, row).await?, None)),
+            Kind::Account => self.take_account(place, row).await.map(|(how, id)| (how, Some(id))),
+        }
+    }
+
+    async fn take_oauth_app(&mut self, place: (String, String), row: Row) -> Result<ImportOutcome> {
+        if !row.context.get("client_id").is_some_and(Value::is_string) {
+            return Err(Error::invalid("an OAuth app needs `client_id`"));
+        }
+        let stored = self.app.engine.store.oauth_app(&place.0, &place.1).await?;
+        if let Some(earlier) = stored.as_ref().or(self.oauth_apps.get(&place)) {
+            return Ok(ImportOutcome::left(earlier.client == row.context));
+        }
+        let fields = row.context.keys().cloned().collect();
+        let mut saved = Saved::new(OauthApp::new(&place.0, &place.1, row.context));
+        saved.put(&mut self.change);
+        saved.audit(&mut self.change, &self.caller.id, "oauth_app.saved", fields);
+        self.oauth_apps.insert(place, saved);
+        Ok(ImportOutcome::Created)
+    }
+
+    async fn take_override(&mut self, place: (String, String), row: Row) -> Result<ImportOutcome> {
+        let (store, subject) = (&self.app.engine.store, Subject::environment(&place.0, &place.1));
+        let document = row.overrides.unwrap_or_else(|| json!({}));
+        if let Some(current) = store.current_override(&subject).await? {
+            let stored = store.override_version(&subject, current.version).await?;
+            return Ok(ImportOutcome::left(stored.document == document));
+        } else if self.overrides.contains_key(&place) {
+            return Ok(ImportOutcome::Kept);
+        }
+        let endpoints = row.integration.endpoints.overridden(&document, Level::Environment)?;
+        let version = add_version(&subject, None, document, self.caller, &mut self.change).version;
+        Saved::new(Current { subject, version }).put(&mut self.change);
+        self.overrides.insert(place, Arc::new(endpoints));
+        Ok(ImportOutcome::Created)
+    }
+
+    async fn take_account(
+        &mut self,
+        place: (String, String),
+        row: Row,
+    ) -> Result<(ImportOutcome, String)> {
+        let (store, integration) = (&self.app.engine.store, &row.integration);
+        let scope = self.caller.tenant_scope(Some(&place.0), row.tenant.as_deref())?;
+        let mut new =
+            intake::draft(integration, scope, row.method.as_deref(), row.context.clone())?;
+        new.id = row.account_id(|identity| store.vault.keyed_hash(identity));
+        self.check(integration, &mut new).await?;
+        let id = new.id.clone();
+        // A dry run gives the id twice, which tells a client about rows of different batches too.
+        if !self.batch.dry_run && self.accounts.contains(&id) {
+            return Err(Error::invalid("an earlier row is the same account; give each an `id`"));
+        }
+        let outcome = match store.get_fresh::<Account>(&id).await? {
+            None => self.create(&place, new, row).await?,
+            Some(stored) if (&stored.environment, &stored.integration) == (&place.0, &place.1) => {
+                self.update(stored, &new, &row).await?
+            }
+            Some(_) => return Err(Error::invalid("another account has this `id`")),
+        };
+        self.accounts.insert(id.clone());
+        Ok((outcome, id))
+    }
+
+    async fn create(
+        &mut self,
+        place: &(String, String),
+        mut account: Account,
+        row: Row,
+    ) -> Result<ImportOutcome> {
+        account.refresh_paused = self.batch.refresh_paused.unwrap_or(row.refresh_paused);
+        account.imported = Some(self.mark(&row, &account));
+        if row.needs_reauth {
+            account.status = Status::NeedsReauth;
+            account.last_error =
+                Some("the account needed to connect again when it was imported".into());
+        }
+        if let Some(document) = row.overrides {
+            let below = match self.overrides.get(place) {
+                Some(endpoints) => endpoints.clone(),
+                None => self.app.engine.environment_endpoints(&row.integration, &place.0).await?,
+            };
+            below.overridden(&document, Level::Account)?;
+            save_for_account(&mut account, None, document, self.caller, &mut self.change)?;
+        }
+        self.save(Saved::new(account), "integrated_account.created", Vec::new());
+        Ok(ImportOutcome::Created)
+    }
+
+    async fn update(
+        &mut self,
+        mut stored: Saved<Account>,
+        new: &Account,
+        row: &Row,
+    ) -> Result<ImportOutcome> {
+        let mark = stored.imported.as_ref();
+        let is_known = stored.context == new.context
+            || mark.is_some_and(|mark| mark.row.matches(&self.hash(&row.context)));
+        let is_untouched =
+            mark.is_some_and(|mark| mark.context.matches(&self.hash(&stored.context)));
+        let mut fields = Vec::new();
+        if !is_known && !row.needs_reauth && is_newer(new, &stored, is_untouched) {
+            let method = Some(new.authentication_method.as_str());
+            intake::amend(&row.integration, &mut stored, method, row.context.clone())?;
+            stored.imported = Some(self.mark(row, &stored));
+            fields.push("context".to_owned());
+        }
+        if let Some(paused) = self.batch.refresh_paused.filter(|to| *to != stored.refresh_paused) {
+            stored.refresh_paused = paused;
+            fields.push("refresh_paused".to_owned());
+        }
+        if fields.is_empty() {
+            return Ok(ImportOutcome::left(is_known));
+        }
+        self.check(&row.integration, &mut stored).await?;
+        self.save(stored, "integrated_account.updated", fields);
+        Ok(ImportOutcome::Updated)
+    }
+
+    async fn check(&self, integration: &Integration, account: &mut Account) -> Result<()> {
+        let place = (account.environment.clone(), account.integration.clone());
+        let stored = self.app.engine.store.oauth_app(&place.0, &place.1).await?;
+        let oauth_app = stored.as_ref().or(self.oauth_apps.get(&place)).map(|saved| &**saved);
+        let spread = Duration::from_secs(self.batch.spread_seconds.unwrap_or(60).into());
+        intake::check(integration, account, oauth_app, spread)
+    }
+
+    fn save(&mut self, mut account: Saved<Account>, action: &str, fields: Vec<String>) {
+        account.save(&self.app.engine.store, &mut self.change);
+        account.audit(&mut self.change, &self.caller.id, action, fields);
+    }
+
+    fn mark(&self, row: &Row, account: &Account) -> Imported {
+        Imported { row: self.hash(&row.context), context: self.hash(&account.context) }
+    }
+
+    /// The same for the same members, in any order.
+    fn hash(&self, context: &Context) -> SecretHash {
+        let mut sorted = context.clone();
+        sorted.sort_keys();
+        sorted.values_mut().for_each(Value::sort_all_objects);
+        self.app.engine.store.hash(&String::from_utf8_lossy(&Zeroizing::new(to_json(&sorted))))
+    }
+}
+
+impl ImportOutcome {
+    /// The outcome of a row that leaves what is stored as it is.
+    fn left(is_same: bool) -> Self {
+        if is_same { Self::Unchanged } else { Self::Kept }
+    }
+}
+
+/// Whether the credential of `row` may replace the stored one. A later expiry proves nothing, since
+/// the two may have been given different lives.
+fn is_newer(row: &Account, stored: &Account, is_untouched_since_import: bool) -> bool {
+    let (theirs, ours) = (Token::of(&row.context), Token::of(&stored.context));
+    match (theirs.obtained_at.zip(ours.obtained_at), theirs.expires_at.zip(ours.expires_at)) {
+        (Some((theirs, ours)), _) if theirs != ours => theirs > ours,
+        (_, Some((theirs, ours))) if theirs < ours => false,
+        _ => is_untouched_since_import || stored.status == Status::NeedsReauth,
+    }
+}
+
+const MAX_ROWS: usize = 1000;
+const MAX_ATTEMPTS: usize = 8;
