@@ -3,7 +3,7 @@
 use axum::Json;
 use axum::extract::State;
 use culvert_config::Integration;
-use culvert_config::auth::Auth;
+use culvert_config::auth::{Auth, Grant};
 use culvert_vault::Change;
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
@@ -50,6 +50,8 @@ struct IntegrationView {
 struct AuthView {
     name: String,
     label: Option<String>,
+    /// For OAuth 2: `authorization_code`, `client_credentials` or `jwt_bearer`.
+    grant: Option<&'static str>,
     /// What an account gives in its context.
     fields: Vec<FieldView>,
 }
@@ -265,6 +267,12 @@ impl AuthView {
         Self {
             name: auth.name.clone(),
             label: auth.label.clone(),
+            grant: auth.token_source().and_then(|source| match source.grant {
+                Grant::AuthorizationCode(..) => Some("authorization_code"),
+                Grant::ClientCredentials(_) => Some("client_credentials"),
+                Grant::JwtBearer(..) => Some("jwt_bearer"),
+                Grant::Exchange(_) => None,
+            }),
             fields: integration.fields_of(auth).into_iter().map(field).collect(),
         }
     }

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::{env, fs};
 
 use anyhow::{Context, Result, anyhow, bail};
+use culvert_config::template::encode_component;
 use http::{Method, header};
 use secrecy::{ExposeSecret, SecretString};
 use serde_json::Value;
@@ -15,6 +16,7 @@ use crate::server::secrets::secret;
 use crate::upstream::draft::header_value;
 use crate::upstream::tls::Tls;
 use crate::upstream::{Dialer, Guard, Request, Response, Target, Upstream};
+use crate::wire::query::pair;
 
 /// A caller of one server.
 pub struct Client {
@@ -26,7 +28,6 @@ pub struct Client {
 impl Client {
     /// A caller of the server at `CULVERT_URL` (by default, where `serve` listens), with the token
     /// in `CULVERT_TOKEN` or `CULVERT_TOKEN_FILE`, trusting the authorities in `CULVERT_CA_FILE`.
-    #[allow(dead_code, reason = "for the commands that manage a server")]
     pub fn from_env() -> Result<Self> {
         let variable = |name| env::var_os(name).filter(|value| !value.is_empty());
         let url = variable("CULVERT_URL").unwrap_or_else(|| DEFAULT_URL.into());
@@ -79,6 +80,28 @@ impl Client {
     /// The JSON reply to a request. A failure is an error with the server's message.
     pub async fn json(&self, method: Method, path: &str, body: Option<&Value>) -> Result<Value> {
         read_json(&mut self.send(method, path, body).await?).await
+    }
+
+    /// Every item of a management list, narrowed by the `filters` that are given.
+    pub async fn list(&self, path: &str, filters: &[(&str, Option<String>)]) -> Result<Vec<Value>> {
+        let given = filters.iter().filter_map(|(name, value)| Some(pair(name, value.as_ref()?)));
+        let query = given.chain(["limit=1000".to_owned()]).collect::<Vec<_>>().join("&");
+        let (mut items, mut cursor) = (Vec::new(), String::new());
+        loop {
+            let target = format!("{path}?{query}&{}", pair("next_cursor", &cursor));
+            let page = self.json(Method::GET, &target, None).await?;
+            items.extend(page["result"].as_array().context("the reply is not a list")?.clone());
+            match page["next_cursor"].as_str() {
+                Some(next) => cursor = next.to_owned(),
+                None => return Ok(items),
+            }
+        }
+    }
+
+    /// Deletes the item `id` of the collection at `path`.
+    pub async fn delete(&self, path: &str, id: &str) -> Result<Value> {
+        let path = format!("{path}/{}", encode_component(id).collect::<String>());
+        self.json(Method::DELETE, &path, None).await.with_context(|| id.to_owned())
     }
 }
 

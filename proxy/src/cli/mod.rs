@@ -1,5 +1,6 @@
 //! The commands.
 
+mod accounts;
 mod arguments;
 mod check;
 mod client;
@@ -7,8 +8,12 @@ mod data;
 mod demo;
 mod describe;
 mod docs_mcp;
+mod import;
 mod map;
 mod serve;
+mod terminal;
+mod tokens;
+mod vault;
 
 use std::io::{self, ErrorKind};
 use std::process::ExitCode;
@@ -52,6 +57,15 @@ enum Command {
         /// The shell
         shell: clap_complete::Shell,
     },
+    /// Manage the accounts of a running server
+    #[command(subcommand, after_help = accounts::SERVER_HELP)]
+    Accounts(accounts::Accounts),
+    /// Manage the API tokens of a running server
+    #[command(subcommand, after_help = accounts::SERVER_HELP)]
+    Tokens(tokens::Tokens),
+    /// Work on the vault itself, with its master key
+    #[command(subcommand)]
+    Vault(vault::VaultCommand),
 }
 
 /// Runs the command of this process's arguments.
@@ -90,6 +104,9 @@ impl Command {
             Self::DocsMcp => docs_mcp::run(),
             Self::Openapi => describe::print_openapi(),
             Self::Completions { shell } => describe::print_completions(shell),
+            Self::Accounts(accounts) => block_on(accounts.run()),
+            Self::Tokens(tokens) => block_on(tokens.run()),
+            Self::Vault(vault) => block_on(vault.run()),
         }
     }
 }

@@ -18,7 +18,6 @@ use anyhow::{Context, Result, anyhow, bail};
 use culvert_config::Catalog;
 use culvert_config::catalog::Loaded;
 use culvert_config::models::Models;
-use culvert_vault::Vault;
 use http::request::Parts;
 use secrecy::{ExposeSecret, SecretString};
 use tokio::signal::unix::{SignalKind, signal};
@@ -98,9 +97,9 @@ impl Prepared {
 
     /// Opens the vault, making it if there is none.
     pub async fn start(self) -> Result<Server> {
-        let Self { settings, vault, admin_token, catalog, dialer, certificate, listener } = self;
-        let vault =
-            Vault::open(&vault.location, &vault.unlock).await.context("cannot open the vault")?;
+        let Self { settings, mut vault, admin_token, catalog, dialer, certificate, listener } =
+            self;
+        let vault = vault.open(true).await?;
         let store = Arc::new(Store::new(vault, catalog));
         let (operator, made) = store
             .operator_token(admin_token.as_ref())

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use culvert_config::source::decode;
-use culvert_vault::{Location, MasterKey, Unlock, embedded_vault_exists};
+use culvert_vault::{Location, MasterKey, Unlock, Vault, embedded_vault_exists};
 use secrecy::{ExposeSecret, SecretString};
 use zeroize::Zeroizing;
 
@@ -23,6 +23,25 @@ pub struct VaultAccess {
     pub unlock: Unlock,
     /// The key file beside the data directory, if that is where the key came from.
     pub key_file: Option<PathBuf>,
+    /// The second key of a key file whose rekeying was cut short. One of the two opens the vault.
+    pub spare: Option<Unlock>,
+}
+
+impl VaultAccess {
+    /// Opens the vault, and with `may_create` makes it if there is none. Afterwards, `unlock` is
+    /// what opened it.
+    pub async fn open(&mut self, may_create: bool) -> Result<Vault> {
+        loop {
+            let opened = match may_create {
+                true => Vault::open(&self.location, &self.unlock).await,
+                false => Vault::open_existing(&self.location, &self.unlock).await,
+            };
+            match (opened, self.spare.take()) {
+                (Err(culvert_vault::Error::WrongKey), Some(spare)) => self.unlock = spare,
+                (opened, _) => return opened.context("cannot open the vault"),
+            }
+        }
+    }
 }
 
 impl VaultPlace {
@@ -43,7 +62,7 @@ impl VaultPlace {
     pub fn access(&self, may_make_key: bool) -> Result<VaultAccess> {
         let location = self.location()?;
         if let Some(unlock) = unlock("CULVERT")? {
-            return Ok(VaultAccess { location, unlock, key_file: None });
+            return Ok(VaultAccess { location, unlock, key_file: None, spare: None });
         }
         let Location::Embedded(dir) = &location else {
             bail!("a vault in PostgreSQL needs CULVERT_MASTER_KEY or CULVERT_PASSPHRASE")
@@ -65,10 +84,17 @@ impl VaultPlace {
                 key_file.display()
             );
         }
-        let key = MasterKey::parse(read(&key_file)?.expose_secret())
-            .with_context(|| format!("{} holds no key", key_file.display()))?;
-        Ok(VaultAccess { location, unlock: Unlock::Key(key), key_file: Some(key_file) })
+        let mut keys = read_keys(&key_file)?.into_iter().map(Unlock::Key);
+        let unlock = keys.next().with_context(|| format!("{} is empty", key_file.display()))?;
+        Ok(VaultAccess { location, unlock, key_file: Some(key_file), spare: keys.next() })
     }
+}
+
+/// The keys of a key file, one on each line. It has two only during a rekeying.
+pub fn read_keys(path: &Path) -> Result<Vec<MasterKey>> {
+    let keys: Result<_, _> =
+        read(path)?.expose_secret().split_whitespace().map(MasterKey::parse).collect();
+    keys.with_context(|| format!("{} holds no key", path.display()))
 }
 
 /// The key or passphrase in `<prefix>_MASTER_KEY` or `<prefix>_PASSPHRASE`.
@@ -130,7 +156,7 @@ fn read(path: &Path) -> Result<SecretString> {
 }
 
 /// `vault.key` for the directory `vault`: outside it, so that a copy of the data is not a copy of the key.
-fn key_file_of(dir: &Path) -> Result<PathBuf> {
+pub fn key_file_of(dir: &Path) -> Result<PathBuf> {
     let mut name = dir.file_name().context("--data must end in a directory's name")?.to_owned();
     name.push(".key");
     Ok(dir.with_file_name(name))

@@ -75,6 +75,7 @@ fn prepare(dir: &Path, listen: &str, token: &str) -> Result<(Prepared, Limits)> 
         location: Location::Embedded(dir.join("vault")),
         unlock: Unlock::Key(MasterKey::generate()),
         key_file: None,
+        spare: None,
     };
     Ok((Prepared::new(settings, Some(token.into()), || Ok(vault))?, limits))
 }

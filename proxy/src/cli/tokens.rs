@@ -1,0 +1,109 @@
+//! `culvert tokens`.
+
+use std::io::{self, Write};
+
+use anyhow::{Context, Result};
+use http::Method;
+use jiff::Timestamp;
+use serde_json::json;
+
+use super::accounts::delete_each;
+use super::client::Client;
+use super::terminal::{Column, Output, print_json};
+use crate::credentials::token::{after, moment};
+use crate::limits;
+use crate::store::authority::Role;
+
+#[derive(clap::Subcommand)]
+pub enum Tokens {
+    /// Make an API token, and print it this once
+    Create {
+        /// What to call it
+        name: String,
+        /// What it may do
+        #[arg(long, ignore_case = true)]
+        role: Role,
+        /// Its environment [default: the calling token's own, or `default`]
+        #[arg(long, value_name = "NAME")]
+        environment: Option<String>,
+        /// Narrow it to one tenant's accounts
+        #[arg(long, value_name = "ID")]
+        tenant: Option<String>,
+        /// Narrow it to one account
+        #[arg(long, short, value_name = "ID")]
+        account: Option<String>,
+        /// When it ends: a length of time such as 12h or 90d, or a date [default: never]
+        #[arg(long, value_name = "WHEN", value_parser = expiry)]
+        expires: Option<Timestamp>,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// List API tokens
+    List {
+        /// Only this environment's
+        #[arg(long, value_name = "NAME")]
+        environment: Option<String>,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Revoke API tokens, and with them every token, link and URL that they made
+    Revoke {
+        /// The tokens' ids
+        #[arg(required = true)]
+        ids: Vec<String>,
+        #[command(flatten)]
+        output: Output,
+    },
+}
+
+impl Tokens {
+    pub async fn run(self) -> Result<()> {
+        let client = &Client::from_env()?;
+        match self {
+            Self::Create { name, role, environment, tenant, account, expires, output } => {
+                let new = json!({
+                    "name": name,
+                    "role": role,
+                    "environment_id": environment,
+                    "tenant_id": tenant,
+                    "integrated_account_id": account,
+                    "expires_at": expires,
+                });
+                let made = client.json(Method::POST, TOKENS, Some(&new)).await?;
+                if output.json {
+                    return print_json(&made);
+                }
+                let text = |name| made[name].as_str().context("the reply holds no token");
+                // The token is alone on standard output, for a script to capture.
+                eprintln!("Made the token {}. It is shown this once:", text("id")?);
+                Ok(writeln!(io::stdout(), "{}", text("token")?)?)
+            }
+            Self::List { environment, output } => {
+                let tokens = client.list(TOKENS, &[("environment_id", environment)]).await?;
+                output.print(&tokens.into(), COLUMNS)
+            }
+            Self::Revoke { ids, output } => {
+                delete_each(client, TOKENS, &ids, "REVOKED", output).await
+            }
+        }
+    }
+}
+
+fn expiry(text: &str) -> Result<Timestamp, &'static str> {
+    // A bare number could be seconds from now or from 1970.
+    let is_bare = text.trim().parse::<f64>().is_ok();
+    let life = limits::time(text).ok().map(|life| after(Timestamp::now(), life));
+    (life.or_else(|| moment(&text.into())).filter(|_| !is_bare))
+        .ok_or("expected a length of time such as 12h or 90d, or a date such as 2030-01-31")
+}
+
+const TOKENS: &str = "/api-token";
+const COLUMNS: &[Column] = &[
+    ("ID", "id"),
+    ("NAME", "name"),
+    ("ROLE", "role"),
+    ("ENVIRONMENT", "environment_id"),
+    ("TENANT", "tenant_id"),
+    ("ACCOUNT", "integrated_account_id"),
+    ("EXPIRES", "expires_at"),
+];
