@@ -7,6 +7,7 @@ mod support;
 mod batches;
 mod bytes;
 mod connect;
+mod credentials;
 mod data_commands;
 mod language;
 mod lists;
