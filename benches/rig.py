@@ -93,7 +93,9 @@ def serving(
 
 
 @contextmanager
-def culvert(binary: Path, integrations: Sequence[object], *flags: str) -> Iterator[Server]:
+def culvert(
+    binary: Path, integrations: Sequence[object], *flags: str, cores: Sequence[int] = MEASURED_CORES
+) -> Iterator[Server]:
     """A Culvert on one thread with a new vault. `integrations` are the contents of files."""
     with tempfile.TemporaryDirectory() as scratch:
         files, port = Path(scratch, "integrations"), free_port()
@@ -109,7 +111,7 @@ def culvert(binary: Path, integrations: Sequence[object], *flags: str) -> Iterat
             "CULVERT_MASTER_KEY": "11" * 32,
             "CULVERT_ADMIN_TOKEN": ADMIN_TOKEN,
         }
-        with serving([binary, "serve", *flags], port, env=env) as server:
+        with serving([binary, "serve", *flags], port, cores, env) as server:
             yield server
 
 
