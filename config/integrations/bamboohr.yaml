@@ -25,6 +25,11 @@ fields:
     help_text: The aliases of custom fields to read with each employee, with commas between them.
     placeholder: customShirtSize,customBadge
     required: false
+  webhook_secret:
+    label: Webhook private key
+    secret: true
+    required: false
+    help_text: Only for webhooks. BambooHR shows it once, when the webhook is made.
 headers: {accept: application/json}
 auth:
   - {type: basic, label: API key, username: "{{api_key}}", password: x}
@@ -260,3 +265,12 @@ unified:
           notes: 'body.note ? [{"from": "employee", "note": body.note}]'
         after: [{name: response, request: {resource: time_off_requests, id: *written_id}}]
         response_mapping: *read_request
+# The signature is from secondary sources. A field-based webhook names no type, and counts as an update.
+webhook:
+  verify:
+    type: hmac
+    secret: "{{webhook_secret}}"
+    header: x-bamboohr-signature
+    timestamp_header: x-bamboohr-timestamp
+    signed: "{{raw_body}}{{timestamp}}"
+  events: 'body.{"event": "bamboohr:" & $firstNonEmpty(type, "employee.updated"), "data": $}'

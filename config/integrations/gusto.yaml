@@ -171,3 +171,10 @@ unified:
         before: [{name: current, request: {resource: departments, id: id}}]
         request_body_mapping: {title: body.name, version: steps.current.version}
         response_mapping: *read_department
+# The signature is from secondary sources. Unconfirmed: that it is hex.
+# One token signs for all companies: save it as the OAuth app's webhook_secret.
+webhook:
+  verify: {type: hmac, secret: "{{webhook_secret}}", header: x-gusto-signature}
+  handshake: body.verification_token
+  events: 'body[event_type].{"id": uuid, "event": "gusto:" & event_type, "data": $}'
+  account: {value: body.resource_uuid, field: company_id}

@@ -10,6 +10,11 @@ fields:
     placeholder: SERVICE-12345
   api_key: {label: Service user token, help_text: "Bob shows it once, when the service user is made.", secret: true}
   host: {label: API host, help_text: Use api.sandbox.hibob.com for a sandbox., default: api.hibob.com}
+  webhook_secret:
+    label: Webhook secret
+    secret: true
+    required: false
+    help_text: Only for webhooks. It is on the page of the webhook in Bob.
 headers: {accept: application/json}
 auth: {type: basic, username: "{{service_user_id}}", password: "{{api_key}}"}
 health: {path: /company/people/fields}
@@ -218,3 +223,8 @@ unified:
           start_date: {from: "$firstNonEmpty(startDate, date)", format: date}
           end_date: {from: "$firstNonEmpty(endDate, date)", format: date}
           custom_fields: {default: {}}
+# The signature is from secondary sources. Bob's first ping may come before its secret is known.
+webhook:
+  verify: {type: hmac, algorithm: sha512, secret: "{{webhook_secret}}", header: bob-signature, encoding: base64}
+  handshake: '"ping"'
+  events: 'body[type].{"event": "hibob:" & type, "data": $}'

@@ -15,6 +15,11 @@ fields:
     default: >-
       oauth tickets crm.objects.owners.read crm.objects.contacts.read crm.objects.contacts.write
       crm.objects.companies.read crm.objects.companies.write crm.objects.deals.read crm.objects.deals.write
+  webhook_secret:
+    label: Webhook secret
+    secret: true
+    required: false
+    help_text: Only for the webhooks of a private app. It is the client secret of that app.
 auth:
   - type: oauth2
     label: Sign in to HubSpot
@@ -424,3 +429,18 @@ unified:
         after: [{name: response, request: {resource: tickets, id: response.id, query: *name_properties}}]
         response_mapping: *read_ticket
       update: *write_ticket
+# The header names are from secondary sources. HubSpot's eventId is not unique, so it is not the id alone.
+webhook:
+  verify:
+    type: hmac
+    secret: ["{{webhook_secret}}", "{{client_secret}}"]
+    header: x-hubspot-signature-v3
+    encoding: base64
+    timestamp_header: x-hubspot-request-timestamp
+    signed: "{{method}}{{url}}{{raw_body}}{{timestamp}}"
+  events: >
+    body[subscriptionType].{
+      "id": eventId & "-" & subscriptionId & "-" & objectId & "-" & occurredAt,
+      "event": "hubspot:" & subscriptionType,
+      "data": $}
+  account: {value: event.data.portalId, field: portal_id}

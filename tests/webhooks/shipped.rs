@@ -87,6 +87,23 @@ async fn anthropic() {
 }
 
 #[tokio::test]
+async fn bamboohr() {
+    let case = Case {
+        context: json!({"subdomain": "acme"}),
+        body: |_| json!({"type": "employee.created", "data": {"employeeId": "7"}}),
+        sign: |body, _, time| {
+            vec![
+                ("x-bamboohr-timestamp", iso(time)),
+                ("x-bamboohr-signature", hex_mac(format!("{body}{}", iso(time)))),
+            ]
+        },
+        event: "bamboohr:employee.created",
+        is_timed: true,
+    };
+    check("bamboohr", case).await;
+}
+
+#[tokio::test]
 async fn coupa() {
     let case = Case {
         context: json!({"host": "acme.coupahost.com", "client_id": "c", "client_secret": "s"}),
@@ -155,6 +172,54 @@ async fn github() {
         is_timed: false,
     };
     check("github", case).await;
+}
+
+#[tokio::test]
+async fn gusto() {
+    let case = Case {
+        context: oauth(json!({"company_id": "c1"})),
+        body: |_| json!({"uuid": "e1", "event_type": "employee.created", "resource_uuid": "c1"}),
+        sign: |body, _, _| vec![("x-gusto-signature", hex_mac(body))],
+        event: "gusto:employee.created",
+        is_timed: false,
+    };
+    check("gusto", case).await;
+}
+
+#[tokio::test]
+async fn hibob() {
+    let case = Case {
+        context: json!({"service_user_id": "u1"}),
+        body: |_| json!({"type": "employee.updated", "data": {"employeeId": "7"}}),
+        sign: |body, _, _| {
+            let tag =
+                hmac::sign(&hmac::Key::new(hmac::HMAC_SHA512, SECRET.as_bytes()), body.as_bytes());
+            vec![("bob-signature", BASE64_STANDARD.encode(tag))]
+        },
+        event: "hibob:employee.updated",
+        is_timed: false,
+    };
+    check("hibob", case).await;
+}
+
+#[tokio::test]
+async fn hubspot() {
+    let case = Case {
+        context: json!({"portal_id": 1}),
+        body: |_| {
+            json!([1, 2].map(|portal| json!({"eventId": 5, "portalId": portal, "subscriptionType": "contact.creation"})))
+        },
+        sign: |body, url, time| {
+            let signature = base64_mac(format!("POST{url}{body}{time}000"));
+            vec![
+                ("x-hubspot-request-timestamp", format!("{time}000")),
+                ("x-hubspot-signature-v3", signature),
+            ]
+        },
+        event: "hubspot:contact.creation",
+        is_timed: true,
+    };
+    assert_eq!(check("hubspot", case).await.2.each("data")[0]["portalId"], 1);
 }
 
 #[tokio::test]
