@@ -39,6 +39,25 @@ async fn every_operation_is_served_and_takes_the_token_that_it_says() {
     }
 }
 
+#[tokio::test]
+async fn a_method_that_a_data_route_lacks_is_a_405() {
+    let (_culvert, account) = connect(&Provider::answering(json!({})), "").await;
+    for (method, path) in [("POST", "/unified/crm/contacts/meta/list"), ("TRACE", "/custom/a")] {
+        let reply = account.call(method, path).await;
+        reply.expect_error(405, "invalid_request");
+        assert!(reply.header("allow").unwrap().starts_with("GET"));
+    }
+}
+
+#[tokio::test]
+async fn a_put_with_no_body_leaves_an_override_in_force() {
+    let (culvert, _) = connect(&Provider::answering(json!({})), "").await;
+    let put = culvert.call("PUT", "/integration/acme/override");
+    put.clone().json(&json!({"integration_override": {"resources": {}}})).await.expect(200);
+    put.await.expect_error(400, "invalid_request");
+    assert_eq!(culvert.get("/integration/acme/override").await.expect(200)["version"], 1);
+}
+
 #[test]
 fn completions_know_the_commands_and_flags() {
     for shell in ["bash", "zsh", "fish", "powershell", "elvish"] {

@@ -187,7 +187,7 @@ async fn hints_are_passed_over_and_tunnels_are_refused() {
         .header("upgrade", "websocket")
         .await
         .expect_error(400, "invalid_request");
-    account.call("TRACE", "/raw/a").await.expect_error(400, "invalid_request");
+    account.call("TRACE", "/raw/a").await.expect_error(405, "invalid_request");
     let tunnel = format!("CONNECT {0} HTTP/1.1\r\nhost: {0}\r\n\r\n", provider.address);
     assert!(exchange_bytes(&culvert.url, tunnel.as_bytes()).await.starts_with("HTTP/1.1 400"));
 }

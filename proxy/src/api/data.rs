@@ -81,6 +81,7 @@ pub async fn respond(
                 return meta::describe(&*engine.connect(account, trace)?, model, resource, method)
                     .await;
             }
+            (Surface::Unified, [_, _, "meta", _]) => return Err(takes_only("GET")),
             (Surface::Unified, [model, resource, rest @ ..]) => {
                 Call { model: Some((*model).to_owned()), ..call_of(&head.method, resource, rest)? }
             }
@@ -127,17 +128,8 @@ fn call_of(method: &Method, resource: &str, rest: &[&str]) -> Result<Call> {
         ("PATCH" | "PUT", [id]) => ("update", Some(id)),
         ("DELETE", [id]) => ("delete", Some(id)),
         ("POST", [name]) => (*name, None),
-        (_, [] | [_]) => {
-            let allowed = if rest.is_empty() {
-                "GET, HEAD, POST"
-            } else {
-                "GET, HEAD, POST, PUT, PATCH, DELETE"
-            };
-            return Err(wrong_method().with_headers(HeaderMap::from_iter([(
-                header::ALLOW,
-                HeaderValue::from_static(allowed),
-            )])));
-        }
+        (_, []) => return Err(takes_only("GET, HEAD, POST")),
+        (_, [_]) => return Err(takes_only("GET, HEAD, POST, PUT, PATCH, DELETE")),
         _ => return Err(no_route()),
     };
     Ok(Call {
@@ -146,6 +138,11 @@ fn call_of(method: &Method, resource: &str, rest: &[&str]) -> Result<Call> {
         id: id.map(|id| (*id).to_owned()),
         ..Call::default()
     })
+}
+
+fn takes_only(methods: &'static str) -> Error {
+    let allow = (header::ALLOW, HeaderValue::from_static(methods));
+    wrong_method().with_headers(HeaderMap::from_iter([allow]))
 }
 
 const IDEMPOTENCY_KEY: header::HeaderName = header::HeaderName::from_static("idempotency-key");

@@ -15,7 +15,7 @@ use utoipa_axum::routes;
 use super::App;
 use super::extract::{Admin, InEnvironment, Input, Params, Path, present};
 use super::listing::{List, Paging};
-use crate::error::{Code, Result};
+use crate::error::{Code, Error, Result};
 use crate::store::Saved;
 use crate::store::account::Account;
 use crate::store::authority::Authority;
@@ -80,6 +80,12 @@ async fn put_override(
     place: Place,
     Input(parts): Input<OverrideParts>,
 ) -> Result<Json<OverrideVersion>> {
+    // A request that lost its body would otherwise undo the whole override.
+    if parts.unified_model_override.is_none() && parts.integration_override.is_none() {
+        return Err(Error::invalid(
+            "send `unified_model_override` or `integration_override`; DELETE removes an override",
+        ));
+    }
     place.save(parts.over(Map::new())).await
 }
 

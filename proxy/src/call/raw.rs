@@ -51,7 +51,11 @@ impl Connected {
                 "a path cannot hold `.` or `..` as a segment, in any spelling",
             ));
         } else if call.method == http::Method::TRACE {
-            return Err(Error::invalid("TRACE would echo the credential, so it is refused"));
+            let others =
+                http::HeaderValue::from_static("GET, HEAD, POST, PUT, PATCH, DELETE, OPTIONS");
+            return Err(Error::invalid("TRACE would echo the credential, so it is refused")
+                .with_status(http::StatusCode::METHOD_NOT_ALLOWED)
+                .with_headers(HeaderMap::from_iter([(http::header::ALLOW, others)])));
         }
         let body =
             std::mem::replace(&mut call.body, Body::empty()).whole_if_within(HELD_BYTES).await?;
