@@ -24,7 +24,7 @@ pub struct List<T> {
 #[into_params(parameter_in = Query)]
 pub struct Paging {
     /// The most items to return: 100 unless given, and at most 1,000.
-    #[param(value_type = Option<u64>, minimum = 1)]
+    #[param(value_type = Option<usize>, minimum = 1)]
     limit: Option<String>,
     /// From the page before.
     next_cursor: Option<String>,

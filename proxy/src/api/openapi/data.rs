@@ -180,8 +180,8 @@ fn parameters() -> Value {
         ),
         query(
             "culvert_response_format",
-            json!({"type": "string", "enum": ["raw", "stream"]}),
-            "In place of the reply described here: `raw` gives the provider's as it came, and `stream` gives a list as NDJSON.",
+            json!({"type": "string", "enum": ["json", "raw", "stream"], "default": "json"}),
+            "`json` gives the reply described here, `raw` gives the provider's as it came, and `stream` gives a list as NDJSON.",
         ),
         query(
             "remote_query",

@@ -25,14 +25,6 @@ pub fn document() -> &'static Value {
     &DOCUMENT
 }
 
-/// Each operation of the document, after its HTTP method (in lower case) and its path.
-pub fn operations() -> impl Iterator<Item = (&'static str, &'static str, &'static Value)> {
-    document()["paths"].as_object().into_iter().flatten().flat_map(|(path, item)| {
-        let operations = item.as_object().into_iter().flatten();
-        operations.map(|(method, operation)| (method.as_str(), path.as_str(), operation))
-    })
-}
-
 /// Gets this document.
 #[utoipa::path(get, path = "/openapi.json", tag = "Operations", responses((status = OK, body = Object)))]
 async fn get_openapi(_: Caller) -> Json<&'static Value> {
@@ -41,6 +33,7 @@ async fn get_openapi(_: Caller) -> Json<&'static Value> {
 
 fn generate() -> Value {
     let mut document = json!(super::routes().into_openapi());
+    let schemas = document["components"]["schemas"].clone();
     document["info"] = json!({
         "title": "Culvert",
         "description": env!("CARGO_PKG_DESCRIPTION"),
@@ -63,7 +56,7 @@ fn generate() -> Value {
             }
         }
         paths.sort_keys();
-        paths.values_mut().flat_map(members).for_each(complete);
+        paths.values_mut().flat_map(members).for_each(|operation| complete(operation, &schemas));
     }
     document
 }
@@ -79,12 +72,19 @@ fn alias(path: &str, mut item: Value) -> Value {
 }
 
 /// Gives an operation the token and the failures of all, unless it says otherwise.
-fn complete(operation: &mut Value) {
+fn complete(operation: &mut Value, schemas: &Value) {
     let default = |slot: &mut Value, value: Value| {
         if slot.as_str().map_or(slot.is_null(), str::is_empty) {
             *slot = value;
         }
     };
+    // No body is read as `{}`, so a body is required only if one of its members is.
+    let reference =
+        operation["requestBody"]["content"]["application/json"]["schema"]["$ref"].as_str();
+    let body = reference.and_then(|reference| schemas.get(reference.rsplit('/').next()?));
+    if body.is_some_and(|body| body["type"] == "object" && body["required"].is_null()) {
+        operation["requestBody"]["required"] = false.into();
+    }
     default(&mut operation["security"], json!([{"bearer": []}]));
     for response in members(&mut operation["responses"]) {
         default(&mut response["description"], "Success.".into());
@@ -126,9 +126,14 @@ mod tests {
     #[test]
     fn every_operation_has_a_summary_and_an_id_of_its_own() {
         let mut ids = BTreeSet::new();
-        for (method, path, operation) in operations() {
-            assert!(operation["summary"].is_string(), "{method} {path} has no summary");
-            assert!(ids.insert(operation["operationId"].as_str()), "{method} {path} repeats an id");
+        for (path, item) in document()["paths"].as_object().unwrap() {
+            for (method, operation) in item.as_object().unwrap() {
+                assert!(operation["summary"].is_string(), "{method} {path} has no summary");
+                assert!(
+                    ids.insert(operation["operationId"].as_str()),
+                    "{method} {path} repeats an id"
+                );
+            }
         }
     }
 
