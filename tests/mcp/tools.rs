@@ -38,6 +38,15 @@ async fn described_methods_are_tools_over_mcp_and_rest() {
 }
 
 #[tokio::test]
+async fn a_key_alone_is_enough_where_a_file_has_two_ways_to_send_it() {
+    let provider = Provider::answering(json!([]));
+    let auth = "auth: [{type: header, headers: {x-key: '{{api_key}}'}}, {type: bearer, token: '{{api_key}}'}]";
+    let (_culvert, account) = connect(&provider, &format!("{auth}{RESOURCES}")).await;
+    Server::new(&account, json!({})).await.result("list_all_acme_orders", json!({}), false).await;
+    assert_eq!(provider.last().header("x-key"), Some(API_KEY));
+}
+
+#[tokio::test]
 async fn arguments_are_split_between_path_query_and_body() {
     let provider = Provider::answering(json!({"id": 7}));
     let (_culvert, account) = connect(&provider, RESOURCES).await;

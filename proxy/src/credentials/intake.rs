@@ -264,6 +264,12 @@ fn evident_auth<'a>(integration: &'a Integration, context: &Context) -> Result<&
     if fitting.len() > 1 {
         fitting.retain(|auth| auth.token_source().is_some() || !auth.credentials().is_empty());
     }
+    // Of static ways that only spell the same credential differently, the first is the usual one.
+    let spelled = |auth: &Auth| {
+        let members = auth.credentials().into_iter().map(|variable| variable.root().to_owned());
+        auth.token_source().is_none().then(|| members.collect::<Vec<_>>())
+    };
+    fitting.dedup_by(|later, first| spelled(first).is_some() && spelled(first) == spelled(later));
     match fitting[..] {
         [auth] => Ok(auth),
         [] if !lacks.is_empty() => Err(Error::invalid(lacks.join("; "))),
