@@ -55,6 +55,11 @@ fn generate() -> Value {
                 paths.entry(plural).or_insert(item);
             }
         }
+        for path in CHALLENGED {
+            if let Some(item) = paths.get_mut(path) {
+                item["get"] = challenge(item["post"].clone());
+            }
+        }
         paths.sort_keys();
         paths.values_mut().flat_map(members).for_each(|operation| complete(operation, &schemas));
     }
@@ -69,6 +74,21 @@ fn alias(path: &str, mut item: Value) -> Value {
         operation["description"] = format!("Another name for `{path}`.").into();
     }
     item
+}
+
+/// A webhook URL's GET, from its POST.
+fn challenge(mut operation: Value) -> Value {
+    let id = format!("{}_challenge", operation["operationId"].as_str().unwrap_or_default());
+    operation["operationId"] = id.into();
+    operation["summary"] = "Answers a provider that checks this URL with a GET.".into();
+    operation["responses"] = json!({"200": {
+        "description": "What the integration's `challenge` gives.",
+        "content": {"application/json": {}, "text/plain": {}},
+    }});
+    if let Some(members) = operation.as_object_mut() {
+        members.shift_remove("requestBody");
+    }
+    operation
 }
 
 /// Gives an operation the token and the failures of all, unless it says otherwise.
@@ -105,6 +125,10 @@ fn component(kind: &str, name: &str) -> Value {
 /// The paths that the router also serves under a plural name.
 const PLURALS: [(&str, &str); 2] =
     [("/integrated-account", "/integrated-accounts"), ("/batch-request", "/batch-requests")];
+
+/// The paths whose POST handler takes a GET too.
+const CHALLENGED: [&str; 2] =
+    ["/integrated-account-webhook/{id}", "/environment-integration-webhook/{environment}/{name}"];
 
 #[cfg(test)]
 mod tests {
