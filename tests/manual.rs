@@ -46,6 +46,22 @@ fn every_page_is_in_the_binary() {
 }
 
 #[test]
+fn llms_txt_lists_every_page_and_nothing_that_is_missing() {
+    let index = fs::read_to_string(format!("{TOP}/llms.txt")).unwrap();
+    let links: Vec<_> =
+        index.split("](").skip(1).filter_map(|rest| rest.split(')').next()).collect();
+    let mut unlisted = pages().into_iter().map(|(path, _)| path).collect::<Vec<_>>();
+    unlisted.retain(|path| !links.contains(&path.as_str()));
+    assert!(unlisted.is_empty(), "add `- [Title](path): summary` to llms.txt for {unlisted:?}");
+    for link in links {
+        assert!(
+            fs::exists(format!("{TOP}/{link}")).unwrap(),
+            "llms.txt lists {link}, which is gone"
+        );
+    }
+}
+
+#[test]
 fn a_page_is_found_by_what_people_call_it() {
     let vault = call("get_doc_page", json!({"page": "vault"})).unwrap();
     let title = vault.lines().next().unwrap().trim_start_matches("# ");
