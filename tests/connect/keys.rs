@@ -169,3 +169,16 @@ webhook:
     let refusal = Culvert::builder().integration(file).try_start().err().unwrap();
     assert!(refusal.contains("a form cannot write"), "{refusal}");
 }
+
+#[tokio::test]
+async fn a_new_key_leaves_the_client_secret_that_verifies_webhooks() {
+    let provider = Provider::answering(json!({}));
+    let rest = "webhook: {verify: {type: bearer, token: '{{client_secret}}'}, events: '[]'}";
+    let culvert = Culvert::builder().integration(acme(&provider, rest)).start();
+    let account =
+        culvert.account("acme", json!({"api_key": "old", "client_secret": "signs"})).await;
+    let mut browser = Browser::for_account(&culvert, &account).await;
+    browser.enter("bearer", json!({"api_key": "new"})).await.expect(200);
+    let event = culvert.post(&format!("/integrated-account-webhook/{}", account.id), json!({}));
+    assert_eq!(event.token("signs").await.status / 100, 2);
+}

@@ -171,7 +171,9 @@ impl Way<'_> {
         let secrets =
             read.filter(|name| *name != "oauth" && self.integration.secrets.includes(name));
         let mut whole = patch.clone();
-        for name in secrets.chain(["client_id", "client_secret"]) {
+        // Beside a static key a client is no credential, but its secret may verify webhooks.
+        let client = self.auth.token_source().map(|_| ["client_id", "client_secret"]);
+        for name in secrets.chain(client.into_iter().flatten()) {
             whole.entry(name).or_insert(Value::Null);
         }
         whole
