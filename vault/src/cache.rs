@@ -16,8 +16,9 @@ use crate::record::{Address, Record};
 
 pub(crate) struct Cache {
     present: moka::sync::Cache<Address, Entry>,
-    /// Kept apart, so that a stranger who tries ids cannot push records out.
-    absent: moka::sync::Cache<Address, Entry>,
+    /// Kept apart, so that a stranger who tries ids cannot push records out. Such an id may be
+    /// any text of a caller's, so only its digest is held.
+    absent: moka::sync::Cache<Digest, Entry>,
     /// Goes up when the cache is cleared. An entry of an earlier era does not count.
     era: AtomicU64,
     stripes: Vec<Mutex<u64>>,
@@ -26,13 +27,11 @@ pub(crate) struct Cache {
 
 impl Cache {
     pub(crate) fn new() -> Self {
-        let bounded = |bytes| {
-            let builder = moka::sync::Cache::builder().max_capacity(bytes).weigher(weigh);
-            builder.time_to_live(FRESH_FOR + OUTAGE_GRACE).build()
-        };
+        let present = moka::sync::Cache::builder().max_capacity(PRESENT_BYTES).weigher(weigh);
+        let absent = moka::sync::Cache::builder().max_capacity(ABSENT_IDS);
         Self {
-            present: bounded(PRESENT_BYTES),
-            absent: bounded(ABSENT_BYTES),
+            present: present.time_to_live(FRESH_FOR + OUTAGE_GRACE).build(),
+            absent: absent.time_to_live(FRESH_FOR + OUTAGE_GRACE).build(),
             era: AtomicU64::new(0),
             stripes: (0..STRIPES).map(|_| Mutex::new(0)).collect(),
             hasher: RandomState::new(),
@@ -41,7 +40,7 @@ impl Cache {
 
     pub(crate) fn get(&self, kind: &str, id: &str) -> Option<Entry> {
         let key = Key { kind, id };
-        let entry = self.present.get(&key).or_else(|| self.absent.get(&key))?;
+        let entry = self.present.get(&key).or_else(|| self.absent.get(&self.digest(key)))?;
         (entry.era == self.era.load(Ordering::SeqCst)).then_some(entry)
     }
 
@@ -69,7 +68,11 @@ impl Cache {
 
     fn remove(&self, key: Key<'_>) {
         self.present.invalidate(&key);
-        self.absent.invalidate(&key);
+        self.absent.invalidate(&self.digest(key));
+    }
+
+    fn digest(&self, key: Key<'_>) -> Digest {
+        [0_u8, 1].map(|half| self.hasher.hash_one((half, key)))
     }
 
     fn stripe(&self, key: Key<'_>) -> &Mutex<u64> {
@@ -119,15 +122,19 @@ impl Fill<'_> {
             }
             return;
         }
-        let (home, other) = match record {
-            Some(_) => (&cache.present, &cache.absent),
-            None => (&cache.absent, &cache.present),
-        };
-        other.invalidate(&key);
-        let address = Address { kind: key.kind.to_owned(), id: key.id.to_owned() };
-        home.insert(address, Entry { record, read_at: began, era });
+        let entry = Entry { record, read_at: began, era };
+        if entry.record.is_some() {
+            cache.absent.invalidate(&cache.digest(key));
+            cache.present.insert(Address { kind: key.kind.into(), id: key.id.into() }, entry);
+        } else {
+            cache.present.invalidate(&key);
+            cache.absent.insert(cache.digest(key), entry);
+        }
     }
 }
+
+/// 128 bits of a hash under this process's random key.
+type Digest = [u64; 2];
 
 /// A borrowed [`Address`] that hashes the same, so that a hit allocates nothing.
 #[derive(Clone, Copy, Hash)]
@@ -155,7 +162,7 @@ const FRESH_FOR: Duration = Duration::from_secs(60);
 const OUTAGE_GRACE: Duration = Duration::from_secs(15 * 60);
 /// Room for 250,000 records of 1.5 KB.
 const PRESENT_BYTES: u64 = 512 << 20;
-const ABSENT_BYTES: u64 = 32 << 20;
+const ABSENT_IDS: u64 = 50_000;
 const ENTRY_OVERHEAD: usize = 512;
 const STRIPES: usize = 4096;
 
@@ -209,11 +216,11 @@ mod tests {
     fn unknown_ids_are_bounded_and_push_no_record_out() {
         let cache = Cache::new();
         cache.begin_fill("k", "a").finish(record(1));
-        for n in 0..30_000 {
-            cache.begin_fill("k", &format!("{n:01000}")).finish(None);
+        for n in 0..ABSENT_IDS + 1000 {
+            cache.begin_fill("k", &n.to_string()).finish(None);
         }
         cache.absent.run_pending_tasks();
-        assert!(cache.absent.entry_count() < 25_000);
+        assert!(cache.absent.entry_count() <= ABSENT_IDS);
         assert_eq!(cached_version(&cache), Some(1));
     }
 
