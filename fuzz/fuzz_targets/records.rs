@@ -56,7 +56,7 @@ fn read(body: &[u8], source: Source, path: &[String], chunk: usize) -> Result<Pa
                 None => reader.finish(),
             },
             Next::End => {
-                return Ok(Page { records, surround: reader.surround(), shape: reader.shape() });
+                return Ok(Page { records, surround: reader.surround()?, shape: reader.shape() });
             }
         }
     }

@@ -264,6 +264,7 @@ impl From<ReadError> for Error {
         match error {
             ReadError::TooLarge { .. } => Code::TooLarge
                 .error(format!("{error}; ask for less, use /raw, or raise --max-record-size")),
+            ReadError::TooManyValues { .. } => Code::TooLarge.error(error.to_string()),
             ReadError::TooDeep { .. } => {
                 Code::TooLarge.error(format!("{error}; use /raw, or raise --max-depth"))
             }

@@ -32,6 +32,9 @@ pub struct Limits {
     /// How deeply a body or record may nest
     #[arg(long, value_name = "N", default_value = "100", value_parser = count)]
     pub max_depth: usize,
+    /// The values in a body or record that is parsed; records that only pass through have no limit
+    #[arg(long, value_name = "N", default_value = "500000", value_parser = count)]
+    pub max_values: usize,
     /// The time of one evaluation of a mapping
     #[arg(long, value_name = "TIME", default_value = "1s", value_parser = time)]
     pub max_expression_time: Duration,
@@ -90,6 +93,7 @@ impl Limits {
         culvert_config::expression::Limits {
             time: self.max_expression_time,
             max_bytes: self.max_expression_size,
+            max_values: self.max_values,
             ..Default::default()
         }
     }

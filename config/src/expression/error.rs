@@ -120,6 +120,8 @@ pub(crate) struct Fault {
 impl Fault {
     pub const OUT_OF_TIME: Self = Self::new("D1012", "the time limit was reached");
     pub const TOO_LARGE: Self = Self::new("U1001", "a value is larger than the size limit");
+    pub const TOO_MANY_VALUES: Self =
+        Self::new("U1001", "the input has too many values; see --max-values");
     pub const TOO_DEEP: Self = Self::new("U1001", "a value is nested too deeply");
     pub const RAISED: Self = Self::new("D3137", "the expression raised an error");
     pub const NOT_JSON: Self = Self::new("C1001", "the input is not JSON in UTF-8");

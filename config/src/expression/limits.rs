@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use serde_json::Value;
 
 use super::functions::Allowance;
-use super::json::Json;
+use super::json::{Json, MAX_VALUES};
 use super::{EvalError, Fault};
 
 /// The bounds of one evaluation. All the layers and fields of a mapping share them.
@@ -16,6 +16,8 @@ pub struct Limits {
     pub time: Duration,
     /// The size of a string, and of the result as JSON. A list may have a sixteenth as many items.
     pub max_bytes: usize,
+    /// How many values a record may hold.
+    pub max_values: usize,
     /// How deeply the parts of an expression, and its calls, may nest while it runs.
     pub max_depth: usize,
     /// How many parts of one expression may be evaluated.
@@ -45,6 +47,7 @@ impl Default for Limits {
         Self {
             time: Duration::from_secs(1),
             max_bytes: 16 << 20,
+            max_values: MAX_VALUES,
             max_depth: 1000,
             max_steps: 50_000_000,
         }
@@ -97,7 +100,7 @@ impl Budget {
         if record.len() as u128 * PARSE_NANOS_PER_BYTE > self.limits.time.as_nanos() {
             return Err(Fault::OUT_OF_TIME);
         }
-        Json::parse(record)
+        Json::parse_within(record, self.limits.max_values)
     }
 
     /// Turns the result of an evaluation into the caller's own value, if it is small enough.

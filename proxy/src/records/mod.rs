@@ -24,7 +24,7 @@ mod xml;
 
 pub use document::document;
 pub use inflate::Inflater;
-pub use json::{one_line, select, to_value};
+pub use json::{one_line, select, set_max_values, to_value};
 pub use reader::{Next, RecordReader};
 
 /// What the headers of a body say about its bytes.
@@ -133,6 +133,12 @@ pub enum ReadError {
     #[error("the document is nested more than {limit} levels deep")]
     TooDeep {
         /// The most that is allowed, in levels.
+        limit: usize,
+    },
+    /// The document would take too much memory once parsed.
+    #[error("the document has more than {limit} values, the limit that --max-values sets")]
+    TooManyValues {
+        /// The most that is allowed.
         limit: usize,
     },
     /// The body is compressed in a way that cannot be undone here.

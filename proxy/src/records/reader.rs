@@ -67,8 +67,8 @@ impl RecordReader {
 
     /// The document with its list emptied: cursors, totals and errors. Before the end it holds
     /// the members that are complete so far. An empty body has none.
-    pub fn surround(&self) -> Option<Value> {
-        to_value(&self.splitter.surround()?).ok()
+    pub fn surround(&self) -> Result<Option<Value>, ReadError> {
+        self.splitter.surround().map(|json| to_value(&json)).transpose()
     }
 
     /// What stood at the path. This is certain only at the end.

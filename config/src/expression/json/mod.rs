@@ -18,6 +18,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use serde_json::Value;
 
+pub(crate) use self::parse::MAX_VALUES;
 use super::Fault;
 
 /// A JSON value. It has no `Debug`, because it holds a customer's data.

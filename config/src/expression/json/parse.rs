@@ -8,8 +8,12 @@ use crate::expression::Fault;
 
 impl<'a> Json<'a> {
     pub fn parse(text: &'a [u8]) -> Result<Self, Fault> {
+        Self::parse_within(text, MAX_VALUES)
+    }
+
+    pub fn parse_within(text: &'a [u8], max_values: usize) -> Result<Self, Fault> {
         let text = str::from_utf8(text).map_err(|_| Fault::NOT_JSON)?;
-        let mut parser = Parser { text, at: 0, values: 0 };
+        let mut parser = Parser { text, at: 0, values_left: max_values };
         let value = parser.value(0)?;
         if parser.next_token().is_some() { Err(Fault::NOT_JSON) } else { Ok(value) }
     }
@@ -18,15 +22,12 @@ impl<'a> Json<'a> {
 struct Parser<'a> {
     text: &'a str,
     at: usize,
-    values: usize,
+    values_left: usize,
 }
 
 impl<'a> Parser<'a> {
     fn value(&mut self, depth: usize) -> Result<Json<'a>, Fault> {
-        self.values += 1;
-        if self.values > MAX_VALUES {
-            return Err(Fault::TOO_LARGE);
-        }
+        self.values_left = self.values_left.checked_sub(1).ok_or(Fault::TOO_MANY_VALUES)?;
         match self.next_token().ok_or(Fault::NOT_JSON)? {
             b'"' => self.string().map(Json::String),
             b'{' | b'[' if depth == MAX_DEPTH => Err(Fault::TOO_DEEP),
@@ -195,4 +196,4 @@ pub(super) fn plain_length(bytes: &[u8]) -> usize {
 }
 
 /// A value takes far more memory than the two bytes of text that it may be written in.
-const MAX_VALUES: usize = 1 << 20;
+pub(crate) const MAX_VALUES: usize = 1 << 20;

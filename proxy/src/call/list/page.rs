@@ -229,7 +229,7 @@ impl Page {
     }
 
     async fn judge(&self, connected: &Connected, plan: &Plan) -> Result<Value> {
-        let surround = self.reader.surround().unwrap_or_default();
+        let surround = self.reader.surround()?.unwrap_or_default();
         if connected.judges_successes(Some(&plan.method)) {
             connected.accept(Some(&plan.method), &self.answer, &to_json(&surround)).await?;
         }

@@ -14,7 +14,7 @@ pub(super) use scan::{is_space, validate};
 pub use select::select;
 pub(super) use split::JsonSplitter;
 pub(super) use string::quote;
-pub use value::to_value;
+pub use value::{set_max_values, to_value};
 
 /// Appends valid JSON to `out` without its line breaks, for NDJSON.
 pub fn one_line(json: &[u8], out: &mut Vec<u8>) {

@@ -3,9 +3,11 @@
 //! `serde_json::from_slice` would refuse a lone surrogate, stop short of our depth limit, and give
 //! a meaning of its own to keys such as `$serde_json::private::Number`.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use serde_json::{Map, Value};
 
-use super::scan::{INVALID, is_in_number, validate};
+use super::scan::{INVALID, is_in_number, is_space, validate};
 use super::string::unquote;
 use crate::records::charset::NOT_UTF8;
 use crate::records::{Limits, ReadError};
@@ -14,7 +16,39 @@ use crate::records::{Limits, ReadError};
 pub fn to_value(json: &[u8]) -> Result<Value, ReadError> {
     let text = str::from_utf8(json).map_err(|_| NOT_UTF8)?;
     validate(json, MAX_DEPTH)?;
+    let limit = MAX_VALUES.load(Ordering::Relaxed);
+    // A value and its comma take two bytes or more, so most documents need no count.
+    if json.len() / 2 >= limit && count_values(json) > limit {
+        return Err(ReadError::TooManyValues { limit });
+    }
     Builder { rest: text }.value().ok_or(INVALID)
+}
+
+/// Bounds the values that [`to_value`] builds of one document, anywhere in this process. Each takes
+/// up to a hundred times the memory of its text, so a bound on bytes is not enough.
+pub fn set_max_values(limit: usize) {
+    MAX_VALUES.store(limit, Ordering::Relaxed);
+}
+
+/// In valid JSON, each value but the outermost follows a comma or is the first in its container.
+fn count_values(json: &[u8]) -> usize {
+    let (mut count, mut at, mut before) = (1, 0, b' ');
+    while let Some(&byte) = json.get(at) {
+        match byte {
+            b',' | b'[' | b'{' => count += 1,
+            b']' | b'}' if matches!(before, b'[' | b'{') => count -= 1,
+            b'"' => {
+                at += 1;
+                while let Some(&inside) = json.get(at).filter(|&&inside| inside != b'"') {
+                    at += if inside == b'\\' { 2 } else { 1 };
+                }
+            }
+            _ => {}
+        }
+        before = if is_space(byte) { before } else { byte };
+        at += 1;
+    }
+    count
 }
 
 struct Builder<'a> {
@@ -73,3 +107,17 @@ impl Builder<'_> {
 
 /// Room for all that a reader gives: a level of XML can become an array and an object.
 const MAX_DEPTH: usize = 2 * Limits::MAX_DEPTH + 1;
+
+static MAX_VALUES: AtomicUsize = AtomicUsize::new(usize::MAX);
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn counts_values_and_not_keys_or_the_text_of_strings() {
+        for (json, count) in
+            [("7", 1), ("[ ]", 1), ("[[],{}]", 3), (r#"{"a,[":"\",{","b":[1,"["]}"#, 5)]
+        {
+            assert_eq!(super::count_values(json.as_bytes()), count, "{json}");
+        }
+    }
+}

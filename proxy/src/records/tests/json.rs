@@ -29,7 +29,10 @@ fn a_record_and_the_members_before_it_are_known_before_the_end() {
     assert_eq!(reader.next(), Ok(Next::Record(br#"{"id": 1}"#)));
     reader.push(r#"], "next": "c"#.into());
     assert_eq!(reader.next(), Ok(Next::NeedInput));
-    assert_eq!(reader.surround(), Some(json!({"ok": false, "data": {"total": 2, "items": []}})));
+    assert_eq!(
+        reader.surround().unwrap(),
+        Some(json!({"ok": false, "data": {"total": 2, "items": []}}))
+    );
 }
 
 #[test]

@@ -109,7 +109,7 @@ impl Reply {
             }
         }
         assert_eq!(reader.next(), Ok(Next::End));
-        Ok(Page { records, surround: reader.surround(), shape: reader.shape() })
+        Ok(Page { records, surround: reader.surround()?, shape: reader.shape() })
     }
 
     /// The records, as one array.

@@ -86,7 +86,10 @@ fn a_record_and_the_members_before_it_are_known_before_the_end() {
     reader.push("<r ok='no'><total>2</total><i>1</i><i>2".into());
     assert_eq!(reader.next(), Ok(Next::Record(b"\"1\"")));
     assert_eq!(reader.next(), Ok(Next::NeedInput));
-    assert_eq!(reader.surround(), Some(json!({"r": {"@ok": "no", "total": "2", "i": []}})));
+    assert_eq!(
+        reader.surround().unwrap(),
+        Some(json!({"r": {"@ok": "no", "total": "2", "i": []}}))
+    );
 }
 
 #[test]
