@@ -32,6 +32,7 @@ use serde_json::{Map, Value};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 pub use evaluate::Evaluator;
+pub use list::cursor::State as CursorState;
 pub use parameters::{Query, is_own_parameter};
 pub use payload::Payload;
 pub use raw::RawCall;

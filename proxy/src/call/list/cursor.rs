@@ -5,6 +5,7 @@
 
 use base64::prelude::*;
 use culvert_config::unified::Envelope;
+use culvert_vault::Vault;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
@@ -21,14 +22,15 @@ pub struct ListRequest {
     binding: Vec<u8>,
 }
 
+/// What a cursor holds.
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) struct State {
+pub struct State {
     #[serde(rename = "q")]
     query: Query,
     #[serde(rename = "b", default, skip_serializing_if = "Value::is_null")]
     body: Value,
     #[serde(rename = "p")]
-    pub position: Position,
+    pub(super) position: Position,
 }
 
 impl Connected {
@@ -58,11 +60,8 @@ impl Connected {
             position: Position::default(),
         };
         if let Some(cursor) = cursor {
-            let sealed = cursor.as_str().and_then(|text| BASE64_URL_SAFE_NO_PAD.decode(text).ok());
-            let opened =
-                sealed.and_then(|sealed| self.engine.store.vault.open_ticket(&binding, &sealed));
-            let first: State = opened
-                .and_then(|plain| serde_json::from_slice(&plain).ok())
+            let first = (cursor.as_str())
+                .and_then(|cursor| State::open(&self.engine.store.vault, &binding, cursor))
                 .ok_or_else(|| Code::InvalidCursor.error(FOREIGN))?;
             if !state.query.is_within(&first.query)
                 || !(state.body.is_null()
@@ -82,9 +81,20 @@ impl Connected {
 impl ListRequest {
     /// The cursor that goes on from `position`.
     pub(super) fn cursor(&self, connected: &Connected, position: Position) -> String {
-        let state = to_json(&State { position, ..self.state.clone() });
-        BASE64_URL_SAFE_NO_PAD
-            .encode(connected.engine.store.vault.seal_ticket(&self.binding, &state))
+        State { position, ..self.state.clone() }.seal(&connected.engine.store.vault, &self.binding)
+    }
+}
+
+impl State {
+    /// The cursor that holds this state, and opens only with `binding`.
+    pub fn seal(&self, vault: &Vault, binding: &[u8]) -> String {
+        BASE64_URL_SAFE_NO_PAD.encode(vault.seal_ticket(binding, &to_json(self)))
+    }
+
+    /// The state in `cursor`, if that is whole and was sealed with `binding`.
+    pub fn open(vault: &Vault, binding: &[u8], cursor: &str) -> Option<Self> {
+        let sealed = BASE64_URL_SAFE_NO_PAD.decode(cursor).ok()?;
+        serde_json::from_slice(&vault.open_ticket(binding, &sealed)?).ok()
     }
 }
 

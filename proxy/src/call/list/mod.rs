@@ -3,7 +3,7 @@
 //! The status is held until 64 KiB are ready, the list ends, or a moment has passed since its first
 //! record. After that nothing is read unless the caller takes it, and a failure breaks the stream.
 
-mod cursor;
+pub(super) mod cursor;
 mod page;
 mod position;
 mod tracker;
