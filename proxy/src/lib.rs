@@ -30,4 +30,5 @@ pub mod error;
 pub mod random;
 pub mod records;
 pub mod sync;
+pub mod wipe;
 pub mod wire;

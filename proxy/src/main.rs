@@ -1,7 +1,7 @@
 //! The `culvert` command.
 
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: culvert_proxy::wipe::Allocator = culvert_proxy::wipe::Allocator;
 
 fn main() -> std::process::ExitCode {
     culvert_proxy::cli::main()

@@ -1,7 +1,9 @@
-//! Whether the server is up, and whether it can serve.
+//! Whether the server is up, whether it can serve, and how it is doing.
 
 use axum::Json;
 use axum::extract::State;
+use axum::response::IntoResponse;
+use http::header;
 use serde::Serialize;
 use utoipa::ToSchema;
 use utoipa_axum::router::OpenApiRouter;
@@ -9,10 +11,16 @@ use utoipa_axum::routes;
 
 use super::App;
 use super::extract::Caller;
-use crate::error::Result;
+use crate::error::{Code, Result};
+use crate::log;
+use crate::store::authority::Authority;
 
 pub fn routes() -> OpenApiRouter<App> {
-    OpenApiRouter::new().routes(routes!(healthz)).routes(routes!(readyz)).routes(routes!(ping))
+    OpenApiRouter::new()
+        .routes(routes!(healthz))
+        .routes(routes!(readyz))
+        .routes(routes!(ping))
+        .routes(routes!(metrics))
 }
 
 /// All is well.
@@ -41,4 +49,14 @@ async fn ping(_: Caller) -> Json<Healthy> {
     HEALTHY
 }
 
+/// Metrics for Prometheus. They cover every environment, so only the operator's token reads them.
+#[utoipa::path(get, path = "/metrics", tag = "Operations", responses((status = OK, body = String, content_type = "application/openmetrics-text")))]
+async fn metrics(State(app): State<App>, Caller(caller): Caller) -> Result<impl IntoResponse> {
+    if caller.id != Authority::operator().id {
+        return Err(Code::Forbidden.error("only the operator's token may read the metrics"));
+    }
+    Ok(([(header::CONTENT_TYPE, OPEN_METRICS)], log::metrics::render(app.engine.calls_in_flight())))
+}
+
+const OPEN_METRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
 const HEALTHY: Json<Healthy> = Json(Healthy { status: "ok" });

@@ -13,6 +13,7 @@ use tokio::sync::Semaphore;
 use super::Engine;
 use crate::error::{Code, Result};
 use crate::sync::{PerKey, Share};
+use crate::wipe;
 
 /// Evaluates for one account, or one caller.
 pub struct Evaluator {
@@ -85,7 +86,9 @@ impl Evaluator {
         let limits = self.limits;
         let task = tokio::task::spawn_blocking(move || {
             let _held = permits;
-            job(limits)
+            let outcome = job(limits);
+            wipe::stack();
+            outcome
         });
         task.await.map_err(|_| Code::Internal.error("a mapping failed unexpectedly"))
     }

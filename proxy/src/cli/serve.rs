@@ -3,18 +3,23 @@
 use anyhow::Result;
 
 use crate::log;
+use crate::server::sandbox::Sandbox;
 use crate::server::settings::Settings;
 use crate::server::{Prepared, runtime, secrets, stop_signal};
 
 pub fn run(settings: Settings) -> Result<()> {
+    let sandbox = Sandbox::hide_memory();
     log::set_level(settings.log_level);
     let (threads, place) = (settings.threads, settings.vault.clone());
-    let prepared = Prepared::new(settings, secrets::admin_token()?, || place.access(true))?;
+    let prepared =
+        Prepared::new(settings, sandbox, secrets::admin_token()?, || place.access(true))?;
+    secrets::wipe_variables();
     log::start()?;
     let runtime = runtime(threads)?;
     let outcome = runtime.block_on(async {
         let stop = stop_signal()?;
-        let server = prepared.start().await?;
+        let mut server = prepared.start().await?;
+        server.follow_files()?;
         println!("Culvert is listening on {}", server.url);
         server.run(stop).await;
         Ok(())

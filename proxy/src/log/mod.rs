@@ -3,6 +3,7 @@
 //! An entry is a typed record with a fixed list of fields, and none of them takes text from a
 //! caller or a provider. Dependencies' own records, which do quote requests, are compiled out.
 
+pub mod metrics;
 mod sink;
 
 use std::sync::atomic::{AtomicU8, Ordering};
@@ -99,6 +100,9 @@ impl Entry {
             #[serde(flatten)]
             entry: &'a Entry,
         }
+        if event != REQUEST {
+            metrics::count_event(event);
+        }
         if enabled(level) {
             sink::append(&Line { time: Timestamp::now(), level, event, entry: self });
         }
@@ -143,5 +147,8 @@ pub fn hide_panic_messages() {
         flush();
     }));
 }
+
+/// The event of a request that has ended.
+pub const REQUEST: &str = "request";
 
 static LEVEL: AtomicU8 = AtomicU8::new(Level::Info as u8);

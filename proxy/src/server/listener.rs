@@ -12,6 +12,7 @@ use tokio_rustls::TlsAcceptor;
 use tokio_util::task::TaskTracker;
 
 use super::exchange::{Handler, Service};
+use super::http2;
 use crate::log::{self, Level};
 use crate::socket::Socket;
 
@@ -39,7 +40,10 @@ pub async fn serve<H: Handler>(
                     if let Ok(Some(stream)) =
                         timeout(service.limits.idle_timeout, open(tcp, tls, &shutdown)).await
                     {
-                        service.process_new(stream, &shutdown).await;
+                        match stream.selected_alpn_proto() {
+                            Some(_) => Box::pin(http2::serve(service, stream, &shutdown)).await,
+                            None => drop(service.process_new(stream, &shutdown).await),
+                        }
                     }
                 });
             }

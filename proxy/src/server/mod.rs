@@ -1,23 +1,32 @@
 //! The server: from settings to a listening process, and back down.
 //!
 //! Starting has two halves. [`Prepared::new`] reads files and binds the port, and starts no thread.
+//! It ends by entering the sandbox, which binds only threads that start afterwards.
 //! [`Prepared::start`] opens the vault on a runtime.
 
 pub mod exchange;
 mod feed;
 mod head;
+mod http2;
 pub mod listener;
+mod reload;
+pub mod sandbox;
 pub mod secrets;
 pub mod settings;
 pub mod tls;
 
+use std::fs::DirBuilder;
 use std::net::{SocketAddr, TcpListener, ToSocketAddrs};
+use std::os::unix::fs::DirBuilderExt;
+use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail};
 use culvert_config::Catalog;
 use culvert_config::catalog::Loaded;
 use culvert_config::models::Models;
+use culvert_vault::Location;
 use http::request::Parts;
 use secrecy::{ExposeSecret, SecretString};
 use tokio::signal::unix::{SignalKind, signal};
@@ -25,6 +34,8 @@ use tokio::sync::watch;
 use tokio_util::task::TaskTracker;
 
 use self::exchange::{Handler, Service};
+use self::reload::Watched;
+use self::sandbox::Sandbox;
 use self::secrets::VaultAccess;
 use self::settings::Settings;
 use self::tls::Certificate;
@@ -38,8 +49,9 @@ use crate::store::Store;
 use crate::upstream::tls::Tls;
 use crate::upstream::{Dialer, Guard, Upstream};
 use crate::webhooks::Webhooks;
+use crate::{records, wipe};
 
-/// A server whose files are read and whose port is bound.
+/// A server whose files are read, whose port is bound, and which can write only to its vault.
 pub struct Prepared {
     settings: Settings,
     vault: VaultAccess,
@@ -48,6 +60,8 @@ pub struct Prepared {
     dialer: Dialer,
     certificate: Option<Arc<Certificate>>,
     listener: TcpListener,
+    watched: Vec<Watched>,
+    sandbox: Sandbox,
 }
 
 /// A server whose vault is open.
@@ -59,6 +73,7 @@ pub struct Server {
     service: Service<Logged>,
     tls: Option<tokio_rustls::TlsAcceptor>,
     listener: tokio::net::TcpListener,
+    watched: Vec<Watched>,
     /// Work that must end before the process does.
     tasks: TaskTracker,
 }
@@ -73,9 +88,12 @@ impl Prepared {
     /// Reads all that `settings` name. `vault` is asked last, since it may write a first key.
     pub fn new(
         settings: Settings,
+        mut sandbox: Sandbox,
         admin_token: Option<SecretString>,
         vault: impl FnOnce() -> Result<VaultAccess>,
     ) -> Result<Self> {
+        let mut watched =
+            Vec::from_iter(settings.integrations.as_deref().map(Watched::integrations));
         let catalog = load_catalog(settings.integrations.as_deref())?;
         let roots = settings.upstream_ca.as_deref().map(tls::read_pem).transpose()?;
         let tls = Tls::new(roots.as_ref().map(|pem| &pem[..]))
@@ -90,16 +108,40 @@ impl Prepared {
             (None, None) => None,
             _ => bail!("--tls-cert and --tls-key go together"),
         };
+        watched.extend(certificate.clone().map(Watched::certificate));
         let listener = bind(&settings.listen)
             .with_context(|| format!("cannot listen on {}", settings.listen))?;
-        Ok(Self { vault: vault()?, settings, admin_token, catalog, dialer, certificate, listener })
+        let vault = vault()?;
+        sandbox.confine(make_data_dir(&vault.location)?);
+        Ok(Self {
+            settings,
+            vault,
+            admin_token,
+            catalog,
+            dialer,
+            certificate,
+            listener,
+            watched,
+            sandbox,
+        })
     }
 
     /// Opens the vault, making it if there is none.
     pub async fn start(self) -> Result<Server> {
-        let Self { settings, mut vault, admin_token, catalog, dialer, certificate, listener } =
-            self;
+        let Self {
+            settings,
+            mut vault,
+            admin_token,
+            catalog,
+            dialer,
+            certificate,
+            listener,
+            watched,
+            sandbox,
+        } = self;
         let vault = vault.open(true).await?;
+        sandbox.report(vault.keys_locked(), settings.require_sandbox)?;
+        records::set_max_values(settings.limits.max_values);
         let store = Arc::new(Store::new(vault, catalog));
         let (operator, made) = store
             .operator_token(admin_token.as_ref())
@@ -141,12 +183,18 @@ impl Prepared {
             service,
             tls,
             listener: tokio::net::TcpListener::from_std(listener)?,
+            watched,
             tasks,
         })
     }
 }
 
 impl Server {
+    /// Reloads the integration files and the certificate from now on, when they change and on SIGHUP.
+    pub fn follow_files(&mut self) -> std::io::Result<()> {
+        reload::follow(std::mem::take(&mut self.watched), self.engine.store.clone())
+    }
+
     /// Serves until `stop`. Then calls in flight and refreshes get `--shutdown-timeout` to finish.
     pub async fn run(self, stop: impl Future<Output = ()>) {
         let Self { engine, webhooks, service, tls, listener, tasks, .. } = self;
@@ -155,6 +203,7 @@ impl Server {
         tokio::select! {
             () = stop => {}
             () = webhooks.keep_delivering() => {}
+            () = wipe_stacks(&engine) => {}
             _ = async { tokio::join!(engine.upstream.sweep(), engine.credentials.keep_fresh(), engine.store.forget_expired()) } => {}
         }
         log::notice(
@@ -189,16 +238,34 @@ impl Handler for Logged {
     }
 
     fn finished(&self, entry: &Entry) {
+        log::metrics::count_request(entry);
         if entry.code == Some(Code::Internal.name()) {
-            entry.write(Level::Error, "request");
+            entry.write(Level::Error, log::REQUEST);
         } else if self.logs_access {
-            entry.write(Level::Info, "request");
+            entry.write(Level::Info, log::REQUEST);
         }
     }
 }
 
+/// The directory of an embedded vault, which must exist before writes can be confined to it.
+fn make_data_dir(location: &Location) -> Result<Option<&Path>> {
+    let Location::Embedded(dir) = location else { return Ok(None) };
+    let made = DirBuilder::new().recursive(true).mode(0o700).create(dir);
+    made.with_context(|| format!("cannot make the data directory {}", dir.display()))?;
+    Ok(Some(dir))
+}
+
+/// A busy thread overwrites its own stack, but an idle one would keep pieces of its last call.
+async fn wipe_stacks(engine: &Engine) {
+    loop {
+        tokio::time::sleep(engine.limits.idle_timeout / 2).await;
+        let patience = if engine.calls_in_flight() == 0 { 20 } else { 1 };
+        wipe::worker_stacks(Duration::from_millis(patience)).await;
+    }
+}
+
 /// The shipped integrations, and those at `dir`. Any bad file is an error that lists them all.
-pub fn load_catalog(dir: Option<&std::path::Path>) -> Result<Catalog> {
+pub fn load_catalog(dir: Option<&Path>) -> Result<Catalog> {
     let Loaded { mut catalog, mut errors } = Catalog::shipped();
     if let Some(dir) = dir {
         let loaded = catalog
@@ -216,10 +283,12 @@ pub fn load_catalog(dir: Option<&std::path::Path>) -> Result<Catalog> {
 /// A runtime with `threads` that serve calls.
 pub fn runtime(threads: Option<usize>) -> std::io::Result<tokio::runtime::Runtime> {
     use tokio::runtime::Builder;
-    match threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from)) {
-        1 => Builder::new_current_thread().enable_all().build(),
-        threads => Builder::new_multi_thread().worker_threads(threads).enable_all().build(),
-    }
+    let threads =
+        threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
+    let mut builder =
+        if threads == 1 { Builder::new_current_thread() } else { Builder::new_multi_thread() };
+    // The C library keeps the stack of a thread that has ended, for the next one.
+    builder.worker_threads(threads).on_thread_stop(wipe::stack).enable_all().build()
 }
 
 /// Starts to listen for SIGTERM and SIGINT. The result ends at the first of them.

@@ -137,6 +137,25 @@ pub fn secret(name: &str) -> Result<Option<SecretString>> {
     Ok(Some(found))
 }
 
+/// Overwrites the secrets in the block of variables that the process was started with, where they
+/// would stay for its whole life. No other thread may be running.
+#[expect(unsafe_code, reason = "the standard library cannot reach that block")]
+pub fn wipe_variables() {
+    for name in
+        [c"CULVERT_MASTER_KEY", c"CULVERT_PASSPHRASE", c"CULVERT_ADMIN_TOKEN", c"CULVERT_DATABASE"]
+    {
+        // SAFETY: `getenv` gives null or a string in that block, which is writable, and no other
+        // thread exists to read the environment meanwhile.
+        unsafe {
+            let value = libc::getenv(name.as_ptr());
+            if !value.is_null() {
+                value.write_bytes(0, libc::strlen(value));
+                libc::unsetenv(name.as_ptr());
+            }
+        }
+    }
+}
+
 /// Writes `key` to a new file that only its owner can read, durably.
 pub fn write_key(path: &Path, key: &MasterKey) -> std::io::Result<()> {
     let dir = path.parent().unwrap_or(Path::new("."));

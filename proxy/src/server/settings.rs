@@ -47,6 +47,9 @@ pub struct Settings {
     /// Write no line for each request
     #[arg(long)]
     pub no_access_log: bool,
+    /// Refuse to run unless the system confines writes, forbids dumps and locks the keys in memory
+    #[arg(long)]
+    pub require_sandbox: bool,
     #[command(flatten)]
     #[expect(missing_docs, reason = "clap would show it as the command's own help")]
     pub limits: Limits,

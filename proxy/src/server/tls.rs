@@ -1,7 +1,7 @@
 //! TLS to callers.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow};
@@ -18,14 +18,26 @@ use crate::upstream::tls::{certified_key, provider};
 
 /// The certificate that callers are shown.
 #[derive(Debug)]
-pub struct Certificate(ArcSwap<CertifiedKey>);
+pub struct Certificate {
+    current: ArcSwap<CertifiedKey>,
+    chain: PathBuf,
+    key: PathBuf,
+}
 
 impl Certificate {
     /// Reads a chain and its key.
     pub fn load(chain: &Path, key: &Path) -> Result<Self> {
-        let certified = certified_key(&read_pem(chain)?, &read_pem(key)?)
-            .map_err(|cause| anyhow!("--tls-cert and --tls-key: {cause}"))?;
-        Ok(Self(ArcSwap::from_pointee(certified)))
+        Ok(Self { current: read_pair(chain, key)?.into(), chain: chain.into(), key: key.into() })
+    }
+
+    /// Reads the files again. If they are bad, the certificate stays as it is.
+    pub fn reload(&self) -> Result<()> {
+        read_pair(&self.chain, &self.key).map(|pair| self.current.store(pair))
+    }
+
+    /// The files that it is read from.
+    pub fn files(&self) -> [PathBuf; 2] {
+        [self.chain.clone(), self.key.clone()]
     }
 
     /// Shakes hands with this certificate.
@@ -41,8 +53,14 @@ impl Certificate {
 
 impl ResolvesServerCert for Certificate {
     fn resolve(&self, _: ClientHello) -> Option<Arc<CertifiedKey>> {
-        Some(self.0.load_full())
+        Some(self.current.load_full())
     }
+}
+
+fn read_pair(chain: &Path, key: &Path) -> Result<Arc<CertifiedKey>> {
+    certified_key(&read_pem(chain)?, &read_pem(key)?)
+        .map(Arc::new)
+        .map_err(|cause| anyhow!("--tls-cert and --tls-key: {cause}"))
 }
 
 /// A PEM file as UTF-8, however it was saved.

@@ -4,6 +4,7 @@ mod provider;
 
 use std::fs;
 use std::path::Path;
+use std::thread::{self, ScopedJoinHandle};
 
 use anyhow::{Context, Result};
 use culvert_vault::{Location, MasterKey, Unlock};
@@ -15,8 +16,10 @@ use self::provider::Provider;
 use super::arguments::settings_of;
 use super::client::{Client, read_json};
 use crate::limits::Limits;
+use crate::log::{self, Level};
 use crate::random;
 use crate::server::exchange::Service;
+use crate::server::sandbox::Sandbox;
 use crate::server::secrets::VaultAccess;
 use crate::server::{Prepared, bind, listener, runtime, stop_signal};
 
@@ -33,11 +36,20 @@ impl Demo {
             .prefix("culvert-demo-")
             .tempdir()
             .context("cannot make a temporary directory")?;
+        // The sandbox binds the thread that enters it, and leaves this one free to delete the directory.
+        let served = thread::scope(|scope| {
+            let server = thread::Builder::new().stack_size(MAIN_STACK_BYTES);
+            server.spawn_scoped(scope, || self.serve(dir.path())).map(ScopedJoinHandle::join)
+        });
+        served?.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    }
+
+    fn serve(self, dir: &Path) -> Result<()> {
         let token = format!("demo_{}", random::secret());
         let listen = self
             .listen
             .unwrap_or_else(|| if bind(USUAL).is_ok() { USUAL } else { ANY_PORT }.to_owned());
-        let (prepared, limits) = prepare(dir.path(), &listen, &token)?;
+        let (prepared, limits) = prepare(dir, &listen, &token)?;
         runtime(Some(1))?.block_on(async {
             let (stop, server) = (stop_signal()?, prepared.start().await?);
             let url = server.url.clone();
@@ -70,6 +82,8 @@ fn prepare(dir: &Path, listen: &str, token: &str) -> Result<(Prepared, Limits)> 
     let mut settings =
         settings_of(["--listen", listen, "--allow-upstream=127.0.0.1", "--no-access-log"])?;
     settings.integrations = Some(file);
+    // The demo prints its own account of things; warnings still show.
+    log::set_level(Level::Warn);
     let limits = settings.limits;
     let vault = VaultAccess {
         location: Location::Embedded(dir.join("vault")),
@@ -77,7 +91,7 @@ fn prepare(dir: &Path, listen: &str, token: &str) -> Result<(Prepared, Limits)> 
         key_file: None,
         spare: None,
     };
-    Ok((Prepared::new(settings, Some(token.into()), || Ok(vault))?, limits))
+    Ok((Prepared::new(settings, Sandbox::hide_memory(), Some(token.into()), || Ok(vault))?, limits))
 }
 
 async fn show_pages(client: &Client, account: &str) -> Result<()> {
@@ -136,5 +150,6 @@ async fn print_link(client: &Client, port: u16, client_secret: &str) -> Result<(
 }
 
 const ORDERS: &str = "/unified/accounting/purchase_orders";
+const MAIN_STACK_BYTES: usize = 8 << 20;
 const USUAL: &str = "127.0.0.1:8080";
 const ANY_PORT: &str = "127.0.0.1:0";

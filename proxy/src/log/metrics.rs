@@ -1,0 +1,109 @@
+//! Metrics, counted from the log's own entries, so that they can hold nothing that it may not.
+//!
+//! A label is a constant of this program, a route's pattern or an integration's name. No caller
+//! can add a series, and none names an account, a tenant or a resource.
+
+use std::fs;
+use std::sync::LazyLock;
+
+use prometheus_client::encoding::{EncodeLabelSet, text};
+use prometheus_client::metrics::counter::Counter;
+use prometheus_client::metrics::family::Family;
+use prometheus_client::metrics::gauge::ConstGauge;
+use prometheus_client::metrics::histogram::Histogram;
+use prometheus_client::registry::Registry;
+
+use super::Entry;
+
+struct Metrics {
+    requests: Family<Outcome, Counter>,
+    durations: Family<Place, Histogram, fn() -> Histogram>,
+    records: Family<Place, Counter>,
+    bytes: Family<Place, Counter>,
+    events: Family<[(&'static str, &'static str); 1], Counter>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, EncodeLabelSet)]
+struct Place {
+    route: String,
+    integration: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, EncodeLabelSet)]
+struct Outcome {
+    /// The class alone, since a provider may answer with any of hundreds.
+    status: &'static str,
+    code: &'static str,
+    #[prometheus(flatten)]
+    place: Place,
+}
+
+/// Counts a request that has ended.
+pub fn count_request(entry: &Entry) {
+    let place = Place {
+        route: entry.route.clone().unwrap_or_default(),
+        integration: entry.integration.clone().unwrap_or_default(),
+    };
+    METRICS.durations.get_or_create(&place).observe(entry.duration_ms.unwrap_or_default() / 1e3);
+    METRICS.bytes.get_or_create(&place).inc_by(entry.bytes.unwrap_or_default());
+    if let Some(records) = entry.records {
+        METRICS.records.get_or_create(&place).inc_by(records);
+    }
+    let status = match entry.status.unwrap_or_default() {
+        ..300 => "2xx",
+        300..400 => "3xx",
+        400..500 => "4xx",
+        500.. => "5xx",
+    };
+    let outcome = Outcome { status, code: entry.code.unwrap_or_default(), place };
+    METRICS.requests.get_or_create(&outcome).inc();
+}
+
+pub(super) fn count_event(event: &'static str) {
+    METRICS.events.get_or_create(&[("event", event)]).inc();
+}
+
+/// Every metric as it is now, in the OpenMetrics text format.
+pub fn render(calls_in_flight: usize) -> String {
+    let (mut all, Metrics { requests, durations, records, bytes, events }) =
+        (Registry::default(), &*METRICS);
+    all.register("culvert_requests", "Requests that have ended", requests.clone());
+    all.register("culvert_request_duration_seconds", "From head to last byte", durations.clone());
+    all.register("culvert_records", "Records sent to callers", records.clone());
+    all.register("culvert_reply_bytes", "Bytes of body sent to callers", bytes.clone());
+    all.register("culvert_events", "Other events of the log, at any level", events.clone());
+    let gauges = [
+        ("culvert_calls_in_flight", "Calls that count against --max-calls", Some(calls_in_flight)),
+        ("process_resident_memory_bytes", "Resident memory", resident_bytes()),
+        (
+            "process_open_fds",
+            "Open descriptors",
+            fs::read_dir("/proc/self/fd").ok().map(Iterator::count),
+        ),
+    ];
+    for (name, help, value) in gauges {
+        if let Some(value) = value {
+            all.register(name, help, ConstGauge::new(value as i64));
+        }
+    }
+    let mut text = String::new();
+    // Writing to a string cannot fail.
+    let _ = text::encode(&mut text, &all);
+    text
+}
+
+fn resident_bytes() -> Option<usize> {
+    let status = fs::read_to_string("/proc/self/status").ok()?;
+    let kibibytes = status.split_once("VmRSS:")?.1.split_whitespace().next()?;
+    Some(kibibytes.parse::<usize>().ok()? * 1024)
+}
+
+const BUCKETS: [f64; 12] = [0.001, 0.005, 0.025, 0.05, 0.1, 0.25, 0.5, 1.0, 2.5, 10.0, 30.0, 120.0];
+
+static METRICS: LazyLock<Metrics> = LazyLock::new(|| Metrics {
+    requests: Family::default(),
+    durations: Family::new_with_constructor(|| Histogram::new(BUCKETS)),
+    records: Family::default(),
+    bytes: Family::default(),
+    events: Family::default(),
+});

@@ -1,0 +1,85 @@
+//! One HTTP/2 connection, with an end to the two waits that pingora leaves open: for a preface that
+//! never comes, and at shutdown for the goodbye of a caller who is not reading its idle connection.
+
+use std::future::pending;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use async_trait::async_trait;
+use pingora_core::apps::{HttpServerApp, HttpServerOptions, ReusedHttpStream, ServerApp};
+use pingora_core::protocols::Stream;
+use pingora_core::protocols::http::ServerSession;
+use pingora_core::protocols::http::v2::server::H2Options;
+use tokio::sync::watch;
+use tokio::time::sleep;
+use tokio_util::task::TaskTracker;
+
+use super::exchange::{Handler, Service};
+
+struct Connection<H> {
+    service: Arc<Service<H>>,
+    requests: TaskTracker,
+    was_used: AtomicBool,
+}
+
+/// Serves `stream` until it ends, and each of its requests has been logged.
+pub async fn serve<H: Handler>(
+    service: Arc<Service<H>>,
+    stream: Stream,
+    shutdown: &watch::Receiver<bool>,
+) {
+    let connection =
+        Arc::new(Connection { service, requests: TaskTracker::new(), was_used: false.into() });
+    // From now on, waiting for the tracker ends whenever it is empty.
+    connection.requests.close();
+    tokio::select! {
+        _ = connection.process_new(stream, shutdown) => {}
+        () = connection.never_used() => {}
+        () = connection.drained(shutdown.clone()) => {}
+    }
+    connection.requests.wait().await;
+}
+
+impl<H> Connection<H> {
+    async fn never_used(&self) {
+        sleep(self.service.limits.idle_timeout).await;
+        if self.was_used.load(Ordering::Relaxed) {
+            pending().await
+        }
+    }
+
+    async fn drained(&self, mut shutdown: watch::Receiver<bool>) {
+        drop(shutdown.wait_for(|stopping| *stopping).await);
+        loop {
+            self.requests.wait().await;
+            sleep(LAST_FRAMES).await;
+            if self.requests.is_empty() {
+                return;
+            }
+        }
+    }
+}
+
+#[async_trait]
+impl<H: Handler> HttpServerApp for Connection<H> {
+    async fn process_new_http(
+        self: &Arc<Self>,
+        session: ServerSession,
+        shutdown: &watch::Receiver<bool>,
+    ) -> Option<ReusedHttpStream> {
+        self.was_used.store(true, Ordering::Relaxed);
+        self.requests.track_future(self.service.process_new_http(session, shutdown)).await
+    }
+
+    fn h2_options(&self) -> Option<H2Options> {
+        self.service.h2_options()
+    }
+
+    fn server_options(&self) -> Option<&HttpServerOptions> {
+        self.service.server_options()
+    }
+}
+
+/// Time for the end of a reply to leave, and for a request that is on its way to arrive.
+const LAST_FRAMES: Duration = Duration::from_secs(2);
