@@ -24,14 +24,14 @@ pub enum Surface {
 }
 
 impl Surface {
+    pub const ALL: [Self; 4] = [Self::Raw, Self::Proxy, Self::Unified, Self::Custom];
+
     /// The surface that serves `path`.
     pub fn of(path: &str) -> Option<Self> {
-        [Self::Raw, Self::Proxy, Self::Unified, Self::Custom]
-            .into_iter()
-            .find(|surface| super::is_under(path, surface.prefix()))
+        Self::ALL.into_iter().find(|surface| super::is_under(path, surface.prefix()))
     }
 
-    fn prefix(self) -> &'static str {
+    pub fn prefix(self) -> &'static str {
         match self {
             Self::Raw => "/raw",
             Self::Custom => "/custom",

@@ -163,6 +163,28 @@ fn routes() -> OpenApiRouter<App> {
         .merge(tokens::routes())
 }
 
+/// Each route as its method and the pattern that the log shows. A data surface counts as two.
+pub fn operations() -> Vec<(http::Method, String)> {
+    use http::Method;
+    let mut all = Vec::new();
+    for (path, item) in routes().into_openapi().paths.paths {
+        let methods = [
+            (Method::GET, item.get),
+            (Method::POST, item.post),
+            (Method::PUT, item.put),
+            (Method::PATCH, item.patch),
+            (Method::DELETE, item.delete),
+        ];
+        all.extend(
+            methods.into_iter().filter_map(|(method, it)| it.map(|_| (method, path.clone()))),
+        );
+    }
+    for surface in data::Surface::ALL {
+        all.extend([Method::GET, Method::POST].map(|method| (method, surface.prefix().into())));
+    }
+    all
+}
+
 async fn note_route(route: MatchedPath, request: axum::extract::Request) -> axum::extract::Request {
     if let Some(trace) = request.extensions().get::<Trace>() {
         trace.note(|entry| entry.route = Some(route.as_str().to_owned()));

@@ -14,6 +14,7 @@ mod serve;
 mod terminal;
 mod tokens;
 mod vault;
+mod verify;
 
 use std::io::{self, ErrorKind};
 use std::process::ExitCode;
@@ -66,6 +67,8 @@ enum Command {
     /// Work on the vault itself, with its master key
     #[command(subcommand)]
     Vault(vault::VaultCommand),
+    /// Show on this machine that no payload or credential is kept
+    Verify(verify::Verify),
 }
 
 /// Runs the command of this process's arguments.
@@ -107,6 +110,7 @@ impl Command {
             Self::Accounts(accounts) => block_on(accounts.run()),
             Self::Tokens(tokens) => block_on(tokens.run()),
             Self::Vault(vault) => block_on(vault.run()),
+            Self::Verify(verify) => verify.run(),
         }
     }
 }

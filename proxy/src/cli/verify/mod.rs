@@ -1,0 +1,76 @@
+//! `culvert verify`: evidence of zero retention, gathered on the reviewer's own machine.
+//!
+//! It starts an ordinary `culvert serve`, sends marked text down every route and failure path, and
+//! then looks for the marks from outside. The server has no mode for this, and does not know.
+
+mod inspect;
+mod marks;
+mod memory;
+mod provider;
+mod report;
+mod scenarios;
+mod subject;
+mod tour;
+
+use anyhow::{Context, Result, ensure};
+
+use self::marks::Marks;
+use self::provider::Providers;
+use self::report::Report;
+use self::subject::{Scratch, Subject};
+use self::tour::Tour;
+use crate::server::runtime;
+
+#[derive(clap::Args)]
+pub struct Verify {
+    /// Print the report as JSON
+    #[arg(long)]
+    json: bool,
+    /// Name an integration after the payload's mark, which Culvert then stores and logs as it does
+    /// any such name, to show that the check can fail
+    #[arg(long)]
+    plant_leak: bool,
+}
+
+impl Verify {
+    pub fn run(self) -> Result<()> {
+        let report = runtime(Some(2))?.block_on(self.gather())?;
+        match self.json {
+            true => println!("{}", serde_json::to_string_pretty(&report)?),
+            false => print!("{report}"),
+        }
+        ensure!(report.passed, "the check failed");
+        Ok(())
+    }
+
+    async fn gather(&self) -> Result<Report> {
+        let (marks, scratch) = (Marks::new(), Scratch::new()?);
+        let providers = Providers::start(&marks, &scratch)?;
+        let planted = self.plant_leak.then(|| format!("leak-{}", marks.payload));
+        providers.write_integrations(&scratch, planted.as_deref())?;
+        let subject = Subject::start(&scratch, &marks, &providers.flags()).await?;
+        let tour = Tour::new(&subject.url, &marks, &providers, &scratch)?;
+
+        scenarios::run(&tour).await.context("the server did not answer as it should")?;
+        if let Some(integration) = &planted {
+            scenarios::leak(&tour, integration).await?;
+        }
+
+        let memory = inspect::memory(&subject, &tour).await?;
+        let metrics = tour.get("/metrics").expect(200).await?.body;
+        let mut checks = vec![
+            inspect::directory("data directory", &scratch.path("data"), &marks)?,
+            inspect::directory("temporary directory", &scratch.path("tmp"), &marks)?,
+            inspect::text("metrics", &metrics, &marks),
+            memory,
+        ];
+        let process = subject.process_facts();
+        let sent = tour.sent();
+        let output = subject.stop()?;
+        checks.push(inspect::text("log and output", output.as_bytes(), &marks));
+        let log = inspect::Log::of(&output);
+        checks.extend([log.confinement(), log.dumps(&process), log.keys(&process)]);
+        checks.insert(0, log.coverage(&sent));
+        Ok(Report::new(checks))
+    }
+}
