@@ -11,6 +11,9 @@ use serde_json::Value;
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use tokio::net::TcpStream;
 
+/// The preface of an HTTP/2 connection, and an empty frame of settings.
+pub const HTTP2_OPENING: &[u8] = b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n\0\0\0\x04\0\0\0\0\0";
+
 /// A request. Awaiting it gives the whole reply.
 #[derive(Clone)]
 #[must_use]

@@ -30,6 +30,7 @@ pub struct Setup {
     /// Holds `data`, `integrations` and `log`.
     pub dir: Arc<TempDir>,
     args: Vec<String>,
+    launcher: Vec<String>,
     variables: Vec<(String, Option<String>)>,
 }
 
@@ -67,7 +68,7 @@ impl Culvert {
         ];
         let variables =
             variables.into_iter().map(|(name, value)| (name.to_owned(), Some(value))).collect();
-        Setup { dir: Arc::new(dir), args: Vec::new(), variables }
+        Setup { dir: Arc::new(dir), args: Vec::new(), launcher: Vec::new(), variables }
     }
 
     /// A request with the operator's token.
@@ -139,6 +140,12 @@ impl Culvert {
     pub fn log(&self) -> String {
         fs::read_to_string(self.setup.path("log")).unwrap()
     }
+
+    /// Waits for a line of the log that holds `text`, and gives it.
+    pub async fn logged(&self, text: &str) -> String {
+        let line = async || self.log().lines().find(|line| line.contains(text)).map(String::from);
+        super::eventually(&format!("the log says {text}"), line).await
+    }
 }
 
 impl Drop for Culvert {
@@ -171,6 +178,12 @@ impl Setup {
         self
     }
 
+    /// Starts the server through a program that becomes it, such as `prlimit`.
+    pub fn under(self, launcher: &[&str]) -> Self {
+        let launcher = launcher.iter().map(ToString::to_string).collect();
+        Self { launcher, ..self }.env("PATH", std::env::var("PATH").unwrap())
+    }
+
     pub fn env(mut self, name: &str, value: impl ToString) -> Self {
         self.variables.push((name.to_owned(), Some(value.to_string())));
         self
@@ -196,6 +209,10 @@ impl Setup {
     /// A command with this server's variables, such as `vault status`.
     pub fn command(&self, args: &[&str]) -> Command {
         let mut command = binary();
+        if let [program, flags @ ..] = &self.launcher[..] {
+            command = Command::new(program);
+            command.env_clear().args(flags).arg(binary().get_program());
+        }
         for (name, value) in &self.variables {
             match value {
                 Some(value) => command.env(name, value),
