@@ -94,7 +94,11 @@ def serving(
 
 @contextmanager
 def culvert(
-    binary: Path, integrations: Sequence[object], *flags: str, cores: Sequence[int] = MEASURED_CORES
+    binary: Path,
+    integrations: Sequence[object],
+    *flags: str,
+    cores: Sequence[int] = MEASURED_CORES,
+    under: Sequence[str] = (),
 ) -> Iterator[Server]:
     """A Culvert on one thread with a new vault. `integrations` are the contents of files."""
     with tempfile.TemporaryDirectory() as scratch:
@@ -111,7 +115,7 @@ def culvert(
             "CULVERT_MASTER_KEY": "11" * 32,
             "CULVERT_ADMIN_TOKEN": ADMIN_TOKEN,
         }
-        with serving([binary, "serve", *flags], port, cores, env) as server:
+        with serving([*under, binary, "serve", *flags], port, cores, env) as server:
             yield server
 
 
