@@ -192,7 +192,7 @@ impl Prepared {
 impl Server {
     /// Reloads the integration files and the certificate from now on, when they change and on SIGHUP.
     pub fn follow_files(&mut self) -> std::io::Result<()> {
-        reload::follow(std::mem::take(&mut self.watched), self.engine.store.clone())
+        reload::follow(std::mem::take(&mut self.watched), Arc::downgrade(&self.engine.store))
     }
 
     /// Serves until `stop`. Then calls in flight and refreshes get `--shutdown-timeout` to finish.

@@ -5,8 +5,8 @@
 
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::sync::{Arc, Weak};
 use std::time::Duration;
 use std::{fs, io, iter, thread};
 
@@ -101,17 +101,20 @@ impl Source {
     }
 }
 
-/// Follows `watched` until the runtime ends, on a thread of its own since files can be slow.
-pub fn follow(watched: Vec<Watched>, store: Arc<Store>) -> io::Result<()> {
+/// Follows `watched` until the runtime ends, on a thread of its own since files can be slow. It
+/// does not keep `store` open, which must be closed before the process ends.
+pub fn follow(watched: Vec<Watched>, store: Weak<Store>) -> io::Result<()> {
     let (mut hangups, (sender, asked)) = (signal(SignalKind::hangup())?, mpsc::channel());
     tokio::spawn(async move { while hangups.recv().await.is_some() && sender.send(()).is_ok() {} });
     thread::Builder::new().name("reload".into()).spawn(move || poll(watched, &store, &asked))?;
     Ok(())
 }
 
-fn poll(mut watched: Vec<Watched>, store: &Store, asked: &Receiver<()>) {
-    while let outcome @ (Ok(()) | Err(RecvTimeoutError::Timeout)) = asked.recv_timeout(PERIOD) {
-        watched.iter_mut().for_each(|files| files.look(store, outcome.is_ok()));
+fn poll(mut watched: Vec<Watched>, store: &Weak<Store>, asked: &Receiver<()>) {
+    while let outcome @ (Ok(()) | Err(RecvTimeoutError::Timeout)) = asked.recv_timeout(PERIOD)
+        && let Some(store) = store.upgrade()
+    {
+        watched.iter_mut().for_each(|files| files.look(&store, outcome.is_ok()));
     }
 }
 
