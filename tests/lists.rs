@@ -371,3 +371,17 @@ async fn a_limit_that_is_no_count_is_refused() {
     }
     assert!(provider.seen().is_empty());
 }
+
+#[tokio::test]
+async fn a_status_that_means_empty_does_not_end_a_list_that_had_more() {
+    let provider = Provider::start(|seen| match seen.param("after").or(seen.param("none")) {
+        None => Mock::json(json!({"items": [1], "next": "expired"})),
+        Some(_) => Mock::json(()).status(404),
+    });
+    let list =
+        format!("{{path: /items, response_path: items, empty_on: 404, pagination: {CURSOR}}}");
+    let (_culvert, account) =
+        connect(&provider, &format!("resources: {{items: {{list: {list}}}}}")).await;
+    assert_eq!(account.list_all("/proxy/items?none=1", None).await, records(0..0));
+    until_failure(&account, None).await.1.expect_error(404, "upstream_error");
+}

@@ -168,7 +168,7 @@ unified:
         ("contacts?type=vendor", "vendors"),
         ("contacts?q=a", "find"),
         ("contacts", "customers"),
-        ("objects?object=a/b", "a%2Fb__c"),
+        ("objects?object=Ticket", "Ticket__c"),
     ] {
         account.get(&format!("/unified/accounting/{call}")).await.expect(200);
         assert_eq!(provider.last().target, format!("/v1/{asked}"));

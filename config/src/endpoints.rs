@@ -106,7 +106,10 @@ impl Endpoints {
         {
             let merged =
                 merge_resource(self.resources.get(name).map(|below| &below.source), node.value());
-            let resource = Resource::parse(name, &node.holding(&merged), &self.defaults)?;
+            let mut resource = Resource::parse(name, &node.holding(&merged), &self.defaults)?;
+            for method in resource.methods.values_mut() {
+                Arc::make_mut(method).is_overridden = level != Level::File;
+            }
             self.resources.insert(name.to_owned(), Arc::new(resource));
         }
         for (model, resources) in

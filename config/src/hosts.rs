@@ -33,7 +33,12 @@ impl AllowedHosts {
                 "a whole host is a variable, so `allowed_hosts` must say where credentials may go";
             return Err(top.need("base_url")?.problem(cause));
         }
-        Ok(Self::Written(written.iter().map(|url| url.origin()).collect()))
+        Ok(Self::written(written))
+    }
+
+    /// The origins of `urls`, and no others.
+    pub(crate) fn written(urls: &[&Template]) -> Self {
+        Self::Written(urls.iter().map(|url| url.origin()).collect())
     }
 
     /// Whether the account with this `context` may send its credential to `url`.

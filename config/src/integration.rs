@@ -31,6 +31,9 @@ pub struct Integration {
     pub description: Option<String>,
     /// Where credentials may go.
     pub allowed_hosts: AllowedHosts,
+    /// Where a method that an override wrote may go: the account's own origins. A wildcard in
+    /// `allowed_hosts` also covers hosts of the provider's other customers.
+    pub own_hosts: AllowedHosts,
     /// What an account supplies.
     pub fields: IndexMap<String, Field>,
     /// Which members of a context are secret.
@@ -172,6 +175,7 @@ impl Integration {
             label: top.read("label", Node::text)?.unwrap_or_else(|| name.clone()),
             description: top.read("description", Node::text)?,
             allowed_hosts: AllowedHosts::parse(top, &urls)?,
+            own_hosts: AllowedHosts::written(&urls),
             headers: top.read_or_default("headers", |node| {
                 headers::parse(node, |value| secrets.public_template(value))
             })?,

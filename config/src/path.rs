@@ -13,16 +13,22 @@ pub fn find<'a>(value: &'a Value, path: &[String]) -> Option<&'a Value> {
     })
 }
 
-/// Puts `value` at the dotted `name`, making objects on the way.
+/// Puts `value` at the dotted `name`, making objects on the way. Past 32 levels, a dot is text.
 pub fn insert(object: &mut Map<String, Value>, name: &str, value: Value) {
-    let Some((first, rest)) = name.split_once('.') else {
-        object.insert(name.to_owned(), value);
-        return;
-    };
-    let mut inner = match object.get_mut(first) {
-        Some(Value::Object(inner)) => std::mem::take(inner),
-        _ => Map::new(),
-    };
-    insert(&mut inner, rest, value);
-    object.insert(first.to_owned(), inner.into());
+    insert_at(object, &name.splitn(MAX_LEVELS, '.').collect::<Vec<_>>(), value);
 }
+
+fn insert_at(object: &mut Map<String, Value>, keys: &[&str], mut value: Value) {
+    let [first, rest @ ..] = keys else { return };
+    if !rest.is_empty() {
+        let mut inner = match object.get_mut(*first) {
+            Some(Value::Object(inner)) => std::mem::take(inner),
+            _ => Map::new(),
+        };
+        insert_at(&mut inner, rest, value);
+        value = inner.into();
+    }
+    object.insert((*first).to_owned(), value);
+}
+
+const MAX_LEVELS: usize = 32;

@@ -49,6 +49,8 @@ pub struct Method {
     pub query_schema: Option<Value>,
     /// The JSON Schema of the body.
     pub body_schema: Option<Value>,
+    /// Whether an override wrote or changed it.
+    pub is_overridden: bool,
 }
 
 /// The formats that a reply can have.
@@ -129,6 +131,7 @@ impl Method {
             description: node.read("description", Node::text)?,
             query_schema: node.read("query_schema", Node::schema)?,
             body_schema: node.read("body_schema", Node::schema)?,
+            is_overridden: false,
         })
     }
 }

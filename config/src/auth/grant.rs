@@ -5,6 +5,7 @@ use std::time::Duration;
 use serde_json::Value;
 
 use super::{Scheme, url};
+use crate::fields::sounds_secret;
 use crate::node::{Node, Parsed};
 use crate::path::Path;
 use crate::request::{BodyFormat, RequestTemplate};
@@ -141,11 +142,11 @@ impl Grant {
     pub(super) fn credentials(&self) -> Vec<&Variable> {
         match self {
             Self::Exchange(request) => request.content_variables(),
-            _ => self
-                .assertion()
-                .into_iter()
-                .flat_map(|assertion| assertion.key.variables())
-                .collect(),
+            _ => {
+                let key =
+                    self.assertion().into_iter().flat_map(|assertion| assertion.key.variables());
+                key.chain(self.client().into_iter().flat_map(Client::secret_params)).collect()
+            }
         }
     }
 
@@ -171,6 +172,18 @@ impl Authorize {
     /// The variables that the consent page's address reads.
     pub fn variables(&self) -> Vec<&Variable> {
         self.url.iter().flat_map(Template::variables).chain(self.params.variables()).collect()
+    }
+}
+
+impl Client {
+    /// The variables of the `token_params` that are named as secrets are, such as `password`.
+    fn secret_params(&self) -> Vec<&Variable> {
+        let JsonTemplate::Table(params) = &self.token_params else { return Vec::new() };
+        params
+            .iter()
+            .filter(|(name, _)| sounds_secret(name))
+            .flat_map(|(_, value)| value.variables())
+            .collect()
     }
 }
 

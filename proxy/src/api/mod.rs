@@ -29,7 +29,7 @@ use std::sync::Arc;
 use axum::extract::MatchedPath;
 use axum::{Router, middleware};
 use http::request::Parts;
-use http::{HeaderMap, StatusCode, header};
+use http::{HeaderMap, StatusCode, Uri, header};
 use http_body_util::BodyExt;
 use tower_service::Service;
 use utoipa_axum::router::OpenApiRouter;
@@ -41,6 +41,7 @@ use crate::log::Trace;
 use crate::store::authority::Authority;
 use crate::store::token::{ApiToken, SecretHash};
 use crate::webhooks::Webhooks;
+use crate::wire::query;
 
 /// Answers requests.
 pub struct Api {
@@ -76,13 +77,13 @@ impl Api {
     pub async fn respond(&self, mut head: Parts, body: Body, trace: &Trace) -> Result<Reply> {
         drop_extra_slashes(&mut head);
         if is_under(head.uri.path(), mcp::PATH) {
-            let holder = Box::pin(self.authenticate(&mut head.headers)).await;
+            let holder = Box::pin(self.authenticate(&mut head)).await;
             head.extensions.insert(mcp::SecondCredential(holder));
         }
         if PUBLIC.iter().any(|public| is_under(head.uri.path(), public)) {
             return Box::pin(self.route(head, body, trace)).await;
         }
-        let caller = self.authenticate(&mut head.headers).await?;
+        let caller = self.authenticate(&mut head).await?;
         trace.note(|entry| entry.token_id = Some(caller.id.clone()));
         if let Some(surface) = data::Surface::of(head.uri.path()) {
             return data::respond(&self.app.engine, &caller, surface, &head, body, trace).await;
@@ -91,8 +92,8 @@ impl Api {
         Box::pin(self.route(head, body, trace)).await
     }
 
-    /// Finds who holds the bearer token, and takes the token out of `headers`, wherever it is.
-    async fn authenticate(&self, headers: &mut HeaderMap) -> Result<Authority> {
+    /// Finds who holds the bearer token, and takes the token out of `head`, wherever it is.
+    async fn authenticate(&self, Parts { headers, uri, .. }: &mut Parts) -> Result<Authority> {
         let store = &self.app.engine.store;
         let token = bearer_token(headers)
             .ok_or_else(|| unauthorized("send an API token as `Authorization: Bearer <token>`"))?;
@@ -101,7 +102,11 @@ impl Api {
             None if store.hash(token).matches(&self.operator) => Authority::operator(),
             None => return Err(unauthorized("the API token is unknown, expired or revoked")),
         };
-        // A provider's SDK that is pointed here may repeat its "API key" in a header of its own.
+        // A provider's SDK that is pointed here may repeat its "API key" in a header or a
+        // parameter of its own.
+        if let Some(cleaned) = without_parameters_holding(uri, token) {
+            *uri = cleaned;
+        }
         let holds_token = |value: &http::HeaderValue| {
             value.len() >= token.len()
                 && memchr::memmem::find(value.as_bytes(), token.as_bytes()).is_some()
@@ -200,6 +205,17 @@ fn drop_extra_slashes(head: &mut Parts) {
     {
         head.uri = uri;
     }
+}
+
+fn without_parameters_holding(uri: &Uri, token: &str) -> Option<Uri> {
+    let holds = |raw: &&str| {
+        raw.len() > token.len() && query::pairs(raw).any(|pair| pair.value.contains(token))
+    };
+    let pairs = uri.query()?.split('&');
+    pairs.clone().find(holds)?;
+    format!("{}?{}", uri.path(), pairs.filter(|raw| !holds(raw)).collect::<Vec<_>>().join("&"))
+        .parse()
+        .ok()
 }
 
 fn is_under(path: &str, prefix: &str) -> bool {

@@ -10,6 +10,8 @@
 
 mod endpoints;
 mod evaluate;
+mod filters;
+mod inputs;
 mod list;
 mod mapper;
 mod parameters;
@@ -79,6 +81,8 @@ pub struct Connected {
     /// What the provider last said of its limits.
     rate_limit: Mutex<RateLimit>,
     step_calls: AtomicUsize,
+    /// How many attempts the provider has refused.
+    refusals: AtomicUsize,
     trace: Trace,
     _admission: OwnedSemaphorePermit,
 }
@@ -159,6 +163,7 @@ impl Engine {
             account: Mutex::new(Arc::new(account)),
             rate_limit: Mutex::default(),
             step_calls: AtomicUsize::new(0),
+            refusals: AtomicUsize::new(0),
             trace: trace.clone(),
         }))
     }
@@ -264,9 +269,12 @@ impl Connected {
         &self,
         attempt: impl Fn() -> F,
     ) -> Result<T> {
+        let before = self.refusals.load(Ordering::Relaxed);
         let outcome = attempt().await;
         let is_refused =
             outcome.as_ref().map_or_else(|error| error.is_provider_refusal(), Outcome::is_refusal);
+        // A step of the attempt has had its own second try, and what came before it must not be done twice.
+        let is_refused = is_refused && self.refusals.fetch_add(1, Ordering::Relaxed) == before;
         if is_refused && Box::pin(self.renew_after_refusal()).await? {
             Box::pin(attempt()).await
         } else {

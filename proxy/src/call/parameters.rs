@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use crate::error::{Error, Result};
-use crate::upstream::draft::Draft;
+use crate::upstream::draft::{Draft, check_flat_size};
 use crate::wire::query;
 
 /// Query parameters as values and, if they came in a URL, also as they were spelled there.
@@ -80,9 +80,13 @@ impl Query {
 
     /// Removes Culvert's own parameters, and reads them.
     pub(super) fn take_options(&mut self) -> Result<Options> {
+        check_flat_size(&self.values)?;
         let mut options = Options::default();
         let own: Vec<String> =
             self.values.keys().filter(|name| is_own_parameter(name)).cloned().collect();
+        if own.len() > MAX_OWN {
+            return Err(Error::invalid("too many parameters start with `culvert_` or `truto_`"));
+        }
         for name in own {
             let Some(value) = self.take(&name) else { continue };
             let texts: Vec<String> = query::flatten(&Map::from_iter([(String::new(), value)]))
@@ -187,6 +191,7 @@ fn root(name: &str) -> &str {
     name.split('[').next().filter(|root| !root.is_empty() && name.ends_with(']')).unwrap_or(name)
 }
 
+const MAX_OWN: usize = 32;
 const OPTIONS: [&str; 4] = [
     "culvert_ignore_remote_data",
     "culvert_ignore_limit",

@@ -4,25 +4,23 @@
 use std::sync::Arc;
 
 use culvert_config::endpoints::Endpoints;
-use culvert_config::expression::Scope;
 use culvert_config::mapping::{Mapping, evaluate_layers};
 use culvert_config::pagination::Style;
 use culvert_config::request::{Body, BodyFormat};
 use culvert_config::resource::Method;
-use culvert_config::suggest::suggest;
 use culvert_config::template::Values;
 use culvert_config::unified::{Envelope, ResourceChoice, UnifiedMethod};
 use http::header;
-use jiff::Timestamp;
-use jiff::civil::Date;
 use serde_json::{Map, Value, json};
 
+use super::filters::check_filters;
+use super::inputs::Inputs;
 use super::list::ListRequest;
 use super::parameters::Options;
 use super::{Call, Connected, Payload};
 use crate::credentials::base_target;
 use crate::error::{Code, Error, Result};
-use crate::upstream::draft::{Content, Draft, add_headers};
+use crate::upstream::draft::{Content, Draft, add_headers, check_flat_size};
 
 /// Everything that is settled before the provider is asked.
 pub(super) struct Plan {
@@ -40,15 +38,6 @@ pub(super) struct Plan {
     pub unified: Option<(Arc<UnifiedMethod>, Inputs)>,
     pub list: Option<ListRequest>,
     pub options: Options,
-}
-
-/// What a unified method's mappings and steps see.
-#[derive(Clone)]
-pub(super) struct Inputs {
-    pub context: Map<String, Value>,
-    /// `query`, `body`, `id` and `steps`, and then `response` and `item` where they apply.
-    named: Vec<(&'static str, Value)>,
-    scope: Scope,
 }
 
 impl Connected {
@@ -169,6 +158,7 @@ impl Connected {
         let base =
             base_target(&self.integration, account.auth(&self.integration)?, &account.context)?;
         let mut draft = Draft::render(&method.request, base, values)?;
+        check_flat_size(call.query.values())?;
         call.query.pass_on(&mut draft, &method.placed_parameters);
         add_headers(&mut draft.headers, &self.integration.headers, values)?;
         draft.headers.extend(call.headers.clone());
@@ -266,39 +256,6 @@ impl Connected {
     }
 }
 
-impl Inputs {
-    fn new(context: Map<String, Value>, call: &Call) -> Result<Self> {
-        let scope = Scope::default().with("context", &context.clone().into());
-        let mut inputs = Self { context, named: Vec::new(), scope };
-        inputs.set("query", call.query.values().clone().into());
-        inputs.set("steps", Map::new().into());
-        inputs.set("body", call.payload.value()?);
-        inputs.set("id", call.id.clone().into());
-        Ok(inputs)
-    }
-
-    pub fn set(&mut self, name: &'static str, value: Value) {
-        // To an expression, what the call lacks is missing and not null.
-        if !value.is_null() || !self.get(name).is_null() {
-            self.scope = self.scope.clone().with(name, &value);
-        }
-        self.named.retain(|(earlier, _)| *earlier != name);
-        self.named.push((name, value));
-    }
-
-    pub fn get(&self, name: &str) -> &Value {
-        self.named.iter().find(|(known, _)| *known == name).map_or(&Value::Null, |(_, value)| value)
-    }
-
-    pub fn named(&self) -> Vec<(&str, &Value)> {
-        self.named.iter().map(|(name, value)| (*name, value)).collect()
-    }
-
-    pub fn scope(&self) -> &Scope {
-        &self.scope
-    }
-}
-
 /// A method with a name of its own gives a list where the provider's method does.
 fn is_list(endpoints: &Endpoints, unified: &UnifiedMethod, verb: &str) -> bool {
     let pages = |resource: &str| {
@@ -309,74 +266,6 @@ fn is_list(endpoints: &Endpoints, unified: &UnifiedMethod, verb: &str) -> bool {
         ("list", _) => true,
         (_, ResourceChoice::Cases(cases)) => cases.iter().any(|case| pages(&case.resource)),
         (_, ResourceChoice::Expression(_)) => unified.method == "list",
-    }
-}
-
-/// Refuses a parameter that nothing reads: a filter that is ignored gives wrong records silently.
-fn check_filters(
-    unified: &UnifiedMethod,
-    method: &Method,
-    query: &Map<String, Value>,
-) -> Result<()> {
-    let unsupported = |name: &str, advice: String| {
-        Error::invalid(format!(
-            "this mapping does not support `{name}`; {advice} (remote_query[name] passes a parameter to the provider)"
-        ))
-    };
-    let placed = method.placed_parameters.iter().filter(|_| unified.query_mapping.is_empty());
-    if let Some(read) = &unified.parameters {
-        let known: Vec<&str> = read.iter().chain(placed).map(String::as_str).collect();
-        if let Some(name) = query.keys().find(|name| !known.contains(&name.as_str())) {
-            return Err(unsupported(name, suggest(name, known)));
-        }
-    }
-    // Only the schema can tell which operators of a filter the mapping reads.
-    let operators_of = |name: &String| {
-        unified.part("query_schema")?.get("properties")?.get(name)?.get("properties")?.as_object()
-    };
-    for (name, given, operators) in
-        query.iter().filter_map(|(name, given)| Some((name, given, operators_of(name)?)))
-    {
-        let unknown = given.as_object().map_or(Some(""), |given| {
-            given.keys().map(String::as_str).find(|key| !operators.contains_key(*key))
-        });
-        let takes_plain = || {
-            unified
-                .part("query_schema")
-                .is_some_and(|schema| schema["properties"][name]["type"] != "object")
-        };
-        if let Some(operator) = unknown.filter(|operator| !operator.is_empty() || !takes_plain()) {
-            return Err(unsupported(
-                &format!("{name}[{operator}]"),
-                suggest(operator, operators.keys().map(String::as_str)),
-            ));
-        }
-    }
-    let schema = unified.part("query_schema").unwrap_or(&Value::Null);
-    query.iter().try_for_each(|(name, given)| check_value(name, given, &schema["properties"][name]))
-}
-
-/// Holds a filter to its `schema`: one value where it says so, a word of its `enum`, a time as one.
-fn check_value(name: &str, given: &Value, schema: &Value) -> Result<()> {
-    let is_single =
-        matches!(schema["type"].as_str(), Some("string" | "boolean" | "integer" | "number"));
-    let wants_time = matches!(schema["format"].as_str(), Some("date" | "date-time"));
-    let is_time = |text: &str| text.parse::<Timestamp>().is_ok() || text.parse::<Date>().is_ok();
-    let text = |value: &Value| value.as_str().map_or_else(|| value.to_string(), String::from);
-    let words: Vec<String> = schema["enum"].as_array().into_iter().flatten().map(text).collect();
-    match given {
-        Value::Object(_) | Value::Array(_) if is_single && schema["properties"].is_null() => {
-            Err(Error::invalid(format!("`{name}` takes one value, with no operator")))
-        }
-        Value::Object(operands) => operands.iter().try_for_each(|(operator, operand)| {
-            check_value(&format!("{name}[{operator}]"), operand, &schema["properties"][operator])
-        }),
-        Value::Array(_) => Ok(()),
-        _ if wants_time && !is_time(&text(given)) => Err(Error::invalid(format!(
-            "`{name}` must be a date or a time, such as 2027-01-31 or 2027-01-31T09:00:00Z"
-        ))),
-        _ if words.is_empty() || words.contains(&text(given)) => Ok(()),
-        _ => Err(Error::invalid(format!("`{name}` must be one of: {}", words.join(", ")))),
     }
 }
 

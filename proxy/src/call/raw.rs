@@ -157,7 +157,7 @@ impl Connected {
     }
 }
 
-/// The start of a body: all of it, or 64 KiB, or what came within a moment of its first bytes.
+/// The start of a body: all of it, or 64 KiB, or what came within seconds of its first bytes.
 async fn hold(answer: &mut Answer) -> Result<Bytes> {
     let mut held = BytesMut::from(answer.body.chunk().await?.unwrap_or_default());
     let deadline = Instant::now() + HOLD_TIME;
@@ -247,8 +247,8 @@ fn next_body(body: &Mutex<Option<Body>>) -> Result<Body> {
         .ok_or_else(|| spent().with_retry_after(1))
 }
 
-/// How long the status is held back after a reply's first bytes or first record.
-pub(super) const HOLD_TIME: Duration = Duration::from_millis(50);
+/// How long a reply that a rule must judge may take to arrive, before it is taken for a stream.
+const HOLD_TIME: Duration = Duration::from_secs(5);
 /// The headers that stop being true when a body is rewritten.
 const BODY_HEADERS: [&str; 6] =
     ["content-encoding", "content-md5", "content-digest", "repr-digest", "digest", "etag"];

@@ -65,6 +65,15 @@ impl Connected {
                 .entry(header::ACCEPT)
                 .or_insert(HeaderValue::from_static("application/json, */*;q=0.5"));
         }
+        if plan.method.is_overridden
+            && !self
+                .integration
+                .own_hosts
+                .allow(draft.target.site(), self.account().context.values())
+        {
+            return Err(Code::UpstreamNotAllowed
+                .error("a method that an override wrote can reach only the account's own host"));
+        }
         for _ in 0..MAX_REDIRECTS {
             let answer = self.send(&*self.ready_account().await?, draft.clone().finish()?).await?;
             let keeps_request = matches!(answer.status.as_u16(), 307 | 308)

@@ -9,7 +9,7 @@ use culvert_config::template::Values;
 use futures_util::future::BoxFuture;
 use serde_json::Value;
 
-use super::plan::Inputs;
+use super::inputs::Inputs;
 use super::{Call, Connected, Fetched};
 use crate::error::{Code, Result};
 

@@ -10,7 +10,7 @@ use serde_json::{Map, Value, json};
 
 use super::{Request, Target};
 use crate::body::{Body, JSON, to_json};
-use crate::error::{Error, Result};
+use crate::error::{Code, Error, Result};
 use crate::records::write;
 use crate::wire::query;
 
@@ -107,6 +107,11 @@ impl Draft {
         let unwritable = |cause: write::WriteError| {
             Error::invalid(format!("the body cannot be written for the provider: {cause}"))
         };
+        if let Content::Value(Value::Object(members)) = &content
+            && format != BodyFormat::Json
+        {
+            check_flat_size(members)?;
+        }
         let bytes: Bytes = match (content, format) {
             (Content::None, _) => return Ok(Request { headers, ..Request::new(method, target) }),
             (Content::Written(bytes), _) => bytes,
@@ -141,6 +146,15 @@ pub fn add_headers(headers: &mut HeaderMap, templates: &Headers, values: Values)
         }
     }
     Ok(())
+}
+
+/// Refuses parameters that would multiply in size on their way to the provider.
+pub fn check_flat_size(members: &Map<String, Value>) -> Result<()> {
+    match query::flattens_small(members) {
+        true => Ok(()),
+        false => Err(Code::TooLarge
+            .error("the parameters' names, repeated for each value, come to more than 16 MiB")),
+    }
 }
 
 /// `text` as a header's value.

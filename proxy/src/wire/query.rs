@@ -49,6 +49,27 @@ pub fn flatten(parameters: &Map<String, Value>) -> Vec<(String, String)> {
     pairs
 }
 
+/// Whether `members` stay small when each value is written under its whole name, as in a query, a
+/// form or XML. One long name over a long list would multiply.
+pub fn flattens_small(members: &Map<String, Value>) -> bool {
+    fn names(prefix: usize, value: &Value) -> usize {
+        match value {
+            Value::Object(members) => members
+                .iter()
+                .map(|(key, member)| names(prefix + key.len() + 2, member))
+                .fold(prefix, usize::saturating_add),
+            Value::Array(items) => {
+                items.iter().map(|item| names(prefix + 2, item)).fold(prefix, usize::saturating_add)
+            }
+            _ => prefix,
+        }
+    }
+    members.iter().map(|(name, value)| names(name.len(), value)).fold(0, usize::saturating_add)
+        <= MAX_FLAT_NAME_BYTES
+}
+
+const MAX_FLAT_NAME_BYTES: usize = 16 << 20;
+
 /// Appends `text` to `out` with all but the unreserved characters of RFC 3986 escaped.
 pub fn encode(text: &str, out: &mut String) {
     out.extend(encode_component(text));

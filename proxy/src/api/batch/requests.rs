@@ -234,6 +234,9 @@ impl Requests<'_> {
 impl Address {
     /// The same for two calls that a provider could not tell apart, such as `1` and `"1"`.
     fn identity(&self) -> (Option<String>, Vec<(String, String)>) {
-        (self.id.clone(), query::flatten(&self.query))
+        // A query that is too large to flatten is refused when it is called.
+        let pairs =
+            Some(&self.query).filter(|query| query::flattens_small(query)).map(query::flatten);
+        (self.id.clone(), pairs.unwrap_or_default())
     }
 }

@@ -12,6 +12,7 @@ use serde_json::Value;
 use super::position::Position;
 use crate::body::to_json;
 use crate::call::{Call, Connected, Payload, Query};
+use crate::credentials::base_target;
 use crate::error::{Code, Error, Result};
 
 /// Which part of which list a call asks for.
@@ -29,6 +30,9 @@ pub struct State {
     query: Query,
     #[serde(rename = "b", default, skip_serializing_if = "Value::is_null")]
     body: Value,
+    /// The account's origin. A link from before a change of host must not lead the new credential to the old one.
+    #[serde(rename = "o", default)]
+    origin: Option<String>,
     #[serde(rename = "p")]
     pub(super) position: Position,
 }
@@ -54,7 +58,11 @@ impl Connected {
             &call.method,
             &call.id,
         ));
+        let account = self.account();
+        let base =
+            base_target(&self.integration, account.auth(&self.integration)?, &account.context)?;
         let mut state = State {
+            origin: Some(base.origin().to_owned()),
             query: call.query.clone(),
             body: call.payload.value()?,
             position: Position::default(),
@@ -62,6 +70,7 @@ impl Connected {
         if let Some(cursor) = cursor {
             let first = (cursor.as_str())
                 .and_then(|cursor| State::open(&self.engine.store.vault, &binding, cursor))
+                .filter(|first| first.origin.is_none() || first.origin == state.origin)
                 .ok_or_else(|| Code::InvalidCursor.error(FOREIGN))?;
             if !state.query.is_within(&first.query)
                 || !(state.body.is_null()
@@ -80,8 +89,13 @@ impl Connected {
 
 impl ListRequest {
     /// The cursor that goes on from `position`.
-    pub(super) fn cursor(&self, connected: &Connected, position: Position) -> String {
-        State { position, ..self.state.clone() }.seal(&connected.engine.store.vault, &self.binding)
+    pub(super) fn cursor(&self, connected: &Connected, position: Position) -> Result<String> {
+        let cursor = State { position, ..self.state.clone() }
+            .seal(&connected.engine.store.vault, &self.binding);
+        match cursor.len() < connected.engine.limits.max_url_size {
+            true => Ok(cursor),
+            false => Err(Code::TooLarge.error("a cursor that holds these filters would not fit in a URL; send fewer, or raise --max-url-size")),
+        }
     }
 }
 
@@ -105,4 +119,4 @@ fn read_limit(limit: &Value) -> Result<u64> {
         .ok_or_else(|| Error::invalid("`limit` must be a whole number above 0"))
 }
 
-const FOREIGN: &str = "the cursor is damaged, or belongs to another account or resource; start the list again without it";
+const FOREIGN: &str = "the cursor is damaged, or belongs to another account, host or resource; start the list again without it";

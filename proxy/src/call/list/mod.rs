@@ -26,7 +26,7 @@ use super::Connected;
 use super::mapper::Mapper;
 use super::parameters::ReplyFormat;
 use super::plan::Plan;
-use super::raw::HOLD_TIME;
+
 use crate::body::{Body, HELD_BYTES, JSON, Reply};
 use crate::error::{Code, Result};
 
@@ -181,8 +181,8 @@ impl Listing {
     fn end(&mut self, next: Option<Position>) -> Result<()> {
         let (request, _) = parts(&self.plan)?;
         self.page = None;
-        self.writer
-            .end_list(&request.envelope, next.map(|next| request.cursor(&self.connected, next)));
+        let cursor = next.map(|next| request.cursor(&self.connected, next)).transpose()?;
+        self.writer.end_list(&request.envelope, cursor);
         self.connected.trace.note(|entry| entry.records = Some(self.writer.count));
         Ok(())
     }
@@ -198,6 +198,8 @@ fn parts(plan: &Plan) -> Result<(&ListRequest, &Pagination)> {
     Ok((request, plan.method.pagination.as_ref().unwrap_or(&UNPAGED)))
 }
 
+/// How long the status is held back after the first record.
+const HOLD_TIME: Duration = Duration::from_millis(50);
 const MAX_EMPTY_PAGES: usize = 10;
 /// How long one list maps before other calls on its thread get a turn.
 const TURN: Duration = Duration::from_millis(2);

@@ -88,7 +88,9 @@ impl Page {
         let (mut answer, address) = connected
             .answer_and_address(plan, Self::draft(connected, plan, paging, position).await?)
             .await?;
-        if plan.method.empty_on.contains(&answer.status.as_u16().into()) {
+        // Where the provider itself pointed here, the status more likely means a cursor that expired.
+        let was_promised = position.pointer.is_some() || position.resume.is_some();
+        if !was_promised && plan.method.empty_on.contains(&answer.status.as_u16().into()) {
             return Ok(None);
         } else if !answer.status.is_success() {
             answer.judge_whole(connected, &plan.method).await??;

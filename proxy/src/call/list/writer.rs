@@ -6,7 +6,7 @@ use culvert_config::path;
 use culvert_config::unified::Envelope;
 use serde_json::Value;
 
-use crate::body::to_json;
+use crate::body::{HELD_BYTES, to_json};
 use crate::records::one_line;
 
 /// The bytes of a list that have not left yet.
@@ -30,6 +30,10 @@ impl Writer {
 
     /// The buffer to append one record to, before `end_record`.
     pub fn begin_record(&mut self) -> &mut Vec<u8> {
+        // Growing step by step would copy, and wipe, the buffer many times over.
+        if self.out.len() > SMALL_BYTES {
+            self.out.reserve_exact((HELD_BYTES + SMALL_BYTES).saturating_sub(self.out.len()));
+        }
         if self.count > 0 && !self.is_ndjson {
             self.out.push(b',');
         }
@@ -71,3 +75,5 @@ impl Writer {
         std::mem::take(&mut self.out).into()
     }
 }
+
+const SMALL_BYTES: usize = 4096;
