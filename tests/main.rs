@@ -4,11 +4,14 @@
 
 mod support;
 
+mod access;
 mod batches;
 mod bytes;
 mod connect;
+mod containment;
 mod credentials;
 mod data_commands;
+mod examples;
 mod faults;
 mod language;
 mod limits;

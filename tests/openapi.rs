@@ -8,6 +8,16 @@ fn printed(args: &[&str]) -> String {
     String::from_utf8(output.stdout).unwrap()
 }
 
+#[test]
+fn the_committed_document_is_current() {
+    let committed =
+        std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/openapi.json"));
+    assert!(
+        committed.unwrap().lines().eq(printed(&["openapi"]).lines()),
+        "docs/openapi.json is out of date; run `cargo run -q -- openapi > docs/openapi.json`"
+    );
+}
+
 #[tokio::test]
 async fn the_document_is_served_to_any_token_and_to_nobody_else() {
     let culvert = Culvert::builder().start();

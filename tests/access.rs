@@ -1,0 +1,399 @@
+//! Every route with every kind of token, across environments and tenants. The routes are held
+//! against the OpenAPI document, so a new one fails here until it has its row.
+
+use std::collections::BTreeSet;
+use std::time::Duration;
+
+use jiff::Timestamp;
+
+use self::Rule::*;
+use crate::support::*;
+
+/// Who may use a route. Each acts on the account `{account}`, of tenant `t1` in environment `one`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Rule {
+    /// It needs no API token, and one changes nothing.
+    Public,
+    AnyToken,
+    /// A token that sees the account, of at least this role.
+    OnAccount(&'static str),
+    /// Any admin. A list shows only what that one may see.
+    Admin,
+    /// An admin of the whole tenant.
+    OfTenant,
+    /// An admin of the whole environment.
+    OfEnvironment,
+    Operator,
+}
+
+/// Each route as the document names it, the request that is made for it, and its rule. A request
+/// is a path (empty: the route's own, with `{id}` as the account) and perhaps a body.
+#[rustfmt::skip]
+const ROUTES: &[(&str, &str, Rule)] = &[
+    ("GET HEAD /raw/{path}", "/raw/items/1?integrated_account_id={account}", OnAccount("read")),
+    ("POST PUT PATCH DELETE OPTIONS /raw/{path}", "/raw/items/1?integrated_account_id={account}", OnAccount("write")),
+    ("GET HEAD /custom/{path}", "/custom/items/1?integrated_account_id={account}", OnAccount("read")),
+    ("POST PUT PATCH DELETE OPTIONS /custom/{path}", "/custom/items/1?integrated_account_id={account}", OnAccount("write")),
+    ("GET /proxy/{resource}", "/proxy/items?integrated_account_id={account}", OnAccount("read")),
+    ("POST /proxy/{resource}", "/proxy/items?integrated_account_id={account}", OnAccount("write")),
+    ("GET /proxy/{resource}/{id}", "/proxy/items/poke?integrated_account_id={account}", OnAccount("read")),
+    ("POST PUT PATCH DELETE /proxy/{resource}/{id}", "/proxy/items/poke?integrated_account_id={account}", OnAccount("write")),
+    ("GET /unified/{model}/{resource}", "/unified/crm/items?integrated_account_id={account}", OnAccount("read")),
+    ("POST /unified/{model}/{resource}", "/unified/crm/items?integrated_account_id={account}", OnAccount("write")),
+    ("GET /unified/{model}/{resource}/{id}", "/unified/crm/items/poke?integrated_account_id={account}", OnAccount("read")),
+    ("POST PUT PATCH DELETE /unified/{model}/{resource}/{id}", "/unified/crm/items/poke?integrated_account_id={account}", OnAccount("write")),
+    ("GET /unified/{model}/{resource}/meta/{method}", "/unified/crm/items/meta/list?integrated_account_id={account}", OnAccount("read")),
+    ("POST /batch-request", r#" {"integrated_account_id": "{account}", "resources": [{"resource": "items", "method": "list"}]}"#, OnAccount("read")),
+    ("POST /batch-requests", r#" {"integrated_account_id": "{account}", "resources": [{"resource": "items", "method": "list"}, {"resource": "crm/items", "method": "create"}]}"#, OnAccount("write")),
+
+    ("GET /integrated-account", "", Admin),
+    ("GET /integrated-accounts", "/integrated-accounts?environment_id=one&tenant_id=t1", Admin),
+    ("POST /integrated-account", " {new_account}", OfTenant),
+    ("POST /integrated-accounts", " {new_account}", OfTenant),
+    ("POST /integrated-account/import", r#" {"rows": [{new_account}]}"#, OfEnvironment),
+    ("GET DELETE /integrated-account/{id}", "", OnAccount("admin")),
+    ("PATCH /integrated-account/{id}", r#" {"context": {"note": "x"}}"#, OnAccount("admin")),
+    ("POST /integrated-account/{id}/validate", "", OnAccount("admin")),
+    ("POST /integrated-account/refresh-credentials", r#" {"id": "{account}"}"#, OnAccount("admin")),
+    ("POST /integrated-account/token", r#" {"integrated_account_id": "{account}"}"#, OnAccount("admin")),
+    ("GET /integrated-account/{id}/override", "", OnAccount("admin")),
+    ("GET /integrated-account/{id}/override/versions", "", OnAccount("admin")),
+    ("POST /integrated-account/{id}/override/rollback", r#" {"version": 1}"#, OnAccount("admin")),
+    ("GET /integrated-account/{id}/tools", "", OnAccount("admin")),
+    ("GET /integrated-account/{id}/mcp", "", OnAccount("admin")),
+    ("POST /integrated-account/{id}/mcp", r#" {"name": "agent"}"#, OnAccount("admin")),
+    ("DELETE /integrated-account/{id}/mcp/{mcp_id}", "/integrated-account/{account}/mcp/{mcp}", OnAccount("admin")),
+    ("POST /mapping-preview", r#" {"mapping": "id", "integrated_account_id": "{account}", "resource": "items"}"#, OnAccount("admin")),
+    ("POST /link-token", r#" {"integrated_account_id": "{account}"}"#, OnAccount("admin")),
+    ("DELETE /link-token/{id}", "/link-token/{link}", OfTenant),
+
+    ("GET /api-token", "", Admin),
+    ("POST /api-token", r#" {"name": "n", "role": "admin", "integrated_account_id": "{account}"}"#, OnAccount("admin")),
+    ("DELETE /api-token/{id}", "/api-token/{token}", OfEnvironment),
+    ("GET /integration", "", Admin),
+    ("GET /integration/{name}", "/integration/acme", Admin),
+    ("GET /unified-model", "", Admin),
+    ("GET DELETE /integration/{name}/oauth-app", "/integration/{app}/oauth-app?environment_id=one", OfEnvironment),
+    ("PUT /integration/{name}/oauth-app", r#"/integration/acme/oauth-app?environment_id=one {"client_id": "a", "client_secret": "b"}"#, OfEnvironment),
+    ("GET DELETE /integration/{name}/override", "/integration/acme/override?environment_id=one", OfEnvironment),
+    ("PUT /integration/{name}/override", r#"/integration/acme/override?environment_id=one {"unified_model_override": {}}"#, OfEnvironment),
+    ("GET /integration/{name}/override/versions", "/integration/acme/override/versions?environment_id=one", OfEnvironment),
+    ("POST /integration/{name}/override/rollback", r#"/integration/acme/override/rollback?environment_id=one {"version": 1}"#, OfEnvironment),
+    ("GET /webhook", "/webhook?environment_id=one", OfEnvironment),
+    ("POST /webhook", " {new_webhook}", OfEnvironment),
+    ("GET PATCH DELETE /webhook/{id}", "/webhook/{webhook}", OfEnvironment),
+    ("POST /webhook/test", r#" {"id": "{webhook}"}"#, OfEnvironment),
+    ("GET /audit-event", "/audit-event?environment_id=one", OfEnvironment),
+    ("GET /audit-event/verify", "", Operator),
+    ("GET /metrics", "", Operator),
+    ("GET /ping", "", AnyToken),
+    ("GET /openapi.json", "", AnyToken),
+
+    ("GET /healthz", "", Public),
+    ("GET /readyz", "", Public),
+    ("POST /mcp/{token}", r#"/mcp/{own} {"jsonrpc": "2.0", "id": 1, "method": "tools/list"}"#, Public),
+    ("GET POST /integrated-account-webhook/{id}", "", Public),
+    ("GET POST /environment-integration-webhook/{environment}/{name}", "/environment-integration-webhook/one/acme", Public),
+    ("GET /connect-account", "/connect-account?link_token={own}", Public),
+    ("GET /connect-account/callback/{name}", "/connect-account/callback/acme?code=c&state={own}", Public),
+    ("GET /connect-account/files/{name}", "/connect-account/files/none", Public),
+    ("POST /connect-account/credentials", "", Public),
+    ("POST /connect-account/form", "", Public),
+    ("POST /connect-account/options", "", Public),
+];
+
+/// A token, and what it should be good for.
+#[derive(Debug, Default)]
+struct Holder {
+    token: Option<String>,
+    /// `None` for what is no API token, or is one no longer.
+    role: Option<&'static str>,
+    /// How far it reaches around the account: 1 that alone, 2 its tenant, 3 its environment, 4 all.
+    reach: u8,
+}
+
+struct World {
+    culvert: Culvert,
+    provider: Provider,
+    account: String,
+    holders: Vec<Holder>,
+}
+
+impl Holder {
+    fn may(&self, rule: Rule) -> bool {
+        let rank = |role| ["read", "write", "admin"].iter().position(|known| Some(*known) == role);
+        let (role, reach) = match rule {
+            Public => return true,
+            AnyToken => ("read", 0),
+            OnAccount(role) => (role, 1),
+            Admin => ("admin", 0),
+            OfTenant => ("admin", 2),
+            OfEnvironment => ("admin", 3),
+            Operator => ("admin", 4),
+        };
+        rank(self.role) >= rank(Some(role)) && self.reach >= reach
+    }
+
+    fn is_proof_for(&self, request: &str) -> bool {
+        let own = [("culvert_link_", "/connect-account"), ("culvert_mcp_", "/mcp/")];
+        self.token.iter().any(|token| {
+            own.iter().any(|(kind, path)| token.starts_with(kind) && request.starts_with(path))
+        })
+    }
+
+    /// The statuses that may refuse it. An admin must not learn that another's account exists.
+    fn refusals(&self, rule: Rule) -> &'static [u16] {
+        match (self.role, rule) {
+            (None, _) => &[401],
+            (Some("admin"), OnAccount(_)) => &[404],
+            _ => &[403, 404],
+        }
+    }
+}
+
+impl World {
+    async fn new() -> Self {
+        let provider = Provider::start(|seen| match seen.path() {
+            "/token" => Mock::json(json!({"access_token": "access-token"})),
+            "/v1/items" if seen.method == "GET" => Mock::json(records(0..1)),
+            _ => Mock::json(json!({"id": 1})),
+        });
+        let methods = |each: &str| {
+            ["list", "get", "create", "update", "delete", "poke"]
+                .map(|name| format!("{name}: {each}"))
+                .join(", ")
+        };
+        let file = format!(
+            "auth: {{type: oauth2_client_credentials, token_url: '{}/token'}}\nresources: {{items: {{{}}}}}\nunified: {{crm: {{items: {{{}}}}}}}",
+            provider.url,
+            methods("{method: POST, path: /items}").replacen("POST", "GET", 1),
+            methods("{}"),
+        );
+        let culvert = Culvert::builder().integration(acme(&provider, &file)).start();
+        let mut world = Self { culvert, provider, account: String::new(), holders: Vec::new() };
+        world
+            .culvert
+            .call("DELETE", "/integration/acme/override?environment_id=one")
+            .await
+            .expect(200);
+        world.populate().await;
+        world
+    }
+
+    /// Makes the account, and a holder of every kind.
+    async fn populate(&mut self) {
+        let culvert = &self.culvert;
+        let (account, sibling) =
+            (culvert.account_from(new_account()).await, culvert.account_from(new_account()).await);
+        account.manage("PATCH", "").json(&json!({"unified_model_override": {}})).await.expect(200);
+        let secret = |made: &Value, name: &str| Some(made[name].as_str().unwrap().to_owned());
+        let scopes = [
+            (json!({"environment_id": "one"}), 3),
+            (json!({"environment_id": "one", "tenant_id": "t1"}), 2),
+            (json!({"integrated_account_id": account.id}), 1),
+            (json!({"integrated_account_id": sibling.id}), 0),
+            (json!({"environment_id": "one", "tenant_id": "t2"}), 0),
+            (json!({"environment_id": "two", "tenant_id": "t1"}), 0),
+            (json!({"environment_id": "two"}), 0),
+        ];
+        let mut holders = vec![
+            Holder { token: Some(ADMIN_TOKEN.into()), role: Some("admin"), reach: 4 },
+            Holder::default(),
+        ];
+        for (mut scope, reach) in scopes {
+            for role in ["read", "write", "admin"] {
+                scope["role"] = role.into();
+                holders.push(Holder {
+                    token: secret(&culvert.token(scope.clone()).await, "token"),
+                    role: Some(role),
+                    reach,
+                });
+            }
+        }
+        let short = culvert
+            .post("/integrated-account/token", json!({"integrated_account_id": account.id}))
+            .await
+            .expect(201);
+        holders.push(Holder {
+            token: secret(&short, "integrated_account_token"),
+            role: Some("write"),
+            reach: 1,
+        });
+
+        let admin = json!({"name": "n", "role": "admin", "environment_id": "one"});
+        let revoked = culvert.token(admin.clone()).await;
+        let orphan = culvert
+            .post("/api-token", admin.clone())
+            .token(revoked["token"].as_str().unwrap())
+            .await
+            .expect(201);
+        culvert
+            .call("DELETE", &format!("/api-token/{}", revoked["id"].as_str().unwrap()))
+            .await
+            .expect(200);
+        let expired = eventually("a short-lived token is made", async || {
+            let body = json!({"name": "n", "role": "admin", "environment_id": "one", "expires_at": Timestamp::now() + Duration::from_millis(200)});
+            Some(culvert.post("/api-token", body).await).filter(|reply| reply.status == 201)
+        });
+        let expired = secret(&expired.await.expect(201), "token");
+        eventually("it has expired", async || {
+            (culvert.get("/ping").token(expired.as_ref()?).await.status == 401).then_some(())
+        })
+        .await;
+        let altered = secret(&culvert.token(admin).await, "token").map(|token| format!("{token}x"));
+        let link = culvert
+            .post("/link-token", json!({"integrated_account_id": account.id}))
+            .await
+            .expect(201);
+        let mcp = account.manage("POST", "/mcp").json(&json!({"name": "agent"})).await.expect(201);
+        let dead = [
+            secret(&revoked, "token"),
+            secret(&orphan, "token"),
+            expired,
+            altered,
+            secret(&link, "link_token"),
+            secret(&mcp, "token"),
+        ];
+        holders.extend(dead.map(|token| Holder { token, ..Holder::default() }));
+        (self.account, self.holders) = (account.id, holders);
+    }
+
+    /// Fills in `request`, making anew whatever it names that a call could use up.
+    async fn fill(&self, request: &str) -> String {
+        let new_webhook = json!({"environment_id": "one", "target_url": self.provider.url, "event_types": ["none:ever"]});
+        let mut request = request
+            .replace("{account}", &self.account)
+            .replace("{new_account}", &new_account().to_string());
+        request = request.replace("{new_webhook}", &new_webhook.to_string());
+        let made = [
+            (
+                "{mcp}",
+                format!("/integrated-account/{}/mcp", self.account),
+                json!({"name": "agent"}),
+            ),
+            ("{link}", "/link-token".into(), json!({"environment_id": "one", "tenant_id": "t1"})),
+            (
+                "{token}",
+                "/api-token".into(),
+                json!({"name": "n", "role": "read", "environment_id": "one"}),
+            ),
+            ("{webhook}", "/webhook".into(), new_webhook),
+        ];
+        for (name, path, body) in made {
+            if request.contains(name) {
+                request = request.replace(
+                    name,
+                    self.culvert.post(&path, body).await.expect(201)["id"].as_str().unwrap(),
+                );
+            }
+        }
+        if request.contains("{app}") {
+            let app = json!({"client_id": "a", "client_secret": "b"});
+            self.culvert
+                .call("PUT", "/integration/acme/oauth-app?environment_id=one")
+                .json(&app)
+                .await
+                .expect(200);
+        }
+        request.replace("{app}", "acme")
+    }
+
+    async fn send(&self, method: &str, request: &str, holder: &Holder) -> Reply {
+        let request = request.replace("{own}", holder.token.as_deref().unwrap_or("none"));
+        let (path, body) = request.split_once(' ').unwrap_or((&request, ""));
+        let call =
+            Call::new(method, &self.culvert.url, path).body("application/json", body.to_owned());
+        let reply = holder.token.iter().fold(call, |call, token| call.token(token)).await;
+        // An import refuses row by row.
+        Reply {
+            status: if reply.text().contains(r#""outcome":"refused""#) {
+                403
+            } else {
+                reply.status
+            },
+            ..reply
+        }
+    }
+
+    /// Changes with anything that is written, or sent to the provider.
+    async fn effects(&self) -> (Value, usize) {
+        (self.culvert.get("/audit-event/verify").await.expect(200), self.provider.seen().len())
+    }
+
+    async fn check(&mut self, method: &str, request: &str, rule: Rule) {
+        let (filled, before) = (self.fill(request).await, self.effects().await);
+        for holder in self.holders.iter().filter(|holder| !holder.may(rule)) {
+            let reply = self.send(method, &filled, holder).await;
+            assert!(
+                holder.refusals(rule).contains(&reply.status),
+                "{method} {request} by {holder:?}: {reply:?}"
+            );
+        }
+        assert_eq!(before, self.effects().await, "a refused {method} {request} had an effect");
+
+        for at in
+            (0..self.holders.len()).filter(|at| self.holders[*at].may(rule)).collect::<Vec<_>>()
+        {
+            let holder = &self.holders[at];
+            let reply = self.send(method, &self.fill(request).await, holder).await;
+            let is_right = match rule {
+                Public if request.ends_with('z') => reply.status == 200,
+                // A link or an MCP URL may show itself as its own proof. An API token is none.
+                Public => reply.status >= 400 || holder.is_proof_for(request),
+                _ => (200..300).contains(&reply.status),
+            };
+            assert!(
+                is_right
+                    && (holder.reach > 0
+                        || rule == Public
+                        || !reply.text().contains(&self.account)),
+                "{method} {request} by {holder:?}: {reply:?}"
+            );
+            if method == "DELETE" && request == "/integrated-account/{account}" {
+                self.populate().await;
+            }
+        }
+    }
+}
+
+fn new_account() -> Value {
+    json!({"integration_name": "acme", "environment_id": "one", "tenant_id": "t1", "context": {"client_id": "id", "client_secret": API_KEY}})
+}
+
+/// Each method of each row, with its route and its request.
+fn rows() -> impl Iterator<Item = (&'static str, &'static str, String, Rule)> {
+    ROUTES.iter().flat_map(|(route, request, rule)| {
+        let (methods, path) = route.rsplit_once(' ').unwrap();
+        let own = if request.starts_with('/') {
+            String::new()
+        } else {
+            path.replace("{id}", "{account}")
+        };
+        methods.split(' ').map(move |method| (method, path, format!("{own}{request}"), *rule))
+    })
+}
+
+#[tokio::test]
+async fn every_route_has_a_row() {
+    let culvert = Culvert::builder().start();
+    let document = culvert.get("/openapi.json").await.expect(200);
+    let operations = document["paths"].as_object().unwrap().iter().flat_map(|(path, item)| {
+        item.as_object()
+            .unwrap()
+            .keys()
+            .map(move |method| format!("{} {path}", method.to_uppercase()))
+    });
+    let (served, listed): (BTreeSet<_>, BTreeSet<_>) = (
+        operations.collect(),
+        rows().map(|(method, path, ..)| format!("{method} {path}")).collect(),
+    );
+    assert_eq!(served.symmetric_difference(&listed).collect::<Vec<_>>(), Vec::<&String>::new());
+}
+
+#[tokio::test]
+async fn every_route_serves_exactly_the_tokens_that_it_should() {
+    let mut world = World::new().await;
+    for (method, _, request, rule) in rows() {
+        world.check(method, &request, rule).await;
+    }
+}
