@@ -23,10 +23,10 @@ def main() -> None:
     parser.add_argument("--chart", type=Path, help="write an SVG here")
     options = parser.parse_args()
 
-    build = "cargo build --release --locked --bin culvert --example unwiped"
+    build = "cargo build --release --locked --workspace"
     subprocess.run(build.split(), cwd=HERE.parent, check=True)
     release = HERE.parent / "target/release"
-    binary, unwiped = release / "culvert", release / "examples/unwiped"
+    binary, unwiped = release / "culvert", release / "unwiped"
     if options.only != "memory":
         works = speed.measure(binary, unwiped, options.rounds, options.seconds, options.only)
         print(speed.table(works), end="\n\n")

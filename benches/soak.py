@@ -41,7 +41,8 @@ class Call:
         self.check(self.get("/unified/bench/items?count=50")["result"], 50)
 
     def paged(self) -> None:
-        records, cursor = [], ""
+        records: list[Any] = []
+        cursor = ""
         while cursor is not None:
             page = self.get(f"/proxy/pages?count=45&limit=15&next_cursor={cursor}")
             records, cursor = records + page["result"], page["next_cursor"]
