@@ -10,6 +10,7 @@ import statistics
 import subprocess
 import time
 from contextlib import ExitStack
+from http.client import HTTPConnection
 from pathlib import Path
 
 from rig import ADMIN_TOKEN, OTHER_CORES, Server, culvert, load
@@ -33,6 +34,15 @@ def import_accounts(binary: Path, server: Server, count: int) -> tuple[float, li
     if report["created"] != count:
         raise RuntimeError(f"{report['created']} of {count} accounts were created")
     return seconds, [row["id"] for row in report["rows"]]
+
+
+def fetch_each(server: Server, ids: list[str]) -> None:
+    connection = HTTPConnection("127.0.0.1", server.port)
+    for account in ids:
+        headers = {"authorization": f"Bearer {ADMIN_TOKEN}"}
+        connection.request("GET", f"/integrated-account/{account}", headers=headers)
+        if json.load(connection.getresponse())["id"] != account:
+            raise RuntimeError("an account is not the one that was asked for")
 
 
 def call(account: str) -> str:
@@ -66,8 +76,7 @@ def main() -> None:
             if count == many:
                 print_import(count, seconds)
             # Every account is in the cache, and not only the one that is called.
-            for account in ids:
-                server.fetch(f"/integrated-account/{account}")
+            fetch_each(server, ids)
             token = server.post("/api-token", {"name": "load", "role": "read"})["token"]
             servers[count] = (server, call(ids[count // 2]), token)
 

@@ -82,15 +82,16 @@ def peak_mebibytes(server: Server) -> float:
 
 
 def measure(binary: Path, workload: Workload, size: int, seconds: float) -> tuple[float, float]:
-    """The least CPU seconds that the work took, and the server's peak MiB."""
+    """The mean CPU seconds that the work took, and the server's peak MiB."""
     with serve(binary, "--max-expression-time=1m") as culvert:
-        work, costs = workload(Caller(culvert), size), list[float]()
-        until = time.monotonic() + seconds
-        while not costs or time.monotonic() < until:
-            before = cpu_seconds(culvert)
+        work, runs = workload(Caller(culvert), size), 0
+        # The first run fills the caches.
+        work()
+        before, until = cpu_seconds(culvert), time.monotonic() + seconds
+        while not runs or time.monotonic() < until:
             work()
-            costs.append(cpu_seconds(culvert) - before)
-        return min(costs), peak_mebibytes(culvert)
+            runs += 1
+        return (cpu_seconds(culvert) - before) / runs, peak_mebibytes(culvert)
 
 
 def grows_with_the_work(binary: Path, seconds: float) -> bool:
