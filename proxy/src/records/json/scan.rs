@@ -2,6 +2,8 @@
 //!
 //! Every byte of a proxied list passes through here. UTF-8 is checked earlier, by `charset`.
 
+use wide::u8x16;
+
 use crate::records::ReadError;
 
 /// Checks that `json` is one value and nothing else.
@@ -39,15 +41,15 @@ impl Scanner {
 
     /// The length of the value that `json` starts with, which stands inside `depth` containers.
     ///
-    /// After `None`, call again with the same bytes and more; none is looked at twice, beyond an
-    /// escape or a literal that was cut. After a length, the scanner is ready for another value.
+    /// After `None`, call again with the same bytes and more; none is looked at twice, beyond one
+    /// block. After a length, the scanner is ready for another value.
     pub(super) fn scan(
         &mut self,
         json: &[u8],
         depth: usize,
         is_last: bool,
     ) -> Result<Option<usize>, ReadError> {
-        let mut cursor = Cursor { json, at: self.checked, is_last };
+        let mut cursor = Cursor { json, at: self.checked, is_last, block_end: 0, specials: 0 };
         match self.run(&mut cursor, self.max_depth.saturating_sub(depth)) {
             Ok(()) => {
                 (self.expect, self.checked) = (Expect::Value, 0);
@@ -141,6 +143,9 @@ struct Cursor<'a> {
     json: &'a [u8],
     at: usize,
     is_last: bool,
+    /// The end of the block of 64 bytes that was last searched, and what was found in it.
+    block_end: usize,
+    specials: u64,
 }
 
 impl Cursor<'_> {
@@ -177,13 +182,7 @@ impl Cursor<'_> {
     #[inline(always)]
     fn rest_of_string(&mut self) -> Result<(), Stop> {
         loop {
-            while let Some(&word) = self.json.get(self.at..).and_then(<[u8]>::first_chunk) {
-                if let Some(plain) = first_special(word) {
-                    self.at += plain;
-                    break;
-                }
-                self.at += word.len();
-            }
+            self.skip_plain_text();
             match *self.json.get(self.at).ok_or(Stop::OutOfInput)? {
                 b'"' => {
                     self.at += 1;
@@ -192,6 +191,23 @@ impl Cursor<'_> {
                 b'\\' => self.at += escape_length(&self.json[self.at..])?,
                 ..b' ' => return Err(Stop::Invalid),
                 _ => self.at += 1,
+            }
+        }
+    }
+
+    /// Goes on to the next special byte, or to where less than a block is left. One search of a
+    /// block serves all the strings in it.
+    #[inline(always)]
+    fn skip_plain_text(&mut self) {
+        loop {
+            if self.at >= self.block_end {
+                let start = self.at - self.at % BLOCK;
+                let Some(block) = self.json[start..].first_chunk() else { return };
+                (self.specials, self.block_end) = (specials(block), start + BLOCK);
+            }
+            match self.specials >> (self.at % BLOCK) {
+                0 => self.at = self.block_end,
+                ahead => return self.at += ahead.trailing_zeros() as usize,
             }
         }
     }
@@ -209,19 +225,15 @@ impl Cursor<'_> {
     }
 }
 
-/// Finds the first quote, backslash or control character in eight bytes at once.
-///
-/// Subtracting `n` from each byte sets the top bit of those that were below `n`; `^` first turns
-/// a wanted byte into zero. A borrow can mark a later byte wrongly, but never an earlier one.
+/// One bit for each byte that is a quote, a backslash or a control character, the first lowest.
 #[inline(always)]
-fn first_special(bytes: [u8; 8]) -> Option<usize> {
-    let each = |byte: u8| u64::from_le_bytes([byte; 8]);
-    let word = u64::from_le_bytes(bytes);
-    let quotes = (word ^ each(b'"')).wrapping_sub(each(1));
-    let backslashes = (word ^ each(b'\\')).wrapping_sub(each(1));
-    let controls = word.wrapping_sub(each(b' '));
-    let marks = (quotes | backslashes | controls) & !word & each(0x80);
-    (marks != 0).then(|| marks.trailing_zeros() as usize / 8)
+fn specials(block: &[u8; BLOCK]) -> u64 {
+    block.as_chunks().0.iter().rfold(0, |later, &bytes| {
+        let bytes = u8x16::from_array(bytes);
+        let is_control = bytes.min(u8x16::splat(b' ' - 1)).simd_eq(bytes);
+        let is = |byte| bytes.simd_eq(u8x16::splat(byte));
+        later << 16 | u64::from((is(b'"') | is(b'\\') | is_control).to_bitmask())
+    })
 }
 
 fn escape_length(escape: &[u8]) -> Result<usize, Stop> {
@@ -269,6 +281,7 @@ fn unexpected(byte: Option<&u8>) -> ReadError {
     }
 }
 
+const BLOCK: usize = u64::BITS as usize;
 pub(super) const INVALID: ReadError = ReadError::Malformed("the JSON is not valid");
 pub(super) const CUT_SHORT: ReadError = ReadError::Malformed("the JSON is cut short");
 pub(super) const TRAILING_BYTES: ReadError = ReadError::Malformed("more text follows the JSON");
