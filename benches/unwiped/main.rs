@@ -2,7 +2,7 @@
 //! costs, and is never shipped.
 
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: culvert_proxy::recycle::Recycler = culvert_proxy::recycle::Recycler;
 
 fn main() -> std::process::ExitCode {
     culvert_proxy::cli::main()

@@ -32,3 +32,5 @@ pub mod records;
 pub mod sync;
 pub mod wipe;
 pub mod wire;
+
+pub mod recycle;

@@ -9,27 +9,21 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
-use mimalloc::MiMalloc;
+use crate::recycle::Recycler;
 
-/// mimalloc, with every block zeroed as it is freed.
+/// Zeroes every block as it is freed.
 ///
 /// `realloc` is the trait's own, which allocates, copies and frees through these methods.
 /// mimalloc's would leave the old block, or the end of a shrunken one, as it was.
 pub struct Allocator;
 
 #[expect(unsafe_code, reason = "an allocator cannot be written without it")]
-// SAFETY: every block comes from mimalloc, and goes back to it with its layout.
+// SAFETY: every block comes from the `Recycler`, and goes back to it with its layout.
 unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: our caller's promises are those that mimalloc asks for.
-        unsafe { MiMalloc.alloc(layout) }
-    }
-
-    #[inline]
-    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: as for `alloc`.
-        unsafe { MiMalloc.alloc_zeroed(layout) }
+        // SAFETY: our caller's promises are those that it asks for.
+        unsafe { Recycler.alloc(layout) }
     }
 
     #[inline]
@@ -38,8 +32,8 @@ unsafe impl GlobalAlloc for Allocator {
         unsafe {
             block.write_bytes(0, layout.size());
             // An ordinary `memset` is many times faster than volatile writes. It cannot be optimized
-            // away, since the block then goes to foreign code that might read it.
-            MiMalloc.dealloc(block, layout);
+            // away, since the block then goes to a shelf or to foreign code, and either might be read.
+            Recycler.dealloc(block, layout);
         }
     }
 }
