@@ -54,6 +54,11 @@ impl Body {
         }
     }
 
+    /// Whether it is known to have no bytes.
+    pub fn is_empty(&self) -> bool {
+        self.length() == Some(0)
+    }
+
     /// A copy, unless the body can be read only once.
     pub fn try_clone(&self) -> Option<Self> {
         match self {

@@ -32,6 +32,8 @@ struct Details {
     raw_response: Option<Value>,
     headers: HeaderMap,
     vault: Option<culvert_vault::Error>,
+    /// Whether the request that failed has had its chance of a second try.
+    is_past_replay: bool,
 }
 
 /// The kinds of failure that callers can tell apart.
@@ -91,6 +93,7 @@ impl Code {
             raw_response: None,
             headers: HeaderMap::new(),
             vault: None,
+            is_past_replay: false,
         }))
     }
 
@@ -199,6 +202,17 @@ impl Error {
     /// Whether the provider refused the credential.
     pub fn is_provider_refusal(&self) -> bool {
         self.code() == Code::UpstreamError && self.status() == StatusCode::UNAUTHORIZED
+    }
+
+    /// Whether it is such a refusal, and a new token has not been tried or ruled out.
+    pub fn is_worth_replay(&self) -> bool {
+        self.is_provider_refusal() && !self.0.is_past_replay
+    }
+
+    /// The same failure, of a request that gets no further try.
+    pub fn past_replay(mut self) -> Self {
+        self.0.is_past_replay = true;
+        self
     }
 
     /// The reply's body.

@@ -49,7 +49,7 @@ pub async fn respond(
     body: Body,
     trace: &Trace,
 ) -> Result<Reply> {
-    trace.note(|entry| entry.route = Some(surface.prefix().to_owned()));
+    trace.note(|entry| entry.route = Some(surface.prefix().into()));
     let path = &head.uri.path()[surface.prefix().len()..];
     let account = engine.store.account(caller, &account_id(caller, head)?).await?.into_inner();
     if matches!(surface, Surface::Raw | Surface::Custom) {

@@ -192,7 +192,7 @@ pub fn operations() -> Vec<(http::Method, String)> {
 
 async fn note_route(route: MatchedPath, request: axum::extract::Request) -> axum::extract::Request {
     if let Some(trace) = request.extensions().get::<Trace>() {
-        trace.note(|entry| entry.route = Some(route.as_str().to_owned()));
+        trace.note(|entry| entry.route = Some(route.as_str().to_owned().into()));
     }
     request
 }

@@ -40,15 +40,15 @@ pub use payload::Payload;
 pub use raw::RawCall;
 
 use crate::body::Reply;
-use crate::credentials::Credentials;
-use crate::error::{Code, Result};
+use crate::credentials::{Credentials, base_target};
+use crate::error::{Code, Error, Result};
 use crate::limits::Limits;
 use crate::log::Trace;
 use crate::store::Store;
 use crate::store::account::Account;
 use crate::store::authority::Role;
 use crate::sync::lock;
-use crate::upstream::Upstream;
+use crate::upstream::{Target, Upstream};
 use crate::wire::rate_limit::RateLimit;
 
 /// What all calls share.
@@ -81,8 +81,6 @@ pub struct Connected {
     /// What the provider last said of its limits.
     rate_limit: Mutex<RateLimit>,
     step_calls: AtomicUsize,
-    /// How many attempts the provider has refused.
-    refusals: AtomicUsize,
     trace: Trace,
     _admission: OwnedSemaphorePermit,
 }
@@ -163,7 +161,6 @@ impl Engine {
             account: Mutex::new(Arc::new(account)),
             rate_limit: Mutex::default(),
             step_calls: AtomicUsize::new(0),
-            refusals: AtomicUsize::new(0),
             trace: trace.clone(),
         }))
     }
@@ -221,6 +218,12 @@ impl Connected {
         lock(&self.account).clone()
     }
 
+    /// The account's base URL.
+    fn base_target(&self) -> Result<Target> {
+        let account = self.account();
+        base_target(&self.integration, account.auth(&self.integration)?, &account.context)
+    }
+
     /// The account's context without its secrets: what templates and mappings see.
     pub fn public_context(&self) -> Map<String, Value> {
         self.integration.secrets.strip(&self.account().context)
@@ -267,19 +270,16 @@ impl Connected {
     /// Runs `attempt`, and once more with a new token if the provider refuses the credential.
     async fn replaying<T: Outcome, F: Future<Output = Result<T>>>(
         &self,
-        attempt: impl Fn() -> F,
+        mut attempt: impl FnMut() -> F,
     ) -> Result<T> {
-        let before = self.refusals.load(Ordering::Relaxed);
-        let outcome = attempt().await;
-        let is_refused =
-            outcome.as_ref().map_or_else(|error| error.is_provider_refusal(), Outcome::is_refusal);
-        // A step of the attempt has had its own second try, and what came before it must not be done twice.
-        let is_refused = is_refused && self.refusals.fetch_add(1, Ordering::Relaxed) == before;
-        if is_refused && Box::pin(self.renew_after_refusal()).await? {
-            Box::pin(attempt()).await
-        } else {
-            outcome
+        let mut outcome = attempt().await;
+        if outcome.as_ref().map_or_else(Error::is_worth_replay, Outcome::is_refusal)
+            && Box::pin(self.renew_after_refusal()).await?
+        {
+            outcome = Box::pin(attempt()).await;
         }
+        // If this was a step, the call that it belongs to must not do its own work twice.
+        outcome.map_err(Error::past_replay)
     }
 
     async fn renew_after_refusal(&self) -> Result<bool> {

@@ -18,7 +18,6 @@ use super::inputs::Inputs;
 use super::list::ListRequest;
 use super::parameters::Options;
 use super::{Call, Connected, Payload};
-use crate::credentials::base_target;
 use crate::error::{Code, Error, Result};
 use crate::upstream::draft::{Content, Draft, add_headers, check_flat_size};
 
@@ -140,7 +139,7 @@ impl Connected {
         call: &Call,
         steps: &Value,
     ) -> Result<Plan> {
-        let (account, context) = (self.account(), self.public_context());
+        let context = self.public_context();
         let reads_body =
             method.request.variables().iter().any(|variable| variable.root() == "body");
         let body = if reads_body { call.payload.value()? } else { Value::Null };
@@ -155,9 +154,7 @@ impl Connected {
         ];
         let values = Values::new(&context, &named);
 
-        let base =
-            base_target(&self.integration, account.auth(&self.integration)?, &account.context)?;
-        let mut draft = Draft::render(&method.request, base, values)?;
+        let mut draft = Draft::render(&method.request, self.base_target()?, values)?;
         check_flat_size(call.query.values())?;
         call.query.pass_on(&mut draft, &method.placed_parameters);
         add_headers(&mut draft.headers, &self.integration.headers, values)?;
@@ -250,7 +247,7 @@ impl Connected {
         self.trace.note(|entry| {
             if entry.resource.is_none() {
                 (entry.resource, entry.method) =
-                    (Some(resource.to_owned()), Some(method.to_owned()));
+                    (Some(resource.to_owned()), Some(method.to_owned().into()));
             }
         });
     }

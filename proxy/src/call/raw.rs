@@ -1,27 +1,26 @@
 //! `/raw` and `/custom`: a path under the base URL, with the bytes left as they are.
 
 use std::borrow::Cow;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 use std::time::Duration;
 
 use bytes::{Bytes, BytesMut};
-use culvert_config::headers::is_transport_header;
 use culvert_config::resource::Method;
 use culvert_config::template::{Values, climbs};
 use futures_util::{FutureExt, StreamExt};
 use http::{HeaderMap, HeaderValue, StatusCode, header};
+use serde_json::Map;
 use tokio::time::{Instant, timeout_at};
 
-use super::send::{Answer, is_named_by_connection};
+use super::send::Answer;
 use super::{Connected, is_own_parameter};
 use crate::body::{Body, HELD_BYTES, Reply, header_text};
-use crate::credentials::base_target;
 use crate::error::{Code, Error, Result};
 use crate::records::{self, Format};
-use crate::sync::lock;
-use crate::upstream::Request;
 use crate::upstream::draft::add_headers;
-use crate::wire::{query, rate_limit};
+use crate::upstream::{Request, Target};
+use crate::wire::query::Pair;
+use crate::wire::{end_to_end, rate_limit};
 
 /// A request as the caller spelled it.
 pub struct RawCall<'a> {
@@ -45,7 +44,7 @@ impl Connected {
         self.with_rate_limit(self.run_raw(call).await)
     }
 
-    async fn run_raw(self: &Arc<Self>, mut call: RawCall<'_>) -> Result<Reply> {
+    async fn run_raw(self: &Arc<Self>, call: RawCall<'_>) -> Result<Reply> {
         if climbs(call.path) {
             return Err(Error::invalid(
                 "a path cannot hold `.` or `..` as a segment, in any spelling",
@@ -57,36 +56,42 @@ impl Connected {
                 .with_status(http::StatusCode::METHOD_NOT_ALLOWED)
                 .with_headers(HeaderMap::from_iter([(http::header::ALLOW, others)])));
         }
-        let body =
-            std::mem::replace(&mut call.body, Body::empty()).whole_if_within(HELD_BYTES).await?;
-        let (method, path, query, headers, wraps) =
-            (call.method, call.path, call.query, call.headers, call.wraps);
-        let body = Mutex::new(Some(body));
-        self.replaying(|| async {
-            let account = self.ready_account().await?;
-            let mut target =
-                base_target(&self.integration, account.auth(&self.integration)?, &account.context)?;
-            target.descend(path);
-            let pairs = query.into_iter().flat_map(|query| query.split('&'));
-            pairs
-                .filter(|raw| !query::pairs(raw).any(|pair| is_own_parameter(&pair.name)))
-                .for_each(|raw| target.add_parameter(raw));
-
-            let mut request = Request {
-                headers: forwarded(headers, &method),
-                body: next_body(&body)?,
-                ..Request::new(method.clone(), target)
-            };
-            // The file's templates name no secret, so the whole context is safe to render them with.
-            add_headers(
-                &mut request.headers,
-                &self.integration.headers,
-                Values::new(&account.context, &[]),
-            )?;
-            let answer = self.send(&account, request).await?;
-            self.pass_back(answer, None, wraps).await
+        let RawCall { method, path, query, headers, body, wraps } = call;
+        let (mut body, method) = (Some(body.whole_if_within(HELD_BYTES).await?), &method);
+        self.replaying(|| {
+            // A body that streamed is gone after the first attempt.
+            let body = body.as_ref().and_then(Body::try_clone).or_else(|| body.take());
+            async move {
+                let body = body.ok_or_else(upload_is_spent)?;
+                let account = self.ready_account().await?;
+                let request = Request {
+                    headers: self.with_file_headers(forwarded(headers, method))?,
+                    body,
+                    ..Request::new(method.clone(), self.raw_target(path, query)?)
+                };
+                let answer = self.send(&account, request).await?;
+                self.pass_back(answer, None, wraps).await
+            }
         })
         .await
+    }
+
+    fn raw_target(&self, path: &str, query: Option<&str>) -> Result<Target> {
+        let mut target = self.base_target()?;
+        target.descend(path);
+        let pairs = query.into_iter().flat_map(|query| query.split('&'));
+        pairs
+            .filter(|raw| !Pair::parse(raw).is_some_and(|pair| is_own_parameter(&pair.name)))
+            .for_each(|raw| target.add_parameter(raw));
+        Ok(target)
+    }
+
+    fn with_file_headers(&self, mut headers: HeaderMap) -> Result<HeaderMap> {
+        let templates = &self.integration.headers;
+        let reads_context = templates.iter().any(|(_, value)| value.variables().next().is_some());
+        let context = if reads_context { self.public_context() } else { Map::new() };
+        add_headers(&mut headers, templates, Values::new(&context, &[]))?;
+        Ok(headers)
     }
 
     /// The provider's reply as it came, but for a limited call's status and an echoed credential.
@@ -97,10 +102,10 @@ impl Connected {
         wraps: bool,
     ) -> Result<Reply> {
         let limits = self.engine.limits.records();
-        let format = answer.source(None).content_type.and_then(Format::of_content_type);
-        let wraps_json = wraps && format == Some(Format::Json) && !answer.body.is_done();
+        let format = || answer.source(None).content_type.and_then(Format::of_content_type);
+        let wraps_json = wraps && format() == Some(Format::Json) && !answer.body.is_done();
         let is_judged =
-            self.judges_successes(method) && matches!(format, Some(Format::Json | Format::Xml));
+            self.judges_successes(method) && matches!(format(), Some(Format::Json | Format::Xml));
         let held = match answer.status.is_success() && !wraps_json {
             true if is_judged => hold(&mut answer).await?,
             true => answer.body.chunk().now_or_never().transpose()?.flatten().unwrap_or_default(),
@@ -159,7 +164,11 @@ impl Connected {
 
 /// The start of a body: all of it, or 64 KiB, or what came within seconds of its first bytes.
 async fn hold(answer: &mut Answer) -> Result<Bytes> {
-    let mut held = BytesMut::from(answer.body.chunk().await?.unwrap_or_default());
+    let first = answer.body.chunk().await?.unwrap_or_default();
+    if answer.body.is_done() {
+        return Ok(first);
+    }
+    let mut held = BytesMut::from(first);
     let deadline = Instant::now() + HOLD_TIME;
     while held.len() < HELD_BYTES
         && let Ok(chunk) = timeout_at(deadline, answer.body.chunk()).await
@@ -190,7 +199,7 @@ fn blanked(mut reply: Reply, answer: &Answer, body: &Bytes, limit: usize) -> Rep
 /// The caller's headers that the provider may see.
 fn forwarded(headers: &HeaderMap, method: &http::Method) -> HeaderMap {
     let mut forwarded = HeaderMap::with_capacity(headers.len() + 4);
-    for (name, value) in headers {
+    for (name, value) in end_to_end(headers) {
         let value = match name.as_str() {
             "authorization" | "cookie" | "x-integrated-account-id" | "forwarded" | "x-real-ip" => {
                 continue;
@@ -204,13 +213,7 @@ fn forwarded(headers: &HeaderMap, method: &http::Method) -> HeaderMap {
             // Clients send this when they have no wish, and it must not hide the file's own.
             "accept" if value == "*/*" => continue,
             "accept-encoding" => readable_encodings(value),
-            other
-                if other.starts_with("x-forwarded-")
-                    || is_transport_header(name)
-                    || is_named_by_connection(headers, name) =>
-            {
-                continue;
-            }
+            other if other.starts_with("x-forwarded-") => continue,
             _ => value.clone(),
         };
         forwarded.append(name, value);
@@ -235,16 +238,9 @@ fn readable_encodings(offered: &HeaderValue) -> HeaderValue {
         .unwrap_or(HeaderValue::from_static("identity"))
 }
 
-/// The body for one more attempt. One that streamed is gone after the first.
-fn next_body(body: &Mutex<Option<Body>>) -> Result<Body> {
-    let mut body = lock(body);
-    let spent = || {
-        Code::Unavailable.error("the provider refused the old token during the upload, and it is renewed now; send the upload again")
-    };
-    body.as_ref()
-        .and_then(Body::try_clone)
-        .or_else(|| body.take())
-        .ok_or_else(|| spent().with_retry_after(1))
+fn upload_is_spent() -> Error {
+    let cause = "the provider refused the old token during the upload, and it is renewed now; send the upload again";
+    Code::Unavailable.error(cause).with_retry_after(1)
 }
 
 /// How long a reply that a rule must judge may take to arrive, before it is taken for a stream.

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use bytes::Bytes;
-use culvert_config::headers::is_transport_header;
 use culvert_config::resource::{Method, ResponseFormat};
 use http::{HeaderMap, HeaderValue, StatusCode, header};
 use serde_json::{Map, Value};
@@ -18,6 +17,7 @@ use crate::store::account::Account;
 use crate::sync::lock;
 use crate::upstream::draft::Draft;
 use crate::upstream::{Request, Response, ResponseBody, Target};
+use crate::wire::end_to_end;
 use crate::wire::redact::Redactor;
 
 /// A provider's reply, with the means to blank the credential in it.
@@ -117,15 +117,12 @@ impl Answer {
     /// credential, and the rest that are dropped speak of the provider's own connection or origin.
     pub fn public_headers(&self) -> HeaderMap {
         let mut headers = HeaderMap::with_capacity(self.headers.len() + 4);
-        for (name, value) in &self.headers {
+        for (name, value) in end_to_end(&self.headers) {
             let is_dropped = matches!(
                 name.as_str(),
                 "set-cookie" | "alt-svc" | "strict-transport-security" | "date"
             );
-            if !is_dropped
-                && !is_transport_header(name)
-                && !is_named_by_connection(&self.headers, name)
-            {
+            if !is_dropped {
                 let blanked = match self.redactor.blank(value.as_bytes()) {
                     std::borrow::Cow::Borrowed(_) => Ok(value.clone()),
                     std::borrow::Cow::Owned(blanked) => {
@@ -157,15 +154,6 @@ impl Answer {
             .collect::<Map<_, _>>()
             .into()
     }
-}
-
-/// Whether a `Connection` header says that the header `name` is for one hop only.
-pub(super) fn is_named_by_connection(headers: &HeaderMap, name: &header::HeaderName) -> bool {
-    let mut named = headers
-        .get_all(header::CONNECTION)
-        .iter()
-        .flat_map(|value| value.as_bytes().split(|byte| *byte == b','));
-    named.any(|token| token.trim_ascii().eq_ignore_ascii_case(name.as_ref()))
 }
 
 const MAX_REDIRECTS: usize = 6;

@@ -3,6 +3,7 @@
 //! A label is a constant of this program, a route's pattern or an integration's name. No caller
 //! can add a series, and none names an account, a tenant or a resource.
 
+use std::borrow::Cow;
 use std::fs;
 use std::sync::LazyLock;
 
@@ -25,7 +26,7 @@ struct Metrics {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, EncodeLabelSet)]
 struct Place {
-    route: String,
+    route: Cow<'static, str>,
     integration: String,
 }
 

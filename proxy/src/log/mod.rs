@@ -6,6 +6,7 @@
 pub mod metrics;
 mod sink;
 
+use std::borrow::Cow;
 use std::sync::atomic::{AtomicU8, Ordering};
 use std::sync::{Arc, Mutex};
 
@@ -49,13 +50,13 @@ pub struct Entry {
     pub webhook_id: Option<String>,
     /// The pattern of the route, such as `/integrated-account/{id}`.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub route: Option<String>,
+    pub route: Option<Cow<'static, str>>,
     /// The resource, as the configuration names it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub resource: Option<String>,
     /// The method as the configuration names it, or else a standard HTTP method.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub method: Option<String>,
+    pub method: Option<Cow<'static, str>>,
     /// The HTTP status.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub status: Option<u16>,

@@ -52,7 +52,7 @@ impl Inflater {
         self.finished = true;
     }
 
-    /// Up to 64 KiB of plain bytes. `None` asks for a chunk or, after `finish`, is the end.
+    /// Up to 16 KiB of plain bytes. `None` asks for a chunk or, after `finish`, is the end.
     #[expect(clippy::should_implement_trait, reason = "`None` is not always the end")]
     pub fn next(&mut self) -> Result<Option<Bytes>, ReadError> {
         loop {
@@ -170,6 +170,7 @@ fn unbrotli(stream: &mut Brotli, input: &[u8], out: &mut [u8]) -> Result<Progres
     }
 }
 
-const STEP_BYTES: usize = 64 << 10;
+/// Small enough for each later stage to find the bytes in the processor's nearest cache.
+const STEP_BYTES: usize = 16 << 10;
 const WINDOW_BITS: u8 = 15;
 const DAMAGED: ReadError = ReadError::Malformed("the compressed body is damaged");

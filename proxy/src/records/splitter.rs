@@ -42,6 +42,10 @@ impl Window {
             self.text.shrink_to(IDLE_CAPACITY);
             self.taken = 0..0;
         }
+        if self.text.capacity() == 0 {
+            // With room for the part of a record that is usually left over, it need not grow again.
+            self.text.reserve(text.len() + text.len() / 2);
+        }
         self.text.extend_from_slice(text);
         self.is_last = is_last;
     }

@@ -1,22 +1,15 @@
 //! One request and its reply, over HTTP/1.1 or HTTP/2: reads the head, feeds the body to the
 //! handler, notices a caller who leaves, writes the reply, and logs it.
 
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use async_trait::async_trait;
 use bytes::Bytes;
 use futures_util::TryStreamExt;
 use http::request::Parts;
 use http::{HeaderName, HeaderValue, Method, StatusCode, Version, header};
-use pingora_core::ErrorType;
-use pingora_core::apps::{
-    HttpPersistentSettings, HttpServerApp, HttpServerOptions, ReusedHttpStream,
-};
 use pingora_core::protocols::http::ServerSession;
-use pingora_core::protocols::http::v2::server::{H2Options, default_h2_options};
 use tokio::sync::watch;
-use tokio::time::{sleep, timeout};
+use tokio::time::timeout;
 
 use super::feed::incoming;
 use super::head;
@@ -44,7 +37,6 @@ pub trait Handler: Send + Sync + 'static {
 pub struct Service<H> {
     handler: H,
     pub(super) limits: Limits,
-    options: HttpServerOptions,
 }
 
 /// The caller left, or stopped sending or taking bytes.
@@ -53,9 +45,7 @@ struct Gone;
 impl<H: Handler> Service<H> {
     /// Serves `handler` within `limits`.
     pub fn new(handler: H, limits: Limits) -> Self {
-        let mut options = HttpServerOptions::default();
-        options.h2_idle_timeout = Some(limits.idle_timeout);
-        Self { handler, limits, options }
+        Self { handler, limits }
     }
 
     /// Runs the handler, while its body is read for it and the caller is watched.
@@ -68,7 +58,7 @@ impl<H: Handler> Service<H> {
             Ok(head) => head,
             Err(error) => return Ok(Err(error)),
         };
-        trace.note(|entry| entry.method = Some(head::loggable_method(&head.method).to_owned()));
+        trace.note(|entry| entry.method = Some(head::loggable_method(&head.method).into()));
         let (body, feed) =
             if session.is_body_done() { (Body::empty(), None) } else { incoming(&head) };
         let watch = async {
@@ -154,7 +144,7 @@ impl<H: Handler> Service<H> {
 
     /// Serves the request whose head was read, or refuses one whose head could not be. True if the
     /// reply was written whole.
-    async fn serve(
+    pub(super) async fn serve(
         &self,
         session: &mut ServerSession,
         is_readable: bool,
@@ -207,73 +197,15 @@ impl<H: Handler> Service<H> {
             }
             self.handler.finished(entry);
         });
-        matches!(outcome, Ok(None))
-    }
-}
-
-#[async_trait]
-impl<H: Handler> HttpServerApp for Service<H> {
-    async fn process_new_http(
-        self: &Arc<Self>,
-        mut session: ServerSession,
-        shutdown: &watch::Receiver<bool>,
-    ) -> Option<ReusedHttpStream> {
-        // Every wait has a timeout of ours. The one here covers a whole head, however it trickles.
-        session.set_read_timeout(None);
-        session.set_keepalive(Some(0));
-        session.set_pipelining_enabled(true);
-        let is_readable = match timeout(
-            self.limits.idle_timeout,
-            unless_stopping(session.read_request(), shutdown),
-        )
-        .await
-        .ok()??
-        {
-            Ok(has_request) => has_request.then_some(true)?,
-            Err(error) => (*error.etype() == ErrorType::InvalidHTTPHeader).then_some(false)?,
-        };
-        if !self.serve(&mut session, is_readable, shutdown).await {
+        let is_whole = matches!(outcome, Ok(None));
+        if !is_whole {
             // Without its last chunk, or with a reset, the caller cannot take the reply for a whole one.
             let _ = timeout(LINGER, session.shutdown()).await;
-            return None;
         } else if is_readable && !session.is_body_done() {
             // Closing with bytes unread would reset the connection, perhaps before the reply is read.
             let _ = timeout(LINGER, session.drain_request_body()).await;
         }
-        let settings = HttpPersistentSettings::for_session(&session);
-        let stream = self.in_time(session.finish()).await.ok()??;
-        Some(ReusedHttpStream::from_reusable_stream(stream, settings))
-    }
-
-    fn h2_options(&self) -> Option<H2Options> {
-        // Above our own limits, so that a head which is only somewhat too large gets our error.
-        let most = (self.limits.max_header_size.saturating_add(self.limits.max_url_size))
-            .saturating_mul(2);
-        let mut options = default_h2_options();
-        options
-            .max_header_list_size(most.try_into().unwrap_or(u32::MAX))
-            .max_send_buffer_size(MAX_WRITE / 4);
-        Some(options)
-    }
-
-    fn server_options(&self) -> Option<&HttpServerOptions> {
-        Some(&self.options)
-    }
-}
-
-/// Waits for a request. At shutdown it waits only a moment more, for one that is on its way.
-pub(super) async fn unless_stopping<T>(
-    read: impl Future<Output = T>,
-    shutdown: &watch::Receiver<bool>,
-) -> Option<T> {
-    let stopping = async {
-        drop(shutdown.clone().wait_for(|stopping| *stopping).await);
-        sleep(Duration::from_millis(200)).await;
-    };
-    tokio::select! {
-        biased;
-        outcome = read => Some(outcome),
-        () = stopping => None,
+        is_whole
     }
 }
 
@@ -281,5 +213,5 @@ const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 const UPSTREAM_REQUEST_ID: HeaderName = HeaderName::from_static("x-upstream-request-id");
 /// The status that is logged for a request which got no reply.
 const CALLER_LEFT: u16 = 499;
-const MAX_WRITE: usize = 256 * 1024;
+pub(super) const MAX_WRITE: usize = 256 * 1024;
 const LINGER: Duration = Duration::from_secs(2);

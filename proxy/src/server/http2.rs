@@ -8,33 +8,40 @@ use std::time::Duration;
 
 use async_trait::async_trait;
 use pingora_core::apps::{HttpServerApp, HttpServerOptions, ReusedHttpStream, ServerApp};
-use pingora_core::protocols::Stream;
 use pingora_core::protocols::http::ServerSession;
-use pingora_core::protocols::http::v2::server::H2Options;
+use pingora_core::protocols::http::v2::server::{H2Options, default_h2_options};
 use tokio::sync::watch;
 use tokio::time::sleep;
 use tokio_util::task::TaskTracker;
 
-use super::exchange::{Handler, Service};
+use super::exchange::{Handler, MAX_WRITE, Service};
+use crate::socket::Socket;
 
 struct Connection<H> {
     service: Arc<Service<H>>,
     requests: TaskTracker,
     was_used: AtomicBool,
+    options: HttpServerOptions,
 }
 
-/// Serves `stream` until it ends, and each of its requests has been logged.
+/// Serves `socket` until it ends, and each of its requests has been logged.
 pub async fn serve<H: Handler>(
     service: Arc<Service<H>>,
-    stream: Stream,
+    socket: Socket,
     shutdown: &watch::Receiver<bool>,
 ) {
-    let connection =
-        Arc::new(Connection { service, requests: TaskTracker::new(), was_used: false.into() });
+    let mut options = HttpServerOptions::default();
+    options.h2_idle_timeout = Some(service.limits.idle_timeout);
+    let connection = Arc::new(Connection {
+        service,
+        requests: TaskTracker::new(),
+        was_used: false.into(),
+        options,
+    });
     // From now on, waiting for the tracker ends whenever it is empty.
     connection.requests.close();
     tokio::select! {
-        _ = connection.process_new(stream, shutdown) => {}
+        _ = connection.process_new(Box::new(socket), shutdown) => {}
         () = connection.never_used() => {}
         () = connection.drained(shutdown.clone()) => {}
     }
@@ -65,19 +72,29 @@ impl<H> Connection<H> {
 impl<H: Handler> HttpServerApp for Connection<H> {
     async fn process_new_http(
         self: &Arc<Self>,
-        session: ServerSession,
+        mut session: ServerSession,
         shutdown: &watch::Receiver<bool>,
     ) -> Option<ReusedHttpStream> {
         self.was_used.store(true, Ordering::Relaxed);
-        self.requests.track_future(self.service.process_new_http(session, shutdown)).await
+        // Every wait has a timeout of ours.
+        session.set_read_timeout(None);
+        self.requests.track_future(self.service.serve(&mut session, true, shutdown)).await;
+        None
     }
 
     fn h2_options(&self) -> Option<H2Options> {
-        self.service.h2_options()
+        // Above our own limits, so that a head which is only somewhat too large gets our error.
+        let limits = &self.service.limits;
+        let most = limits.max_header_size.saturating_add(limits.max_url_size).saturating_mul(2);
+        let mut options = default_h2_options();
+        options
+            .max_header_list_size(most.try_into().unwrap_or(u32::MAX))
+            .max_send_buffer_size(MAX_WRITE / 4);
+        Some(options)
     }
 
     fn server_options(&self) -> Option<&HttpServerOptions> {
-        self.service.server_options()
+        Some(&self.options)
     }
 }
 

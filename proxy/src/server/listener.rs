@@ -3,8 +3,6 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use pingora_core::apps::ServerApp;
-use pingora_core::protocols::Stream;
 use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::watch;
 use tokio::time::{sleep, timeout};
@@ -12,9 +10,9 @@ use tokio_rustls::TlsAcceptor;
 use tokio_util::task::TaskTracker;
 
 use super::exchange::{Handler, Service};
-use super::http2;
+use super::{http1, http2};
 use crate::log::{self, Level};
-use crate::socket::Socket;
+use crate::socket::{ReadAhead, Socket};
 
 /// Serves `listener` until `shutdown` turns true and every connection has ended.
 pub async fn serve<H: Handler>(
@@ -37,12 +35,13 @@ pub async fn serve<H: Handler>(
                 let (service, tls, shutdown) =
                     (service.clone(), tls.clone(), for_connections.clone());
                 connections.spawn(async move {
-                    if let Ok(Some(stream)) =
-                        timeout(service.limits.idle_timeout, open(tcp, tls, &shutdown)).await
+                    if let Ok(Some(socket)) =
+                        timeout(service.limits.idle_timeout, Box::pin(open(tcp, tls, &shutdown)))
+                            .await
                     {
-                        match stream.selected_alpn_proto() {
-                            Some(_) => Box::pin(http2::serve(service, stream, &shutdown)).await,
-                            None => drop(service.process_new(stream, &shutdown).await),
+                        match socket.is_http2() {
+                            true => Box::pin(http2::serve(service, socket, &shutdown)).await,
+                            false => http1::serve(&service, socket, &shutdown).await,
                         }
                     }
                 });
@@ -67,12 +66,16 @@ async fn open(
     tcp: TcpStream,
     tls: Option<TlsAcceptor>,
     shutdown: &watch::Receiver<bool>,
-) -> Option<Stream> {
+) -> Option<Socket> {
     tcp.set_nodelay(true).ok()?;
     let mut first = [0; 3];
-    super::exchange::unless_stopping(tcp.peek(&mut first), shutdown).await?.ok()?;
+    tokio::select! {
+        biased;
+        peeked = tcp.peek(&mut first) => peeked.ok()?,
+        () = http1::stopped(shutdown.clone()) => return None,
+    };
     match tls {
-        Some(tls) => Some(Socket::tls(tls.accept(tcp).await.ok()?.into())),
+        Some(tls) => Some(Socket::tls(tls.accept(ReadAhead::new(tcp)).await.ok()?.into())),
         None => Some(Socket::plain(tcp, &first == b"PRI")),
     }
 }

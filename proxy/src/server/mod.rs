@@ -7,6 +7,7 @@
 pub mod exchange;
 mod feed;
 mod head;
+mod http1;
 mod http2;
 pub mod listener;
 mod reload;

@@ -1,7 +1,9 @@
 //! A TCP connection, plain or under rustls, in the form that pingora's HTTP sessions take.
 //!
-//! It keeps no buffer between messages. Its one trick is to hold back the head of a message until
+//! It keeps no buffer between messages. Its one trick is to hold back the head of a reply until
 //! the body's first bytes, so that a small reply costs one system call.
+
+mod read_ahead;
 
 use std::io::{self, IoSlice};
 use std::os::fd::AsRawFd;
@@ -13,10 +15,12 @@ use std::{fmt, mem};
 use async_trait::async_trait;
 use bytes::{Buf, Bytes};
 use pingora_core::protocols::raw_connect::ProxyDigest;
-use pingora_core::protocols::{self, ALPN, SocketDigest, Stream, TimingDigest};
+use pingora_core::protocols::{self, ALPN, SocketDigest, TimingDigest};
 use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt, ReadBuf};
 use tokio::net::TcpStream;
 use tokio_rustls::TlsStream;
+
+pub use read_ahead::ReadAhead;
 
 /// A connection to a caller or a provider.
 pub struct Socket {
@@ -34,18 +38,23 @@ impl<T: AsyncRead + AsyncWrite + Send + Sync> Transport for T {}
 
 impl Socket {
     /// A connection without TLS.
-    pub fn plain(tcp: TcpStream, is_http2: bool) -> Stream {
-        Self::stream(tcp.as_raw_fd(), is_http2, Box::pin(tcp))
+    pub fn plain(tcp: TcpStream, is_http2: bool) -> Self {
+        Self::new(tcp.as_raw_fd(), is_http2, Box::pin(tcp))
     }
 
     /// A connection whose handshake is done.
-    pub fn tls(tls: TlsStream<TcpStream>) -> Stream {
+    pub fn tls(tls: TlsStream<ReadAhead>) -> Self {
         let (tcp, state) = tls.get_ref();
-        Self::stream(tcp.as_raw_fd(), state.alpn_protocol() == Some(b"h2"), Box::pin(tls))
+        Self::new(tcp.descriptor(), state.alpn_protocol() == Some(b"h2"), Box::pin(tls))
     }
 
-    fn stream(descriptor: i32, is_http2: bool, transport: Pin<Box<dyn Transport>>) -> Stream {
-        Box::new(Self { transport, descriptor, is_http2, head: Bytes::new(), at_start: true })
+    fn new(descriptor: i32, is_http2: bool, transport: Pin<Box<dyn Transport>>) -> Self {
+        Self { transport, descriptor, is_http2, head: Bytes::new(), at_start: true }
+    }
+
+    /// Whether the peer speaks HTTP/2.
+    pub fn is_http2(&self) -> bool {
+        self.is_http2
     }
 
     /// Writes the held head, and as much of `following` as goes out with it.
@@ -95,7 +104,11 @@ impl AsyncWrite for Socket {
     ) -> Poll<io::Result<usize>> {
         self.at_start = false;
         ready!(self.poll_write_head(cx, &[]))?;
-        self.transport.as_mut().poll_write_vectored(cx, parts)
+        match parts {
+            // The system has a shorter way for this.
+            [only] => self.transport.as_mut().poll_write(cx, only),
+            _ => self.transport.as_mut().poll_write_vectored(cx, parts),
+        }
     }
 
     fn is_write_vectored(&self) -> bool {

@@ -147,7 +147,10 @@ impl Store {
 
     /// Opens a sealed record.
     pub fn open<T: Stored>(&self, record: &Record) -> Result<Saved<T>> {
-        let value = serde_json::from_slice(&self.vault.unseal(record)?).map_err(|_| {
+        let body = self.vault.unseal(record)?;
+        // Checking the whole as text is quicker than checking each of its strings.
+        let value = str::from_utf8(&body).ok().and_then(|json| serde_json::from_str(json).ok());
+        let value = value.ok_or_else(|| {
             Code::Internal.error("a stored record has a form that this release cannot read")
         })?;
         Ok(Saved { value, revision: record.version, stored_status: record.labels.status.clone() })

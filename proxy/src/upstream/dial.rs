@@ -7,7 +7,6 @@ use std::time::Duration;
 
 use futures_util::future::select_ok;
 use moka::sync::Cache;
-use pingora_core::protocols::Stream;
 use rustls::pki_types::ServerName;
 use tokio::net::{TcpStream, lookup_host};
 
@@ -15,7 +14,7 @@ use super::Target;
 use super::guard::{Approved, Guard};
 use super::tls::{Identity, Tls};
 use crate::error::{Code, Error, Result};
-use crate::socket::Socket;
+use crate::socket::{ReadAhead, Socket};
 
 /// Opens connections.
 pub struct Dialer {
@@ -38,14 +37,14 @@ impl Dialer {
         &self,
         target: &Target,
         identity: Option<&Identity>,
-    ) -> Result<Stream> {
+    ) -> Result<Socket> {
         let tcp = connect(&self.approve(target).await?).await?;
         if !target.is_tls() {
             return Ok(Socket::plain(tcp, false));
         }
         let name = ServerName::try_from(target.host().to_owned())
             .map_err(|_| unreachable("the host's name is not valid for TLS"))?;
-        match self.tls.connector(identity)?.connect(name, tcp).await {
+        match self.tls.connector(identity)?.connect(name, ReadAhead::new(tcp)).await {
             Ok(tls) => Ok(Socket::tls(tls.into())),
             Err(error) => {
                 Err(unreachable(match error.get_ref().and_then(|inner| inner.downcast_ref()) {

@@ -10,9 +10,9 @@ use std::task::{Context, Waker};
 use std::time::{Duration, Instant};
 
 use pingora_core::connectors::http::v2::ConnectionRef;
-use pingora_core::protocols::Stream;
 use tokio::io::{AsyncRead, ReadBuf};
 
+use crate::socket::Socket;
 use crate::sync::lock;
 
 /// The open connections.
@@ -28,14 +28,14 @@ pub struct Key {
 
 /// A connection that can take a request.
 pub enum Connection {
-    Http1(Stream),
+    Http1(Socket),
     Http2(ConnectionRef),
 }
 
 /// Each with the time of its last use.
 #[derive(Default)]
 struct Connections {
-    idle: Vec<(Stream, Instant)>,
+    idle: Vec<(Socket, Instant)>,
     shared: Vec<(ConnectionRef, Instant)>,
 }
 
@@ -50,11 +50,11 @@ impl Pool {
             *used = Instant::now();
             return Some(Connection::Http2(shared.clone()));
         }
-        while let Some((mut stream, _)) =
+        while let Some((mut socket, _)) =
             connections.idle.pop_if(|(_, used)| used.elapsed() < freshness)
         {
-            if is_quiet(&mut stream) {
-                return Some(Connection::Http1(stream));
+            if is_quiet(&mut socket) {
+                return Some(Connection::Http1(socket));
             }
         }
         None
@@ -64,8 +64,8 @@ impl Pool {
         let mut pool = lock(&self.0);
         let connections = pool.entry(key).or_default();
         match connection {
-            Connection::Http1(stream) if connections.idle.len() < MAX_IDLE => {
-                connections.idle.push((stream, Instant::now()))
+            Connection::Http1(socket) if connections.idle.len() < MAX_IDLE => {
+                connections.idle.push((socket, Instant::now()))
             }
             Connection::Http1(_) => {}
             Connection::Http2(shared) => connections.shared.push((shared, Instant::now())),
@@ -75,7 +75,7 @@ impl Pool {
     /// Closes the connections that were not used within `idle`, and those that the peer closed.
     pub fn sweep(&self, idle: Duration) {
         lock(&self.0).retain(|_, connections| {
-            connections.idle.retain_mut(|(stream, used)| used.elapsed() < idle && is_quiet(stream));
+            connections.idle.retain_mut(|(socket, used)| used.elapsed() < idle && is_quiet(socket));
             connections.shared.retain(|(shared, used)| {
                 used.elapsed() < idle && !shared.is_closed() && !shared.is_shutting_down()
             });
@@ -85,8 +85,8 @@ impl Pool {
 }
 
 /// A connection with something to read between requests is closed, or out of step.
-fn is_quiet(stream: &mut Stream) -> bool {
-    Pin::new(stream)
+fn is_quiet(socket: &mut Socket) -> bool {
+    Pin::new(socket)
         .poll_read(&mut Context::from_waker(Waker::noop()), &mut ReadBuf::new(&mut [0]))
         .is_pending()
 }

@@ -2,17 +2,18 @@
 //! end, and is closed if the body is dropped before that.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use bytes::{Bytes, BytesMut};
-use futures_util::{FutureExt, Stream, stream};
+use futures_util::{Stream, stream};
 use http::{HeaderMap, StatusCode, header};
-use pingora_core::protocols::http::client::HttpSession;
 
+use super::failure::timed_out;
 use super::pool::{Connection, Key, Pool};
-use super::{failure, timed_out};
+use super::{http1, http2};
 use crate::body::header_text;
 use crate::error::{Code, Result};
-use crate::limits::{Limits, Patience};
+use crate::limits::Patience;
 use crate::records::ReadError;
 
 /// A reply whose head has come.
@@ -28,31 +29,32 @@ pub struct Response {
 /// The bytes of a reply that are still to come.
 pub struct ResponseBody {
     /// `None` after the end.
-    open: Option<(Box<HttpSession>, Key)>,
+    open: Option<Box<(Reader, Key)>>,
     pool: Arc<Pool>,
     patience: Patience,
 }
 
+pub(super) enum Reader {
+    Http1(http1::Reader),
+    Http2(http2::Reader),
+}
+
 impl Response {
     pub(super) fn new(
-        session: HttpSession,
+        (status, headers, reader): (StatusCode, HeaderMap, Reader),
         pool: Arc<Pool>,
         key: Key,
-        limits: &Limits,
+        patience: Duration,
     ) -> Result<Self> {
-        let head = session.response_header().filter(|head| !head.status.is_informational());
-        let head = head.ok_or_else(|| {
-            Code::UpstreamMalformed
-                .error("the host switched protocols, which Culvert does not support")
-        })?;
-        let (status, headers) = (head.status, head.headers.clone());
+        if status.is_informational() {
+            return Err(Code::UpstreamMalformed
+                .error("the host switched protocols, which Culvert does not support"));
+        }
         let patience = match header_text(&headers, header::CONTENT_TYPE) {
-            Some(kind) if kind.starts_with("text/event-stream") => {
-                Patience::for_events(limits.upstream_timeout)
-            }
-            _ => Patience::new(limits.upstream_timeout),
+            Some(kind) if kind.starts_with("text/event-stream") => Patience::for_events(patience),
+            _ => Patience::new(patience),
         };
-        let mut body = ResponseBody { open: Some((Box::new(session), key)), pool, patience };
+        let mut body = ResponseBody { open: Some(Box::new((reader, key))), pool, patience };
         body.release_if_done();
         Ok(Self { status, headers, body })
     }
@@ -61,17 +63,17 @@ impl Response {
 impl ResponseBody {
     /// The next bytes, or `None` at the end. Cancelling it loses nothing.
     pub async fn chunk(&mut self) -> Result<Option<Bytes>> {
-        let Some((session, _)) = &mut self.open else { return Ok(None) };
-        let chunk = self
-            .patience
-            .wait(session.read_response_body())
-            .await
-            .ok_or_else(timed_out)?
-            .map_err(failure)?;
-        self.patience.earn(chunk.as_ref().map_or(0, Bytes::len));
+        let Some((reader, _)) = self.open.as_deref_mut() else { return Ok(None) };
+        let next = async {
+            match reader {
+                Reader::Http1(reader) => reader.chunk().await,
+                Reader::Http2(reader) => reader.chunk().await,
+            }
+        };
+        let chunk = self.patience.wait(next).await.ok_or_else(timed_out)??;
+        self.patience.earn(chunk.len());
         self.release_if_done();
-        self.open.take_if(|_| chunk.is_none());
-        Ok(chunk)
+        Ok(Some(chunk).filter(|chunk| !chunk.is_empty() || !self.is_done()))
     }
 
     /// Whether the last byte has been read.
@@ -101,18 +103,14 @@ impl ResponseBody {
     }
 
     fn release_if_done(&mut self) {
-        let is_done = |(session, _): &mut (Box<HttpSession>, Key)| match &mut **session {
-            // A stream that was reset looks finished too; the next read tells.
-            HttpSession::H2(http2) => http2.check_response_end_or_error().unwrap_or(false),
-            http1 => http1.response_done(),
-        };
-        if let Some((session, key)) = self.open.take_if(is_done)
-            && let HttpSession::H1(mut http1) = *session
+        let finished = self.open.take_if(|open| match &mut open.0 {
+            Reader::Http1(reader) => reader.is_done(),
+            Reader::Http2(reader) => reader.is_done(),
+        });
+        if let Some((Reader::Http1(reader), key)) = finished.map(|open| *open)
+            && let Some(socket) = reader.into_idle()
         {
-            http1.respect_keepalive();
-            if let Some(Some(stream)) = http1.reuse().now_or_never() {
-                self.pool.put(key, Connection::Http1(stream));
-            }
+            self.pool.put(key, Connection::Http1(socket));
         }
     }
 }

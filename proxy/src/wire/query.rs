@@ -19,10 +19,21 @@ pub struct Pair<'a> {
 
 /// The parameters of a query string without its `?`, in order. `+` is a space.
 pub fn pairs(raw: &str) -> impl Iterator<Item = Pair<'_>> {
-    raw.split('&').filter_map(|raw| {
-        let (name, value) = url::form_urlencoded::parse(raw.as_bytes()).next()?;
-        Some(Pair { raw, name, value })
-    })
+    raw.split('&').filter_map(Pair::parse)
+}
+
+impl<'a> Pair<'a> {
+    /// Reads one `name=value`, unless it is empty.
+    pub fn parse(raw: &'a str) -> Option<Self> {
+        let (name, value) = match memchr::memchr2(b'%', b'+', raw.as_bytes()) {
+            None if !raw.is_empty() => {
+                let (name, value) = raw.split_once('=').unwrap_or((raw, ""));
+                (name.into(), value.into())
+            }
+            _ => url::form_urlencoded::parse(raw.as_bytes()).next()?,
+        };
+        Some(Self { raw, name, value })
+    }
 }
 
 /// Builds the object that `a[b]=1&c[0]=2&d[]=3&e=4&e=5` describes. Values stay strings.

@@ -12,7 +12,6 @@ use serde_json::Value;
 use super::position::Position;
 use crate::body::to_json;
 use crate::call::{Call, Connected, Payload, Query};
-use crate::credentials::base_target;
 use crate::error::{Code, Error, Result};
 
 /// Which part of which list a call asks for.
@@ -58,11 +57,8 @@ impl Connected {
             &call.method,
             &call.id,
         ));
-        let account = self.account();
-        let base =
-            base_target(&self.integration, account.auth(&self.integration)?, &account.context)?;
         let mut state = State {
-            origin: Some(base.origin().to_owned()),
+            origin: Some(self.base_target()?.origin().to_owned()),
             query: call.query.clone(),
             body: call.payload.value()?,
             position: Position::default(),

@@ -105,7 +105,7 @@ impl Listing {
     /// Writes records until there are enough to send, the list ends, or the provider keeps us waiting.
     async fn fill(&mut self) -> Result<()> {
         let mut turn_began = Instant::now();
-        while self.writer.len() < HELD_BYTES
+        while self.writer.len() < self.writer.batch
             && let Some((page, mapper)) = &mut self.page
         {
             match page.step()? {
@@ -142,6 +142,10 @@ impl Listing {
                     };
                     let Some(fed) = fed else { break };
                     fed?;
+                    // Records that only move from one buffer to another may as well leave together.
+                    if page.answer.body.is_done() && mapper.is_identity() {
+                        self.writer.batch = 2 * HELD_BYTES;
+                    }
                 }
                 Step::Repeat if parts(&self.plan)?.1.repeats_last_page => self.end(None)?,
                 Step::Repeat => return Err(looping()),

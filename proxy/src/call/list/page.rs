@@ -17,7 +17,6 @@ use crate::body::to_json;
 use crate::call::Connected;
 use crate::call::plan::Plan;
 use crate::call::send::Answer;
-use crate::credentials::base_target;
 use crate::error::{Code, Error, Result};
 use crate::records::{self, Next, RecordReader, Shape};
 use crate::upstream::Target;
@@ -277,12 +276,7 @@ fn change(connected: &Connected, draft: &mut Draft, changes: &Value) -> Result<(
             draft.target = Target::parse(&url)?
         }
         Some(path) => {
-            let account = connected.account();
-            draft.target = base_target(
-                &connected.integration,
-                account.auth(&connected.integration)?,
-                &account.context,
-            )?;
+            draft.target = connected.base_target()?;
             draft.target.descend(&escape_illegal(&path));
         }
         None => {}

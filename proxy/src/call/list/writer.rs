@@ -16,6 +16,8 @@ pub struct Writer {
     /// Where the record that is being written starts.
     record_start: usize,
     pub count: u64,
+    /// How many bytes are gathered before they leave.
+    pub batch: usize,
 }
 
 impl Writer {
@@ -25,14 +27,14 @@ impl Writer {
         } else {
             [b"{", &to_json(&envelope.result)[..], b":["].concat()
         };
-        Self { out, is_ndjson, record_start: 0, count: 0 }
+        Self { out, is_ndjson, record_start: 0, count: 0, batch: HELD_BYTES }
     }
 
     /// The buffer to append one record to, before `end_record`.
     pub fn begin_record(&mut self) -> &mut Vec<u8> {
         // Growing step by step would copy, and wipe, the buffer many times over.
         if self.out.len() > SMALL_BYTES {
-            self.out.reserve_exact((HELD_BYTES + SMALL_BYTES).saturating_sub(self.out.len()));
+            self.out.reserve_exact((self.batch + SMALL_BYTES).saturating_sub(self.out.len()));
         }
         if self.count > 0 && !self.is_ndjson {
             self.out.push(b',');

@@ -39,7 +39,7 @@ fn a_bomb_is_inflated_in_steps_and_stopped_at_the_limit() {
         let mut inflater = Inflater::new(Some(coding)).unwrap();
         inflater.push(body.clone().into());
         let steps: Vec<_> = std::iter::from_fn(|| inflater.next().unwrap()).collect();
-        assert!(steps.iter().all(|step| step.len() <= 64 << 10), "{coding}");
+        assert!(steps.iter().all(|step| step.len() <= 16 << 10), "{coding}");
         assert!(steps.concat() == plain, "{coding}");
 
         let reply = Reply::of(Format::Json).encoded(coding).limited(1000, 8);

@@ -32,7 +32,10 @@ pub struct RateLimit {
 /// Reads the headers of a reply. Without any that concern limits, it allocates nothing.
 pub fn read(headers: &HeaderMap, now: SystemTime) -> RateLimit {
     let mut windows = Vec::new();
-    if headers.keys().any(|name| name.as_str().contains("limit")) {
+    if headers
+        .keys()
+        .any(|name| name.as_str().as_bytes().array_windows().any(|word| word == b"limit"))
+    {
         windows.extend(ietf::windows(headers));
         windows.extend(family::windows(headers, now));
     }
