@@ -1,5 +1,10 @@
-# From the repository's top: docker build -f deploy/Dockerfile -t culvert .
-# Culvert writes only in /var/lib/culvert, and with PostgreSQL nowhere, so run it with --read-only.
+# Culvert writes only in /var/lib/culvert, and with PostgreSQL nowhere. From the repository's top:
+#
+#   docker build -f deploy/Dockerfile -t culvert .
+#   docker run --read-only -v culvert:/var/lib/culvert -p 127.0.0.1:8080:8080 \
+#     -e CULVERT_PUBLIC_URL=http://127.0.0.1:8080 culvert
+#
+# That puts the master key in the same volume as the vault. Beyond a trial, set CULVERT_MASTER_KEY_FILE.
 
 FROM rust:1.95-bookworm AS build
 WORKDIR /source

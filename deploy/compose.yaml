@@ -8,6 +8,8 @@ x-replica: &replica
     CULVERT_DATABASE_FILE: /run/secrets/database_url
     CULVERT_MASTER_KEY_FILE: /run/secrets/master_key
     CULVERT_ADMIN_TOKEN_FILE: /run/secrets/admin_token
+    # Connect links and MCP URLs start with this. Make it your load balancer's address.
+    CULVERT_PUBLIC_URL: http://127.0.0.1:8081
   secrets: [database_url, master_key, admin_token]
   networks: [default, vault]
   depends_on:

@@ -40,6 +40,8 @@ spec:
             - {name: CULVERT_DATABASE_FILE, value: /run/secrets/culvert/database_url}
             - {name: CULVERT_MASTER_KEY_FILE, value: /run/secrets/culvert/master_key}
             - {name: CULVERT_ADMIN_TOKEN_FILE, value: /run/secrets/culvert/admin_token}
+            # Connect links and MCP URLs start with this. Make it your ingress's address.
+            - {name: CULVERT_PUBLIC_URL, value: "https://culvert.example.com"}
             - {name: CULVERT_THREADS, value: "2"}
           volumeMounts:
             - {name: secrets, mountPath: /run/secrets/culvert, readOnly: true}

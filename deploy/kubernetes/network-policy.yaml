@@ -1,4 +1,5 @@
-# Callers (and an ingress, for the connect page and webhooks) need the label `culvert-client: "true"`.
+# Callers (and an ingress, for the connect page and webhooks) need the label `culvert-client: "true"`,
+# and a namespaceSelector below if they are in another namespace.
 # Add egress rules for a database outside the namespace, and for webhook targets inside your network.
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy
