@@ -18,6 +18,7 @@ mod links;
 mod listing;
 mod mcp;
 mod meta;
+mod oauth_apps;
 pub mod openapi;
 mod overrides;
 mod preview;
@@ -161,6 +162,7 @@ fn routes() -> OpenApiRouter<App> {
         .merge(integrations::routes())
         .merge(links::routes())
         .merge(mcp::routes())
+        .merge(oauth_apps::routes())
         .merge(openapi::routes())
         .merge(overrides::routes())
         .merge(preview::routes())
