@@ -397,3 +397,35 @@ async fn every_route_serves_exactly_the_tokens_that_it_should() {
         world.check(method, &request, rule).await;
     }
 }
+
+#[tokio::test]
+async fn the_operator_alone_can_delete_a_damaged_record_of_any_kind() {
+    let provider = Provider::answering(json!({}));
+    let (mut culvert, account) = connect(&provider, "").await;
+    let admin = culvert.token(json!({"role": "admin"})).await;
+    let app = "/integration/acme/oauth-app";
+    let client = json!({"client_id": "a", "client_secret": "b"});
+    culvert.call("PUT", app).json(&client).await.expect(200);
+    let mut paths = vec![app.to_owned()];
+    for (path, body) in [
+        ("/webhook", json!({"target_url": provider.url, "event_types": ["none:ever"]})),
+        ("/link-token", json!({"tenant_id": "t1"})),
+        (&format!("/integrated-account/{}/mcp", account.id), json!({"name": "agent"})),
+    ] {
+        let made = culvert.post(path, body).await.expect(201);
+        paths.push(format!("{path}/{}", made["id"].as_str().unwrap()));
+    }
+    culvert.kill();
+    let damage = "UPDATE culvert_records SET tenant = 'forged' WHERE kind IN ('oauth_app', 'webhook', 'link', 'mcp_url')";
+    let database = rusqlite::Connection::open(culvert.setup.path("data/vault.db")).unwrap();
+    assert_eq!(database.execute(damage, []).unwrap(), paths.len());
+    drop(database);
+    culvert.restart();
+
+    for path in paths {
+        let delete = culvert.call("DELETE", &path);
+        delete.clone().token(admin["token"].as_str().unwrap()).await.expect_error(500, "internal");
+        delete.clone().await.expect(200);
+        delete.await.expect_error(404, "not_found");
+    }
+}

@@ -4,7 +4,6 @@ use std::time::Duration;
 
 use axum::Json;
 use axum::extract::State;
-use culvert_vault::Change;
 use http::StatusCode;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
@@ -15,13 +14,13 @@ use utoipa_axum::routes;
 
 use super::extract::{Admin, Input, Path};
 use super::listing::Deleted;
-use super::{App, connect};
+use super::{App, connect, writing};
 use crate::credentials::token::after;
 use crate::error::{Code, Error, Result};
 use crate::random;
-use crate::store::Saved;
-use crate::store::authority::Role;
+use crate::store::authority::{Authority, Role};
 use crate::store::link::{Link, Stage};
+use crate::store::{Saved, Store};
 
 pub fn routes() -> OpenApiRouter<App> {
     OpenApiRouter::new().routes(routes!(create_link)).routes(routes!(revoke_link))
@@ -97,10 +96,7 @@ async fn create_link(
             .map(|url| url.origin().ascii_serialization()),
         stage: Stage::Open,
     });
-    let mut change = Change::new();
-    link.put(&mut change);
-    link.audit(&mut change, &caller.id, "link_token.created", Vec::new());
-    store.commit(change).await?;
+    writing::save(store, &caller, &mut link, "link_token.created", Vec::new()).await?;
     let view = LinkView {
         id: link.authority.id.clone(),
         url: format!("{}{}?link_token={link_token}", app.public_url, connect::PATH),
@@ -118,15 +114,13 @@ async fn revoke_link(
     Path(id): Path<String>,
 ) -> Result<Json<Deleted>> {
     let store = &app.engine.store;
-    let link = store.get::<Link>(&id).await?.filter(|link| caller.covers(&link.authority.scope));
-    let link = link.ok_or_else(|| {
-        Code::NotFound.error("there is no such link, or this token cannot see it")
-    })?;
-    let mut change = Change::new();
-    link.delete(&mut change);
-    link.audit(&mut change, &caller.id, "link_token.revoked", Vec::new());
-    store.commit(change).await?;
+    writing::delete(store, &caller, find(store, &caller, &id).await, "link_token.revoked").await?;
     Ok(Json(Deleted { id }))
+}
+
+async fn find(store: &Store, caller: &Authority, id: &str) -> Result<Saved<Link>> {
+    let link = store.get::<Link>(id).await?.filter(|link| caller.covers(&link.authority.scope));
+    link.ok_or_else(|| Code::NotFound.error("there is no such link, or this token cannot see it"))
 }
 
 /// Any other scheme, such as `javascript:`, would run in the page.

@@ -24,6 +24,7 @@ mod overrides;
 mod preview;
 mod subscriptions;
 mod tokens;
+mod writing;
 
 use std::sync::Arc;
 

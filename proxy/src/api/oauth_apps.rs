@@ -2,16 +2,15 @@
 
 use axum::Json;
 use axum::extract::State;
-use culvert_vault::Change;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use utoipa::ToSchema;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
-use super::App;
 use super::extract::{Admin, InEnvironment, Input, Params, Path};
 use super::listing::Deleted;
+use super::{App, writing};
 use crate::error::{Code, Error, Result};
 use crate::store::Saved;
 use crate::store::account::Context;
@@ -85,10 +84,7 @@ async fn put_oauth_app(
         store.oauth_app(&environment, &name).await?,
         OauthApp::new(&environment, &name, client),
     );
-    let mut change = Change::new();
-    saved.put(&mut change);
-    saved.audit(&mut change, &caller.id, "oauth_app.saved", fields);
-    store.commit(change).await?;
+    writing::save(store, &caller, &mut saved, "oauth_app.saved", fields).await?;
     Ok(Json(OauthAppView::of(&saved, name, environment)))
 }
 
@@ -112,12 +108,9 @@ async fn delete_oauth_app(
     Path(name): Path<String>,
     Params(query): Params<InEnvironment>,
 ) -> Result<Json<Deleted>> {
-    let saved =
-        oauth_app(&app, &caller.whole_environment(query.environment_id.as_deref())?, &name).await?;
-    let mut change = Change::new();
-    saved.delete(&mut change);
-    saved.audit(&mut change, &caller.id, "oauth_app.deleted", Vec::new());
-    app.engine.store.commit(change).await?;
+    let environment = caller.whole_environment(query.environment_id.as_deref())?;
+    let found = oauth_app(&app, &environment, &name).await;
+    writing::delete(&app.engine.store, &caller, found, "oauth_app.deleted").await?;
     Ok(Json(Deleted { id: name }))
 }
 

@@ -4,7 +4,7 @@
 use axum::Json;
 use axum::extract::State;
 use culvert_config::suggest::suggest;
-use culvert_vault::{Change, Filter};
+use culvert_vault::Filter;
 use http::StatusCode;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
@@ -13,9 +13,9 @@ use utoipa::ToSchema;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
-use super::App;
 use super::extract::{Admin, InEnvironment, Input, Params, Path, present};
 use super::listing::{Deleted, List, Paging};
+use super::{App, writing};
 use crate::error::{Code, Error, Result};
 use crate::random;
 use crate::store::account_event::{FAMILY, NAMES};
@@ -119,10 +119,7 @@ async fn create_webhook(
         created_at: now,
         updated_at: now,
     });
-    let mut change = Change::new();
-    subscription.put(&mut change);
-    subscription.audit(&mut change, &caller.id, "webhook.created", Vec::new());
-    store.commit(change).await?;
+    writing::save(store, &caller, &mut subscription, "webhook.created", Vec::new()).await?;
     let secret = Some(subscription.secret.clone());
     Ok((StatusCode::CREATED, Json(WebhookView { secret, ..WebhookView::of(subscription) })))
 }
@@ -173,10 +170,7 @@ async fn change_webhook(
         fields.push("is_active".to_owned());
     }
     subscription.updated_at = Timestamp::now();
-    let mut change = Change::new();
-    subscription.put(&mut change);
-    subscription.audit(&mut change, &caller.id, "webhook.updated", fields);
-    app.engine.store.commit(change).await?;
+    writing::save(&app.engine.store, &caller, &mut subscription, "webhook.updated", fields).await?;
     Ok(Json(WebhookView::of(subscription)))
 }
 
@@ -187,11 +181,8 @@ async fn delete_webhook(
     Admin(caller): Admin,
     Path(id): Path<String>,
 ) -> Result<Json<Deleted>> {
-    let subscription = find(&app, &caller, &id).await?;
-    let mut change = Change::new();
-    subscription.delete(&mut change);
-    subscription.audit(&mut change, &caller.id, "webhook.deleted", Vec::new());
-    app.engine.store.commit(change).await?;
+    let found = find(&app, &caller, &id).await;
+    writing::delete(&app.engine.store, &caller, found, "webhook.deleted").await?;
     Ok(Json(Deleted { id }))
 }
 

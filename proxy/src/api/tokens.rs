@@ -4,7 +4,6 @@ use std::time::Duration;
 
 use axum::Json;
 use axum::extract::State;
-use culvert_vault::Change;
 use http::StatusCode;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
@@ -12,9 +11,9 @@ use utoipa::ToSchema;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
-use super::App;
 use super::extract::{Admin, InEnvironment, Input, Params, Path};
 use super::listing::{Deleted, List, Paging};
+use super::{App, writing};
 use crate::credentials::token::after;
 use crate::error::{Code, Result};
 use crate::random;
@@ -139,19 +138,16 @@ async fn revoke_token(
     let token = match store.get::<ApiToken>(&id).await {
         Ok(token) => token.filter(|token| caller.covers(&token.authority.scope)),
         Err(error) => {
-            store.delete_damaged::<ApiToken>(&caller, &id, error).await?;
+            writing::delete_if_damaged::<ApiToken>(store, &caller, error).await?;
             return Ok(Json(Deleted { id }));
         }
     };
     let token = token.ok_or_else(|| {
         Code::NotFound.error("there is no such token, or this token cannot see it")
     })?;
-    let mut change = Change::new();
-    for token in descendants(store, &token.authority).await?.iter().chain([&token]) {
-        token.delete(&mut change);
-        token.audit(&mut change, &caller.id, "api_token.revoked", Vec::new());
-    }
-    store.commit(change).await?;
+    let mut ended = descendants(store, &token.authority).await?;
+    ended.push(token);
+    store.commit(writing::deletion(&caller, &ended, "api_token.revoked")).await?;
     Ok(Json(Deleted { id }))
 }
 
@@ -179,10 +175,7 @@ async fn create(app: &App, caller: &Authority, new: NewToken) -> Result<TokenVie
     let (secret, hash) = store.mint::<ApiToken>(&authority.id);
     let mut token =
         Saved::new(ApiToken { name: new.name, authority, hash, created_at: Timestamp::now() });
-    let mut change = Change::new();
-    token.put(&mut change);
-    token.audit(&mut change, &caller.id, "api_token.created", Vec::new());
-    store.commit(change).await?;
+    writing::save(store, caller, &mut token, "api_token.created", Vec::new()).await?;
     Ok(TokenView::of(token, Some(secret)))
 }
 

@@ -17,10 +17,10 @@ use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 use self::view::AccountView;
-use super::App;
 use super::extract::{Admin, Input, Params, Path, present};
 use super::listing::{Deleted, List, Paging};
 use super::overrides::{self, OverrideParts};
+use super::{App, writing};
 use crate::credentials::intake;
 use crate::error::{Error, Result};
 use crate::store::Saved;
@@ -232,17 +232,16 @@ async fn delete_account(
     Path(id): Path<String>,
 ) -> Result<Json<Deleted>> {
     let store = &app.engine.store;
+    // A refresh may write the account in between, and must not save it from deletion.
     loop {
         let account = match store.account(&caller, &id).await {
             Ok(account) => account,
             Err(error) => {
-                store.delete_damaged::<Account>(&caller, &id, error).await?;
+                writing::delete_if_damaged::<Account>(store, &caller, error).await?;
                 return Ok(Json(Deleted { id }));
             }
         };
-        let mut change = Change::new();
-        account.delete(&mut change);
-        account.audit(&mut change, &caller.id, "integrated_account.deleted", Vec::new());
+        let change = writing::deletion(&caller, &[account], "integrated_account.deleted");
         if store.try_commit(change).await? {
             return Ok(Json(Deleted { id }));
         }
@@ -259,12 +258,7 @@ impl AccountChange {
             ("unified_model_override", self.unified_model_override.is_some()),
             ("integration_override", self.integration_override.is_some()),
         ];
-        let in_context = self
-            .context
-            .iter()
-            .flat_map(|context| context.keys())
-            .take(50)
-            .map(|name| format!("context.{name:.64}"));
+        let in_context = writing::context_fields(self.context.iter().flat_map(|all| all.keys()));
         given
             .into_iter()
             .filter(|(_, is_given)| *is_given)

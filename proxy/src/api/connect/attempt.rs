@@ -89,9 +89,8 @@ impl Way<'_> {
         let account = match &visit.account {
             None => visit.create(trial, stage).await?,
             Some(account) => {
-                let members = patch.keys().cloned().collect();
                 visit
-                    .edit(&account.id, members, stage, |account| self.renew(account, &patch))
+                    .edit(&account.id, &patch, stage, |account| self.renew(account, &patch))
                     .await?
             }
         };

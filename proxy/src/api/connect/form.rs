@@ -130,8 +130,7 @@ async fn submit_form(visit: Visit, Input(filled): Input<Filled>) -> Step<(Header
         }
         Ok(())
     };
-    let saved =
-        visit.edit(&account.id, patch.keys().cloned().collect(), Stage::Spent, write).await?;
+    let saved = visit.edit(&account.id, &patch, Stage::Spent, write).await?;
     Ok((
         form_pass(&visit.app, &visit.link).clear(),
         Json(View::done(&visit.link, &integration, &saved)),

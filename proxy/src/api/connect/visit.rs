@@ -10,11 +10,11 @@ use http::request::Parts;
 
 use super::cookie::Cookie;
 use super::setback::{Setback, Step};
-use crate::api::{App, bearer_token};
+use crate::api::{App, bearer_token, writing};
 use crate::error::Result;
 use crate::log::Trace;
 use crate::store::Saved;
-use crate::store::account::{Account, no_account};
+use crate::store::account::{Account, Context, no_account};
 use crate::store::link::{Link, Stage};
 
 /// A request by the holder of a link.
@@ -84,18 +84,17 @@ impl Visit {
         }
     }
 
-    /// Changes these `members` of the context of the account `id`, and moves the link on to
-    /// `stage`, both or neither.
+    /// Lets `edit` write `patch` to the account `id`, and moves the link on to `stage`, both or
+    /// neither.
     pub async fn edit(
         &self,
         id: &str,
-        members: Vec<String>,
+        patch: &Context,
         stage: Stage,
         edit: impl Fn(&mut Account) -> Result<()>,
     ) -> Step<Saved<Account>> {
         let (store, authority) = (&self.app.engine.store, &self.link.authority);
-        let fields: Vec<_> =
-            members.iter().take(50).map(|name| format!("context.{name:.64}")).collect();
+        let fields = writing::context_fields(patch.keys());
         let edited = store.edit_account(id, |account, change| {
             if !authority.sees(account) {
                 return Err(no_account());

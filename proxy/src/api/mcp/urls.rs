@@ -2,7 +2,7 @@
 
 use axum::Json;
 use axum::extract::State;
-use culvert_vault::{Change, Filter};
+use culvert_vault::Filter;
 use http::StatusCode;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
@@ -11,15 +11,15 @@ use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
-use crate::api::App;
 use crate::api::extract::{Admin, Input, Params, Path};
 use crate::api::listing::{Deleted, List, Paging};
+use crate::api::{App, writing};
 use crate::error::{Code, Result};
 use crate::mcp::account::Tool;
 use crate::random;
 use crate::store::authority::{Role, Scope};
 use crate::store::mcp_url::{McpConfig, McpUrl};
-use crate::store::{Saved, check_label};
+use crate::store::{Saved, Store, check_label};
 use crate::wire::query;
 
 pub fn routes() -> OpenApiRouter<App> {
@@ -91,10 +91,7 @@ async fn create_mcp_url(
     let (token, hash) = store.mint::<McpUrl>(&authority.id);
     let mut saved =
         Saved::new(McpUrl { name, config, authority, hash, created_at: Timestamp::now() });
-    let mut change = Change::new();
-    saved.put(&mut change);
-    saved.audit(&mut change, &caller.id, "mcp_url.created", Vec::new());
-    store.commit(change).await?;
+    writing::save(store, &caller, &mut saved, "mcp_url.created", Vec::new()).await?;
     let url = format!("{}{}/{token}", app.public_url, super::PATH);
     Ok((
         StatusCode::CREATED,
@@ -124,13 +121,7 @@ async fn revoke_mcp_url(
 ) -> Result<Json<Deleted>> {
     let store = &app.engine.store;
     store.account(&caller, &account).await?;
-    let url =
-        store.get::<McpUrl>(&id).await?.filter(|url| url.authority.scope.account == Some(account));
-    let url = url.ok_or_else(|| Code::NotFound.error("this account has no such MCP URL"))?;
-    let mut change = Change::new();
-    url.delete(&mut change);
-    url.audit(&mut change, &caller.id, "mcp_url.revoked", Vec::new());
-    store.commit(change).await?;
+    writing::delete(store, &caller, find(store, &account, &id).await, "mcp_url.revoked").await?;
     Ok(Json(Deleted { id }))
 }
 
@@ -145,6 +136,12 @@ async fn list_tools(
     let account = app.engine.store.account(&caller, &id).await?;
     let config = McpConfig { methods: words(methods), tags: words(tags), ..McpConfig::default() };
     Ok(Json(Tool::all_of(&app.engine, &account, &config).await?.into_iter().collect()))
+}
+
+async fn find(store: &Store, account: &str, id: &str) -> Result<Saved<McpUrl>> {
+    let url = store.get::<McpUrl>(id).await?;
+    url.filter(|url| url.authority.scope.account.as_deref() == Some(account))
+        .ok_or_else(|| Code::NotFound.error("this account has no such MCP URL"))
 }
 
 impl UrlView {
