@@ -429,3 +429,32 @@ async fn the_operator_alone_can_delete_a_damaged_record_of_any_kind() {
         delete.await.expect_error(404, "not_found");
     }
 }
+
+#[tokio::test]
+async fn the_query_or_the_body_names_an_environment_and_the_operator_lists_them_all() {
+    let provider = Provider::answering(json!({}));
+    let culvert = Culvert::builder().integration(acme(&provider, "")).start();
+    let account = json!({"integration_name": "acme", "context": {"api_key": API_KEY}});
+    for (method, path, mut body) in [
+        ("POST", "/integrated-account", account.clone()),
+        ("POST", "/integrated-account/import", json!({"rows": [account]})),
+        ("POST", "/api-token", json!({"name": "n", "role": "read"})),
+        ("POST", "/link-token", json!({"tenant_id": "t1"})),
+        ("POST", "/webhook", json!({"target_url": provider.url, "event_types": ["none:ever"]})),
+        ("PUT", "/integration/acme/oauth-app", json!({"client_id": "a", "client_secret": "b"})),
+    ] {
+        let call = culvert.call(method, &format!("{path}?environment_id=one"));
+        assert_eq!(call.clone().json(&body).await.status / 100, 2, "{path}");
+        body["environment_id"] = "two".into();
+        let message = call.json(&body).await.expect_error(400, "invalid_request");
+        assert!(message.contains("two different environments"), "{path}: {message}");
+    }
+    for (list, count) in
+        [("/integrated-account", 2), ("/api-token", 1), ("/webhook", 1), ("/audit-event", 6)]
+    {
+        for (query, count) in [("", count), ("one", count), ("default", 0)] {
+            let page = culvert.get(&format!("{list}?environment_id={query}")).await.expect(200);
+            assert_eq!(page["result_count"], count, "{list} of {query:?}");
+        }
+    }
+}

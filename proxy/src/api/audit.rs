@@ -10,9 +10,9 @@ use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 use super::App;
-use super::extract::{Admin, InEnvironment, Params};
+use super::extract::{Admin, EnvironmentFilter, Operator, Params};
 use super::listing::{List, Paging};
-use crate::error::{Code, Result};
+use crate::error::Result;
 
 pub fn routes() -> OpenApiRouter<App> {
     OpenApiRouter::new().routes(routes!(list_audit_events)).routes(routes!(verify_audit_trail))
@@ -36,25 +36,19 @@ struct AuditEvent {
     fields: Vec<String>,
 }
 
-/// Lists changes, oldest first. The operator sees every environment unless one is named.
-#[utoipa::path(get, path = "/audit-event", tag = "Audit", params(InEnvironment, Paging), responses((status = OK, body = List<AuditEvent>)))]
+/// Lists changes, oldest first.
+#[utoipa::path(get, path = "/audit-event", tag = "Audit", params(EnvironmentFilter, Paging), responses((status = OK, body = List<AuditEvent>)))]
 async fn list_audit_events(
     State(app): State<App>,
     Admin(caller): Admin,
-    Params(query): Params<InEnvironment>,
+    Params(query): Params<EnvironmentFilter>,
     Params(paging): Params<Paging>,
 ) -> Result<Json<List<AuditEvent>>> {
-    let environment = caller.whole_environment(query.environment_id.as_deref())?;
-    let environment = Some(environment.as_str())
-        .filter(|_| query.environment_id.is_some() || caller.scope.environment.is_some());
-    let limit = paging.limit()?;
-    let found = app
-        .engine
-        .store
-        .vault
-        .audit_events(environment, paging.after()?.unwrap_or(0), limit + 1)
-        .await?;
-    let last = found.get(limit).and(found.get(limit - 1)).map(|last| last.sequence.to_string());
+    caller.whole_environment(None)?;
+    let (environment, limit) = (query.within(&caller)?, paging.limit()?);
+    let after = paging.after()?.unwrap_or(0);
+    let found =
+        app.engine.store.vault.audit_events(environment.as_deref(), after, limit + 1).await?;
     let view = |event: culvert_vault::AuditEvent| AuditEvent {
         sequence: event.sequence,
         created_at: Timestamp::from_millisecond(event.at).unwrap_or_default(),
@@ -64,18 +58,11 @@ async fn list_audit_events(
         environment_id: event.entry.environment,
         fields: event.entry.fields,
     };
-    Ok(Json(List::page(found.into_iter().take(limit).map(view).collect(), last)))
+    Ok(Json(List::page(found, limit, |event| event.sequence.to_string(), view)))
 }
 
 /// Checks the whole chain: `{verdict: "intact", events}` or `{verdict: "broken", sequence, fault}`.
 #[utoipa::path(get, path = "/audit-event/verify", tag = "Audit", responses((status = OK, body = Object)))]
-async fn verify_audit_trail(
-    State(app): State<App>,
-    Admin(caller): Admin,
-) -> Result<Json<AuditVerdict>> {
-    match caller.scope.environment {
-        None => Ok(Json(app.engine.store.vault.verify_audit().await?)),
-        Some(_) => Err(Code::Forbidden
-            .error("the chain spans all environments, so only the operator's token can check it")),
-    }
+async fn verify_audit_trail(State(app): State<App>, _: Operator) -> Result<Json<AuditVerdict>> {
+    Ok(Json(app.engine.store.vault.verify_audit().await?))
 }

@@ -13,7 +13,7 @@ use utoipa::IntoParams;
 use super::{App, unauthorized};
 use crate::body::header_text;
 use crate::call::{Payload, Query};
-use crate::error::{Error, Result};
+use crate::error::{Code, Error, Result};
 use crate::log::Trace;
 use crate::store::authority::{Authority, Role};
 
@@ -22,6 +22,9 @@ pub struct Caller(pub Authority);
 
 /// A caller with the role `admin`.
 pub struct Admin(pub Authority);
+
+/// Proof that the caller is the operator, for what spans all environments.
+pub struct Operator;
 
 /// A JSON body whatever its content type, or a YAML one that says so. No body is `{}`.
 pub struct Input<T>(pub T);
@@ -38,6 +41,36 @@ pub struct Path<T>(pub T);
 pub struct InEnvironment {
     /// The environment: the token's own, or `default` for the operator.
     pub environment_id: Option<String>,
+}
+
+/// Narrows a list to one environment.
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct EnvironmentFilter {
+    /// Only this environment's. Without it, those of every environment that the token sees.
+    environment_id: Option<String>,
+}
+
+impl InEnvironment {
+    /// The environment of a request whose body may name it too. The two must not disagree.
+    pub fn or(self, in_body: Option<String>) -> Result<Option<String>> {
+        match (self.environment_id, in_body) {
+            (Some(one), Some(other)) if one != other => {
+                Err(Error::invalid("the query and the body name two different environments"))
+            }
+            (in_query, in_body) => Ok(in_query.or(in_body)),
+        }
+    }
+}
+
+impl EnvironmentFilter {
+    /// The one environment to list for `caller`, or none for all of them.
+    pub fn within(&self, caller: &Authority) -> Result<Option<String>> {
+        match &self.environment_id {
+            Some(named) => caller.environment(Some(named)).map(Some),
+            None => Ok(caller.scope.environment.clone()),
+        }
+    }
 }
 
 impl FromRequestParts<App> for Caller {
@@ -58,6 +91,17 @@ impl FromRequestParts<App> for Admin {
     async fn from_request_parts(head: &mut Parts, app: &App) -> Result<Self> {
         let Caller(caller) = Caller::from_request_parts(head, app).await?;
         caller.require(Role::Admin).map(|()| Self(caller))
+    }
+}
+
+impl FromRequestParts<App> for Operator {
+    type Rejection = Error;
+
+    async fn from_request_parts(head: &mut Parts, app: &App) -> Result<Self> {
+        let Caller(caller) = Caller::from_request_parts(head, app).await?;
+        (caller.id == Authority::operator().id).then_some(Self).ok_or_else(|| {
+            Code::Forbidden.error("this spans all environments, so it needs the operator's token")
+        })
     }
 }
 
@@ -119,7 +163,7 @@ impl IntoResponse for Error {
 }
 
 /// Reads an object as a `T`. The error names the member, but not its value, which may be a secret.
-pub fn shaped<T: DeserializeOwned>(value: Value) -> Result<T> {
+fn shaped<T: DeserializeOwned>(value: Value) -> Result<T> {
     if !value.is_object() {
         return Err(Error::invalid("expected a JSON object"));
     }

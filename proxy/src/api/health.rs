@@ -10,10 +10,9 @@ use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 use super::App;
-use super::extract::Caller;
-use crate::error::{Code, Result};
+use super::extract::{Caller, Operator};
+use crate::error::Result;
 use crate::log;
-use crate::store::authority::Authority;
 
 pub fn routes() -> OpenApiRouter<App> {
     OpenApiRouter::new()
@@ -51,11 +50,8 @@ async fn ping(_: Caller) -> Json<Healthy> {
 
 /// Metrics for Prometheus. They cover every environment, so only the operator's token reads them.
 #[utoipa::path(get, path = "/metrics", tag = "Operations", responses((status = OK, body = String, content_type = "application/openmetrics-text")))]
-async fn metrics(State(app): State<App>, Caller(caller): Caller) -> Result<impl IntoResponse> {
-    if caller.id != Authority::operator().id {
-        return Err(Code::Forbidden.error("only the operator's token may read the metrics"));
-    }
-    Ok(([(header::CONTENT_TYPE, OPEN_METRICS)], log::metrics::render(app.engine.calls_in_flight())))
+async fn metrics(State(app): State<App>, _: Operator) -> impl IntoResponse {
+    ([(header::CONTENT_TYPE, OPEN_METRICS)], log::metrics::render(app.engine.calls_in_flight()))
 }
 
 const OPEN_METRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";

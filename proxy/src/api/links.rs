@@ -12,7 +12,7 @@ use utoipa::ToSchema;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
-use super::extract::{Admin, Input, Path};
+use super::extract::{Admin, InEnvironment, Input, Params, Path};
 use super::listing::Deleted;
 use super::{App, connect, writing};
 use crate::credentials::token::after;
@@ -61,16 +61,17 @@ struct LinkView {
 }
 
 /// Makes a link with which a customer connects one account in a browser.
-#[utoipa::path(post, path = "/link-token", tag = "Connecting", request_body = NewLink, responses((status = CREATED, body = LinkView)))]
+#[utoipa::path(post, path = "/link-token", tag = "Connecting", params(InEnvironment), request_body = NewLink, responses((status = CREATED, body = LinkView)))]
 async fn create_link(
     State(app): State<App>,
     Admin(caller): Admin,
+    Params(query): Params<InEnvironment>,
     Input(new): Input<NewLink>,
 ) -> Result<(StatusCode, Json<LinkView>)> {
     let store = &app.engine.store;
-    let (environment, tenant) = (new.environment_id.as_deref(), new.tenant_id.as_deref());
+    let (environment, tenant) = (query.or(new.environment_id)?, new.tenant_id.as_deref());
     let scope = store
-        .named_scope(&caller, environment, tenant, new.integrated_account_id.as_deref())
+        .named_scope(&caller, environment.as_deref(), tenant, new.integrated_account_id.as_deref())
         .await?;
     if scope.tenant.is_none() && scope.account.is_none() {
         return Err(Error::invalid("name a `tenant_id`, or an `integrated_account_id`"));

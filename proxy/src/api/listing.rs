@@ -38,20 +38,27 @@ pub struct Deleted {
 }
 
 impl<T> List<T> {
-    /// A page that goes on after the item whose key is `last`, if there is one.
-    pub fn page(result: Vec<T>, last: Option<String>) -> Self {
-        Self {
-            result_count: result.len(),
-            result,
-            next_cursor: last.map(|key| BASE64_URL_SAFE_NO_PAD.encode(key)),
-        }
+    /// The first `limit` of what was `found`, each as `view` shows it. If more was found, the list
+    /// goes on after the `key` of the last of them.
+    pub fn page<F>(
+        mut found: Vec<F>,
+        limit: usize,
+        key: impl FnOnce(&F) -> String,
+        view: impl FnMut(F) -> T,
+    ) -> Self {
+        let has_more = found.len() > limit;
+        found.truncate(limit);
+        let last = found.last().filter(|_| has_more);
+        let next_cursor = last.map(|last| BASE64_URL_SAFE_NO_PAD.encode(key(last)));
+        Self { next_cursor, ..found.into_iter().map(view).collect() }
     }
 }
 
 /// A list with one page.
 impl<T> FromIterator<T> for List<T> {
     fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self {
-        Self::page(items.into_iter().collect(), None)
+        let result = Vec::from_iter(items);
+        Self { result_count: result.len(), result, next_cursor: None }
     }
 }
 
@@ -85,11 +92,7 @@ impl Paging {
         view: impl FnMut(Saved<T>) -> V,
     ) -> Result<List<V>> {
         let limit = self.limit()?;
-        let mut found =
-            store.list::<T>(filter, self.after::<String>()?.as_deref(), limit + 1).await?;
-        let has_more = found.len() > limit;
-        found.truncate(limit);
-        let last = found.last().filter(|_| has_more).map(|last| last.id().to_owned());
-        Ok(List::page(found.into_iter().map(view).collect(), last))
+        let found = store.list::<T>(filter, self.after::<String>()?.as_deref(), limit + 1).await?;
+        Ok(List::page(found, limit, |record| record.id().to_owned(), view))
     }
 }

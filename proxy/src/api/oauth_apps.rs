@@ -54,8 +54,7 @@ async fn put_oauth_app(
     Input(new): Input<NewOauthApp>,
 ) -> Result<Json<OauthAppView>> {
     let store = &app.engine.store;
-    let environment =
-        caller.whole_environment(new.environment_id.or(query.environment_id).as_deref())?;
+    let environment = caller.whole_environment(query.or(new.environment_id)?.as_deref())?;
     store.integration(&name)?;
     let given = [
         ("client_id", Some(new.client_id)),

@@ -13,7 +13,7 @@ use utoipa::ToSchema;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
-use super::extract::{Admin, InEnvironment, Input, Params, Path, present};
+use super::extract::{Admin, EnvironmentFilter, InEnvironment, Input, Params, Path, present};
 use super::listing::{Deleted, List, Paging};
 use super::{App, writing};
 use crate::error::{Code, Error, Result};
@@ -101,8 +101,7 @@ async fn create_webhook(
     Input(new): Input<NewWebhook>,
 ) -> Result<(StatusCode, Json<WebhookView>)> {
     let store = &app.engine.store;
-    let environment =
-        caller.whole_environment(new.environment_id.or(query.environment_id).as_deref())?;
+    let environment = caller.whole_environment(query.or(new.environment_id)?.as_deref())?;
     if store.subscriptions(&environment).await?.len() >= MAX_SUBSCRIPTIONS {
         return Err(Error::invalid(format!(
             "an environment can have {MAX_SUBSCRIPTIONS} webhooks; delete one first"
@@ -124,16 +123,16 @@ async fn create_webhook(
     Ok((StatusCode::CREATED, Json(WebhookView { secret, ..WebhookView::of(subscription) })))
 }
 
-/// Lists an environment's subscriptions.
-#[utoipa::path(get, path = "/webhook", tag = "Webhooks", params(InEnvironment, Paging), responses((status = OK, body = List<WebhookView>)))]
+/// Lists the subscriptions that the token sees.
+#[utoipa::path(get, path = "/webhook", tag = "Webhooks", params(EnvironmentFilter, Paging), responses((status = OK, body = List<WebhookView>)))]
 async fn list_webhooks(
     State(app): State<App>,
     Admin(caller): Admin,
-    Params(query): Params<InEnvironment>,
+    Params(query): Params<EnvironmentFilter>,
     Params(paging): Params<Paging>,
 ) -> Result<Json<List<WebhookView>>> {
-    let environment = Some(caller.whole_environment(query.environment_id.as_deref())?);
-    let filter = Filter { environment, ..Filter::default() };
+    caller.whole_environment(None)?;
+    let filter = Filter { environment: query.within(&caller)?, ..Filter::default() };
     paging.of(&app.engine.store, &filter, WebhookView::of).await.map(Json)
 }
 

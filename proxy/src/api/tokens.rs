@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use axum::Json;
 use axum::extract::State;
+use culvert_vault::Filter;
 use http::StatusCode;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
@@ -11,7 +12,7 @@ use utoipa::ToSchema;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
-use super::extract::{Admin, InEnvironment, Input, Params, Path};
+use super::extract::{Admin, EnvironmentFilter, InEnvironment, Input, Params, Path};
 use super::listing::{Deleted, List, Paging};
 use super::{App, writing};
 use crate::credentials::token::after;
@@ -81,12 +82,14 @@ struct AccountToken {
 }
 
 /// Makes an API token.
-#[utoipa::path(post, path = "/api-token", tag = "Tokens", request_body = NewToken, responses((status = CREATED, body = TokenView)))]
+#[utoipa::path(post, path = "/api-token", tag = "Tokens", params(InEnvironment), request_body = NewToken, responses((status = CREATED, body = TokenView)))]
 async fn create_token(
     State(app): State<App>,
     Admin(caller): Admin,
+    Params(query): Params<InEnvironment>,
     Input(new): Input<NewToken>,
 ) -> Result<(StatusCode, Json<TokenView>)> {
+    let new = NewToken { environment_id: query.or(new.environment_id)?, ..new };
     Ok((StatusCode::CREATED, Json(create(&app, &caller, new).await?)))
 }
 
@@ -113,17 +116,14 @@ async fn create_account_token(
 }
 
 /// Lists the tokens within the caller's own scope.
-#[utoipa::path(get, path = "/api-token", tag = "Tokens", params(InEnvironment, Paging), responses((status = OK, body = List<TokenView>)))]
+#[utoipa::path(get, path = "/api-token", tag = "Tokens", params(EnvironmentFilter, Paging), responses((status = OK, body = List<TokenView>)))]
 async fn list_tokens(
     State(app): State<App>,
     Admin(caller): Admin,
-    Params(query): Params<InEnvironment>,
+    Params(query): Params<EnvironmentFilter>,
     Params(paging): Params<Paging>,
 ) -> Result<Json<List<TokenView>>> {
-    let mut filter = caller.scope.filter();
-    if let Some(named) = query.environment_id {
-        filter.environment = Some(caller.environment(Some(&named))?);
-    }
+    let filter = Filter { environment: query.within(&caller)?, ..caller.scope.filter() };
     paging.of(&app.engine.store, &filter, |token| TokenView::of(token, None)).await.map(Json)
 }
 

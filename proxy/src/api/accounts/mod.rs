@@ -17,7 +17,7 @@ use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 use self::view::AccountView;
-use super::extract::{Admin, Input, Params, Path, present};
+use super::extract::{Admin, InEnvironment, Input, Params, Path, present};
 use super::listing::{Deleted, List, Paging};
 use super::overrides::{self, OverrideParts};
 use super::{App, writing};
@@ -90,14 +90,16 @@ struct AccountFilter {
 }
 
 /// Creates an account.
-#[utoipa::path(post, path = "/integrated-account", tag = "Accounts", request_body = NewAccount, responses((status = CREATED, body = AccountView)))]
+#[utoipa::path(post, path = "/integrated-account", tag = "Accounts", params(InEnvironment), request_body = NewAccount, responses((status = CREATED, body = AccountView)))]
 async fn create_account(
     State(app): State<App>,
     Admin(caller): Admin,
+    Params(query): Params<InEnvironment>,
     Input(new): Input<NewAccount>,
 ) -> Result<(StatusCode, Json<AccountView>)> {
     let store = &app.engine.store;
-    let scope = caller.tenant_scope(new.environment_id.as_deref(), new.tenant_id.as_deref())?;
+    let environment = query.or(new.environment_id)?;
+    let scope = caller.tenant_scope(environment.as_deref(), new.tenant_id.as_deref())?;
     let integration = store
         .integration(&new.integration_name)
         .map_err(|error| Error::invalid(error.message().to_owned()))?;

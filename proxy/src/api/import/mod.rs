@@ -28,7 +28,7 @@ pub use self::names::{names_integration, plain};
 pub use self::row::KIND_MEMBER;
 use self::row::{Kind, Row};
 use super::App;
-use super::extract::{Admin, Input};
+use super::extract::{Admin, InEnvironment, Input, Params};
 use super::overrides::{add_version, save_for_account};
 use crate::body::to_json;
 use crate::credentials::intake;
@@ -108,12 +108,14 @@ struct Attempt<'a> {
 }
 
 /// Creates many accounts at once. Sending a row again makes no second account.
-#[utoipa::path(post, path = "/integrated-account/import", tag = "Accounts", request_body = ImportBatch, responses((status = OK, body = ImportReport)))]
+#[utoipa::path(post, path = "/integrated-account/import", tag = "Accounts", params(InEnvironment), request_body = ImportBatch, responses((status = OK, body = ImportReport)))]
 async fn import_accounts(
     State(app): State<App>,
     Admin(caller): Admin,
+    Params(query): Params<InEnvironment>,
     Input(batch): Input<ImportBatch>,
 ) -> Result<Json<ImportReport>> {
+    let batch = ImportBatch { environment_id: query.or(batch.environment_id)?, ..batch };
     caller.whole_environment(batch.environment_id.as_deref())?;
     if batch.rows.len() > MAX_ROWS {
         return Err(Code::TooLarge.error(format!("send at most {MAX_ROWS} rows at a time")));
