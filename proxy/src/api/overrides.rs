@@ -2,7 +2,7 @@
 //! override is compiled over the level below it before it is saved.
 
 use axum::Json;
-use axum::extract::State;
+use axum::extract::{FromRequestParts, State};
 use culvert_config::unified::Level;
 use culvert_vault::Change;
 use jiff::Timestamp;
@@ -81,7 +81,7 @@ async fn put_override(
     Input(parts): Input<OverrideParts>,
 ) -> Result<Json<OverrideVersion>> {
     // A request that lost its body would otherwise undo the whole override.
-    if parts.unified_model_override.is_none() && parts.integration_override.is_none() {
+    if parts.is_empty() {
         return Err(Error::invalid(
             "send `unified_model_override` or `integration_override`; DELETE removes an override",
         ));
@@ -168,7 +168,7 @@ async fn roll_back_account_override(
 
 /// The account's override with `parts` in place of its own, checked. `None` if no part is given.
 pub async fn amended(app: &App, account: &Account, parts: OverrideParts) -> Result<Option<Value>> {
-    if parts.unified_model_override.is_none() && parts.integration_override.is_none() {
+    if parts.is_empty() {
         return Ok(None);
     }
     let earlier = match account.override_version {
@@ -254,14 +254,12 @@ impl Place {
     }
 }
 
-impl axum::extract::FromRequestParts<App> for Place {
-    type Rejection = crate::error::Error;
+impl FromRequestParts<App> for Place {
+    type Rejection = Error;
 
     async fn from_request_parts(head: &mut http::request::Parts, app: &App) -> Result<Self> {
-        let (Admin(caller), Path::<String>(name)) = (
-            Admin::from_request_parts(head, app).await?,
-            Path::from_request_parts(head, app).await?,
-        );
+        let Admin(caller) = Admin::from_request_parts(head, app).await?;
+        let Path::<String>(name) = Path::from_request_parts(head, app).await?;
         let Params(InEnvironment { environment_id }) =
             Params::from_request_parts(head, app).await?;
         let subject =
@@ -272,6 +270,10 @@ impl axum::extract::FromRequestParts<App> for Place {
 }
 
 impl OverrideParts {
+    fn is_empty(&self) -> bool {
+        self.unified_model_override.is_none() && self.integration_override.is_none()
+    }
+
     fn over(self, mut document: Map<String, Value>) -> Value {
         let parts = [
             ("unified_model_override", self.unified_model_override),

@@ -52,9 +52,13 @@ fn variables_exist(
     let check = |variable: &Variable, records: &[Vec<String>]| {
         let (path, root) = (variable.path(), variable.root());
         if root == "resources" {
-            return records.iter().any(|record| path.starts_with(record)).then_some(()).ok_or_else(|| {
-                Error::invalid(format!("`{}` is in no record that this node sees; check the name, and `depends_on`", path.join(".")))
-            });
+            let unseen = || {
+                let advice = "check the name, and `depends_on`";
+                let name = path.join(".");
+                Error::invalid(format!("`{name}` is in no record that this node sees; {advice}"))
+            };
+            let is_seen = records.iter().any(|record| path.starts_with(record));
+            return is_seen.then_some(()).ok_or_else(unseen);
         }
         let is_added = earlier
             .iter()

@@ -76,9 +76,8 @@ pub(super) fn write(nodes: &[Node], outcome: Outcome, trace: &Trace) -> Result<R
             .or_default()
             .extend(records.iter().map(|record| &record.value));
     }
-    let mut request_id = String::new();
+    let request_id = trace.request_id();
     trace.note(|entry| {
-        request_id = entry.request_id.clone().unwrap_or_default();
         entry.records = Some(reply.result.values().map(|records| records.len() as u64).sum());
         failures.first().inspect(|failure| entry.fail(&failure.error));
     });

@@ -12,7 +12,6 @@ use tokio::task::consume_budget;
 
 use super::ledger::{Ledger, following};
 use super::node::{Recurse, Request, Target};
-use super::run::Record;
 use super::variables::Variables;
 use crate::call::{Call, Connected, Fetched, Payload};
 use crate::error::{Code, Error, Result};
@@ -27,6 +26,15 @@ pub(super) struct Requests<'a> {
     pub ledger: &'a mut Ledger,
     pub variables: Variables,
     pub output: &'a mut Vec<Arc<Record>>,
+}
+
+/// One item of a node's output.
+pub(super) struct Record {
+    pub value: Value,
+    /// Where templates find it.
+    pub path: Arc<Path>,
+    /// The parent's record for which it was fetched.
+    pub origin: Option<Arc<Record>>,
 }
 
 /// A rendered [`Target`].

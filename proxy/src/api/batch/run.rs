@@ -4,13 +4,12 @@
 use std::sync::Arc;
 
 use culvert_config::expression::Expression;
-use culvert_config::path::Path;
 use serde_json::Value;
 use tokio::time::timeout_at;
 
 use super::ledger::{Failure, Ledger, following};
 use super::node::{Action, Node};
-use super::requests::Requests;
+use super::requests::{Record, Requests};
 use super::variables::{Variables, place};
 use crate::call::Connected;
 use crate::error::Result;
@@ -22,14 +21,6 @@ pub(super) struct Outcome {
     pub failures: Vec<Failure>,
     /// Whether the reply was meant to be a file.
     pub expects_file: bool,
-}
-
-pub(super) struct Record {
-    pub value: Value,
-    /// Where templates find it.
-    pub path: Arc<Path>,
-    /// The parent's record for which it was fetched.
-    pub origin: Option<Arc<Record>>,
 }
 
 pub(super) async fn all(

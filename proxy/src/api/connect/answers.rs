@@ -7,7 +7,7 @@ use serde::Serialize;
 use serde_json::{Map, Value, json};
 use utoipa::ToSchema;
 
-use super::setback::Problem;
+use super::setback::{Problem, REQUIRED, TOO_LONG};
 use crate::store::account::Context;
 
 /// An option of a select: all of a provider's record that the page sees.
@@ -67,8 +67,7 @@ impl Answers {
         let is_asked =
             |name: &String| form.fields.get(name).is_some_and(|field| field.kind != Kind::Hidden);
         if !sent.keys().all(is_asked) {
-            let message = "This page is out of date. Reload it, and try again.".to_owned();
-            answers.problems.push(Problem { field: None, message });
+            answers.problems.push(Problem::out_of_date());
         }
         for (name, field) in &form.fields {
             if !field.depends_on.iter().all(|other| answers.has(other)) {
@@ -89,7 +88,7 @@ impl Answers {
                 Ok(Value::Null | Value::Bool(false))
                     if field.required && field.kind != Kind::Hidden =>
                 {
-                    answers.problems.push(Problem::with(name, "This is required."));
+                    answers.problems.push(Problem::with(name, REQUIRED));
                 }
                 Ok(Value::Null) => {}
                 Ok(value) => drop(answers.given.insert(name.clone(), value)),
@@ -122,7 +121,7 @@ pub fn read_one(field: &FormField, value: &Value) -> Result<Value, &'static str>
         (Kind::Checkbox, Value::Bool(_)) => Ok(value.clone()),
         (Kind::Text | Kind::Password, _) => match text_of(value).ok_or(UNFIT)?.trim() {
             "" => Ok(Value::Null),
-            text if text.len() > MAX_TEXT_BYTES => Err("This is too long."),
+            text if text.len() > MAX_TEXT_BYTES => Err(TOO_LONG),
             text => Ok(text.into()),
         },
         (Kind::SingleSelect, _) => chosen(field, value),

@@ -46,12 +46,6 @@ struct Trip {
     verifier: String,
 }
 
-/// Each integration has a callback of its own, so that one provider's code cannot be passed off as
-/// another's (RFC 9700, section 4.4.2).
-pub fn callback_url(app: &App, integration: &str) -> String {
-    format!("{}{}/callback/{integration}", app.public_url, super::PATH)
-}
-
 /// Sends the browser to the consent page. `patch` is what the customer entered.
 pub fn begin(way: &Way, patch: Context) -> Step<(HeaderMap, View)> {
     let mut known = patch.clone();
@@ -134,7 +128,7 @@ async fn finish(visit: &Visit, trip: &Trip, said: &Map<String, Value>) -> Step<(
     }
     let mut grant = Map::new();
     grant.insert("code".into(), code.into());
-    grant.insert("redirect_uri".into(), callback_url(&visit.app, &trip.integration).into());
+    grant.insert("redirect_uri".into(), way.callback_url().into());
     grant.extend(
         authorize.pkce.then(|| ("code_verifier".to_owned(), trip.verifier.as_str().into())),
     );
@@ -166,7 +160,7 @@ fn consent_url(way: &Way, context: &Context, state: &str, verifier: &str) -> Res
     parameters.extend(authorize.params.render_table(values)?);
     let mut set = |name: &str, value: Value| drop(parameters.insert(name.to_owned(), value));
     set("client_id", client_id.clone());
-    set("redirect_uri", callback_url(&way.visit.app, &integration.name).into());
+    set("redirect_uri", way.callback_url().into());
     set("state", state.into());
     if authorize.pkce {
         set(

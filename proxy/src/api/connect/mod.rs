@@ -12,6 +12,7 @@ mod answers;
 mod attempt;
 mod consent;
 mod cookie;
+mod credentials;
 mod form;
 mod page;
 mod setback;
@@ -31,7 +32,7 @@ use crate::log::Trace;
 pub fn routes() -> OpenApiRouter<App> {
     OpenApiRouter::new()
         .merge(page::routes())
-        .merge(attempt::routes())
+        .merge(credentials::routes())
         .merge(consent::routes())
         .merge(form::routes())
         .route_layer(middleware::from_fn(finish))

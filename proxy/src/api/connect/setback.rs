@@ -101,6 +101,11 @@ impl Problem {
     pub fn with(field: &str, message: impl Into<String>) -> Self {
         Self { field: Some(field.to_owned()), message: message.into() }
     }
+
+    /// The page sent something that it is not asked for.
+    pub fn out_of_date() -> Self {
+        Self { field: None, message: "This page is out of date. Reload it, and try again.".into() }
+    }
 }
 
 impl From<Error> for Setback {
@@ -126,3 +131,6 @@ impl IntoResponse for Setback {
         (self.status, self.cause.take().map(Extension), Json(self)).into_response()
     }
 }
+
+pub const REQUIRED: &str = "This is required.";
+pub const TOO_LONG: &str = "This is too long.";

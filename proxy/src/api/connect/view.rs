@@ -9,7 +9,6 @@ use url::Url;
 use utoipa::ToSchema;
 
 use super::answers::{self, Choice, MAX_CHOSEN};
-use super::consent::callback_url;
 use super::setback::{Setback, Step};
 use super::visit::Visit;
 use super::ways::{Offer, Question, Way};
@@ -53,7 +52,6 @@ pub enum View {
 pub struct Offered {
     name: String,
     label: String,
-    description: Option<String>,
     ways: Vec<WayView>,
 }
 
@@ -118,7 +116,6 @@ impl View {
             integrations.extend((!ways.is_empty()).then(|| Offered {
                 name: integration.name.clone(),
                 label: integration.label.clone(),
-                description: integration.description.clone(),
                 ways,
             }));
         }
@@ -172,9 +169,7 @@ impl WayView {
             name: way.auth.name.clone(),
             label: way.label(),
             consents: way.consent().is_some(),
-            callback_url: way
-                .asks_for_app()
-                .then(|| callback_url(&way.visit.app, &way.integration.name)),
+            callback_url: way.asks_for_app().then(|| way.callback_url()),
             questions: way.questions.clone(),
         }
     }

@@ -12,7 +12,7 @@ use serde_json::Value;
 use utoipa::ToSchema;
 
 use super::answers::text_of;
-use super::setback::{Problem, Setback, Step};
+use super::setback::{Problem, REQUIRED, Setback, Step, TOO_LONG};
 use super::visit::Visit;
 use crate::store::Saved;
 use crate::store::account::{Account, Context};
@@ -21,8 +21,8 @@ use crate::store::oauth_app::OauthApp;
 
 /// An integration, as one link may connect it.
 pub struct Offer<'a> {
-    pub visit: &'a Visit,
-    pub integration: Arc<Integration>,
+    visit: &'a Visit,
+    integration: Arc<Integration>,
     oauth_app: Option<Saved<OauthApp>>,
 }
 
@@ -128,6 +128,12 @@ impl Way<'_> {
         self.consent().is_some() && self.questions.iter().any(|asked| asked.name == "client_id")
     }
 
+    /// Each integration has a callback of its own, so that one provider's code cannot be passed off
+    /// as another's (RFC 9700, section 4.4.2).
+    pub fn callback_url(&self) -> String {
+        format!("{}{}/callback/{}", self.visit.app.public_url, super::PATH, self.integration.name)
+    }
+
     pub fn label(&self) -> String {
         let usual = || match (&self.auth.scheme, self.consent()) {
             (_, Some(_)) => "Sign in",
@@ -145,17 +151,17 @@ impl Way<'_> {
     /// What the customer `typed`, as a patch to a context: an answer left blank is null.
     pub fn read(&self, typed: &Context) -> Step<Context> {
         if typed.keys().any(|name| self.questions.iter().all(|asked| asked.name != *name)) {
-            return Err(Setback::saying("This page is out of date. Reload it, and try again."));
+            return Err(Setback::of(vec![Problem::out_of_date()]));
         }
         let (mut patch, mut problems) = (Context::default(), Vec::new());
         for Question { name, required, .. } in &self.questions {
             let text = typed.get(name).and_then(Value::as_str).unwrap_or_default().trim();
             let default = self.integration.fields.get(name).and_then(|field| field.default.clone());
             match text.len() {
-                0 if *required => problems.push(Problem::with(name, "This is required.")),
+                0 if *required => problems.push(Problem::with(name, REQUIRED)),
                 0 => drop(patch.insert(name.clone(), default.unwrap_or_default())),
                 1..=MAX_ANSWER_BYTES => drop(patch.insert(name.clone(), text.into())),
-                _ => problems.push(Problem::with(name, "This is too long.")),
+                _ => problems.push(Problem::with(name, TOO_LONG)),
             }
         }
         if problems.is_empty() { Ok(patch) } else { Err(Setback::of(problems)) }

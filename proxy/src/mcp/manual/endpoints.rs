@@ -28,7 +28,10 @@ impl Endpoints {
         let wanted = self
             .all()
             .filter(|endpoint| tag.is_none_or(|tag| endpoint.tag().eq_ignore_ascii_case(tag)));
-        let brief = |endpoint: Endpoint| json!({"method": endpoint.method, "path": endpoint.path, "tag": endpoint.tag(), "summary": endpoint.text("summary")});
+        let brief = |endpoint: Endpoint| {
+            let (tag, summary) = (endpoint.tag(), endpoint.text("summary"));
+            json!({"method": endpoint.method, "path": endpoint.path, "tag": tag, "summary": summary})
+        };
         Ok(json!({"endpoints": wanted.map(brief).collect::<Value>()}).to_string())
     }
 

@@ -38,7 +38,6 @@ export interface DoneView {
 export interface Integration {
   name: string;
   label: string;
-  description: string | null;
   ways: Way[];
 }
 
