@@ -133,6 +133,8 @@ async fn a_callback_works_only_in_the_browser_and_for_the_provider_that_it_left_
             .await,
         400,
     );
+    let unreadable = format!("code=right&{}=1", "a".to_owned() + &"[a]".repeat(200));
+    page(&browser.come_back(&trip, &unreadable).await, 400);
     assert!(provider.seen().is_empty());
     page(&browser.come_back(&trip, "code=right&server=eu.acme.test").await, 200);
 }

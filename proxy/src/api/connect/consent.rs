@@ -71,8 +71,9 @@ async fn oauth_callback(
     trace: Trace,
     Path(name): Path<String>,
     headers: HeaderMap,
-    Params(said): Params<Map<String, Value>>,
+    said: Result<Params<Map<String, Value>>>,
 ) -> Response {
+    let said = said.map(|Params(said)| said).unwrap_or_default();
     let cookie =
         Cookie::new(&app, PURPOSE, said.get("state").and_then(Value::as_str).unwrap_or_default());
     let Some(trip) = cookie.read::<Trip>(&headers).filter(|trip| trip.integration == name) else {
