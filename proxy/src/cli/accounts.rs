@@ -10,7 +10,8 @@ use http::Method;
 use serde_json::{Value, json};
 
 use super::client::Client;
-use super::import::{Import, read_input};
+use super::import::Import;
+use super::input::read_input;
 use super::terminal::{Column, Output, ask};
 use crate::store::account::Context;
 
@@ -105,7 +106,7 @@ impl Accounts {
                         ask("A deleted credential cannot be brought back. Go on? [y/N]", false)?;
                     ensure!(matches!(&*answer.to_lowercase(), "y" | "yes"), "nothing was deleted");
                 }
-                delete_each(client, ACCOUNTS, &ids, "DELETED", output).await
+                client.delete_each(ACCOUNTS, &ids, "DELETED", output).await
             }
         }
     }
@@ -169,28 +170,6 @@ impl Add {
     }
 }
 
-/// Deletes `ids` in order, and prints those that went, also when one of them fails.
-pub async fn delete_each(
-    client: &Client,
-    path: &str,
-    ids: &[String],
-    heading: &'static str,
-    output: Output,
-) -> Result<()> {
-    let mut deleted = Vec::new();
-    let outcome: Result<()> = async {
-        for id in ids {
-            deleted.push(client.delete(path, id).await?);
-        }
-        Ok(())
-    }
-    .await;
-    if !deleted.is_empty() {
-        output.print(&deleted.into(), &[(heading, "id")])?;
-    }
-    outcome
-}
-
 /// What an OAuth `grant` reads beside the integration's fields.
 fn oauth_members(grant: Option<&str>) -> &'static [(&'static str, &'static str)] {
     const MEMBERS: [(&str, &str); 4] = [
@@ -205,12 +184,6 @@ fn oauth_members(grant: Option<&str>) -> &'static [(&'static str, &'static str)]
         _ => &[],
     }
 }
-
-pub const SERVER_HELP: &str = "\
-The server comes by variable:
-  CULVERT_URL      Its address [default: http://127.0.0.1:8080]
-  CULVERT_TOKEN    An API token with the role `admin`; or CULVERT_TOKEN_FILE
-  CULVERT_CA_FILE  Certificate authorities to trust, beside the system's";
 
 const ACCOUNTS: &str = "/integrated-account";
 const COLUMNS: &[Column] = &[

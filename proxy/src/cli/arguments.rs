@@ -1,21 +1,21 @@
 //! Gathers settings from flags, then variables, then the `--config` file, then defaults.
 
-use std::fs;
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use clap::builder::BoolishValueParser;
-use clap::{Arg, ArgAction, ArgMatches, Args, Command, CommandFactory, FromArgMatches};
+use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, Parser};
 use culvert_config::node::{Node, Parsed};
 use culvert_config::source;
 use culvert_config::suggest::suggest;
 
-use super::Arguments;
+use super::input::read_file;
+use crate::limits::Limits;
 use crate::server::settings::Settings;
 
 /// The arguments of this process. Exits, as clap does, for help or a mistake in the flags.
-pub(super) fn parse() -> Result<Arguments> {
-    let command = on_settings(Arguments::command(), &|arg| {
+pub(super) fn parse<A: Parser>() -> Result<A> {
+    let command = on_settings(A::command(), &|arg| {
         let variable = format!("CULVERT_{}", arg.get_id().as_str().to_uppercase());
         let arg = arg.env(variable).hide_env_values(true);
         if matches!(arg.get_action(), ArgAction::SetTrue) {
@@ -26,15 +26,15 @@ pub(super) fn parse() -> Result<Arguments> {
     });
     let mut matches = command.clone().get_matches();
     if let Some(path) = config_file(&matches) {
-        let bytes = fs::read(&path).with_context(|| format!("cannot read {}", path.display()))?;
-        let values = source::read(&path.display().to_string(), &bytes, read_settings)?;
+        let (name, bytes) = read_file(&path)?;
+        let values = source::read(&name, &bytes, read_settings)?;
         let with_file = |arg: Arg| match values.iter().find(|(id, _)| id == arg.get_id()) {
             Some((_, values)) => arg.default_values(values),
             None => arg,
         };
         matches = on_settings(command, &with_file).get_matches();
     }
-    Ok(Arguments::from_arg_matches(&matches)?)
+    Ok(A::from_arg_matches(&matches)?)
 }
 
 /// The settings of a server that is given these flags and nothing else.
@@ -42,6 +42,11 @@ pub(super) fn settings_of<'a>(
     flags: impl IntoIterator<Item = &'a str>,
 ) -> Result<Settings, clap::Error> {
     Settings::from_arg_matches(&settings_command().try_get_matches_from(flags)?)
+}
+
+/// The limits of a server that is given no flags.
+pub(super) fn default_limits() -> Result<Limits> {
+    Ok(settings_of([])?.limits)
 }
 
 fn settings_command() -> Command {

@@ -9,8 +9,8 @@ use http::{Method, header};
 use secrecy::{ExposeSecret, SecretString};
 use serde_json::Value;
 
-use super::arguments::settings_of;
-use super::explain;
+use super::arguments::default_limits;
+use super::terminal::{Output, explain};
 use crate::body::{Body, JSON, to_json};
 use crate::server::secrets::secret;
 use crate::upstream::draft::header_value;
@@ -50,7 +50,7 @@ impl Client {
         let dialer =
             Dialer::new(anywhere, Tls::new(roots).map_err(|cause| anyhow!(cause))?, HashMap::new());
         Ok(Self {
-            upstream: Upstream::new(dialer, settings_of([])?.limits),
+            upstream: Upstream::new(dialer, default_limits()?),
             url: url.trim_end_matches('/').to_owned(),
             token,
         })
@@ -98,10 +98,29 @@ impl Client {
         }
     }
 
-    /// Deletes the item `id` of the collection at `path`.
-    pub async fn delete(&self, path: &str, id: &str) -> Result<Value> {
-        let path = format!("{path}/{}", encode_component(id).collect::<String>());
-        self.json(Method::DELETE, &path, None).await.with_context(|| id.to_owned())
+    /// Deletes the items `ids` of the collection at `path`, in order. Prints those that went under
+    /// `heading`, also when one of them fails.
+    pub async fn delete_each(
+        &self,
+        path: &str,
+        ids: &[String],
+        heading: &'static str,
+        output: Output,
+    ) -> Result<()> {
+        let mut deleted = Vec::new();
+        let outcome: Result<()> = async {
+            for id in ids {
+                let path = format!("{path}/{}", encode_component(id).collect::<String>());
+                let reply = self.json(Method::DELETE, &path, None).await;
+                deleted.push(reply.with_context(|| id.clone())?);
+            }
+            Ok(())
+        }
+        .await;
+        if !deleted.is_empty() {
+            output.print(&deleted.into(), &[(heading, "id")])?;
+        }
+        outcome
     }
 }
 
@@ -118,5 +137,11 @@ pub async fn read_json(response: &mut Response) -> Result<Value> {
         _ => bail!("the server answered {}", response.status),
     }
 }
+
+pub const SERVER_HELP: &str = "\
+The server comes by variable:
+  CULVERT_URL      Its address [default: http://127.0.0.1:8080]
+  CULVERT_TOKEN    An API token; or CULVERT_TOKEN_FILE
+  CULVERT_CA_FILE  Certificate authorities to trust, beside the system's";
 
 const DEFAULT_URL: &str = "http://127.0.0.1:8080";

@@ -1,6 +1,5 @@
 //! `culvert map`: the proxy's own reader and mapper, on standard input.
 
-use std::fs;
 use std::io::{self, BufRead, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -12,7 +11,8 @@ use culvert_config::source;
 use serde_json::Value;
 use serde_json::value::RawValue;
 
-use super::explain;
+use super::input::read_file;
+use super::terminal::explain;
 use crate::records::{self, Format, Next, RecordReader, Shape, Source, one_line};
 
 #[derive(clap::Args)]
@@ -125,20 +125,13 @@ fn each_in_sequence(
         input.read_to_end(&mut converted)?;
         converted = source::decode("standard input", &converted)?.into_owned().into_bytes();
     }
-    let records = serde_json::Deserializer::from_reader(io::BufReader::new(
-        converted.as_slice().chain(input),
-    ))
-    .into_iter::<Box<RawValue>>();
-    records
-        .into_iter()
+    serde_json::Deserializer::from_reader(io::BufReader::new(converted.as_slice().chain(input)))
+        .into_iter::<Box<RawValue>>()
         .try_for_each(|record| map(record.context("the input is not JSON")?.get().as_bytes()))
 }
 
 fn read_mapping(path: &Path) -> Result<Mapping> {
-    let (name, bytes) = (
-        path.display().to_string(),
-        fs::read(path).with_context(|| format!("cannot read {}", path.display()))?,
-    );
+    let (name, bytes) = read_file(path)?;
     match path.extension().map(|extension| extension.to_ascii_lowercase()) {
         Some(extension) if ["yaml", "yml", "json"].iter().any(|known| extension == *known) => {
             Ok(source::read(&name, &bytes, |top| top.mapping())?)
@@ -151,6 +144,6 @@ fn compile(expression: &str) -> Result<Mapping> {
     Mapping::compile(&expression.into()).map_err(|error| anyhow!(error.message))
 }
 
-pub(super) fn json(text: &str) -> serde_json::Result<Value> {
+fn json(text: &str) -> serde_json::Result<Value> {
     serde_json::from_str(text)
 }

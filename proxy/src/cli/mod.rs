@@ -9,6 +9,7 @@ mod demo;
 mod describe;
 mod docs_mcp;
 mod import;
+mod input;
 mod map;
 mod serve;
 mod terminal;
@@ -20,7 +21,7 @@ use std::io::{self, ErrorKind};
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 /// A zero-retention outbound API proxy with a credential vault
 #[derive(Parser)]
@@ -59,10 +60,10 @@ enum Command {
         shell: clap_complete::Shell,
     },
     /// Manage the accounts of a running server
-    #[command(subcommand, after_help = accounts::SERVER_HELP)]
+    #[command(subcommand, after_help = client::SERVER_HELP)]
     Accounts(accounts::Accounts),
     /// Manage the API tokens of a running server
-    #[command(subcommand, after_help = accounts::SERVER_HELP)]
+    #[command(subcommand, after_help = client::SERVER_HELP)]
     Tokens(tokens::Tokens),
     /// Work on the vault itself, with its master key
     #[command(subcommand)]
@@ -106,7 +107,7 @@ impl Command {
             Self::Diff(diff) => block_on(diff.run()),
             Self::DocsMcp => docs_mcp::run(),
             Self::Openapi => describe::print_openapi(),
-            Self::Completions { shell } => describe::print_completions(shell),
+            Self::Completions { shell } => describe::print_completions(shell, Arguments::command()),
             Self::Accounts(accounts) => block_on(accounts.run()),
             Self::Tokens(tokens) => block_on(tokens.run()),
             Self::Vault(vault) => block_on(vault.run()),
@@ -117,9 +118,4 @@ impl Command {
 
 fn block_on(command: impl Future<Output = Result<()>>) -> Result<()> {
     crate::server::runtime(Some(1))?.block_on(command)
-}
-
-/// A request's error, for a person at a terminal.
-fn explain(error: crate::error::Error) -> anyhow::Error {
-    anyhow::anyhow!("{}", error.message())
 }

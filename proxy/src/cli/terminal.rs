@@ -77,6 +77,11 @@ pub fn ask(question: &str, is_secret: bool) -> Result<String> {
     Ok(answer.trim().to_owned())
 }
 
+/// A request's error, for a person at a terminal.
+pub fn explain(error: crate::error::Error) -> anyhow::Error {
+    anyhow::anyhow!("{}", error.message())
+}
+
 /// `text` with its control characters spelled out, so that it cannot drive the terminal.
 pub fn printable(text: &str) -> String {
     let spell =

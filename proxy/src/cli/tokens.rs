@@ -7,7 +7,6 @@ use http::Method;
 use jiff::Timestamp;
 use serde_json::json;
 
-use super::accounts::delete_each;
 use super::client::Client;
 use super::terminal::{Column, Output, print_json};
 use crate::credentials::token::{after, moment};
@@ -83,7 +82,7 @@ impl Tokens {
                 output.print(&tokens.into(), COLUMNS)
             }
             Self::Revoke { ids, output } => {
-                delete_each(client, TOKENS, &ids, "REVOKED", output).await
+                client.delete_each(TOKENS, &ids, "REVOKED", output).await
             }
         }
     }

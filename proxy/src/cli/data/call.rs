@@ -1,14 +1,15 @@
 //! `culvert proxy` and `culvert unified`: one call.
 
-use std::io::{self, IsTerminal, Read, Write};
+use std::io::{self, IsTerminal, Write};
 
 use anyhow::{Context, Result, bail, ensure};
 use culvert_config::source::decode;
 use http::Method;
 use serde_json::Value;
 
-use super::Resource;
+use super::resource::Resource;
 use crate::cli::client::{Client, read_json};
+use crate::cli::input::read_input;
 
 #[derive(clap::Args)]
 pub struct OneCall {
@@ -60,10 +61,6 @@ impl OneCall {
 }
 
 fn read_body(given: &str) -> Result<Value> {
-    let mut bytes = Vec::from(given);
-    if given == "-" {
-        bytes.clear();
-        io::stdin().read_to_end(&mut bytes)?;
-    }
+    let bytes = if given == "-" { read_input(given.as_ref())?.1 } else { Vec::from(given).into() };
     serde_json::from_str(&decode("--body", &bytes)?).context("--body is not JSON")
 }

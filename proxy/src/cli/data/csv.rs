@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde_json::Value;
 
-use super::plain_text;
+use super::fields::plain_text;
 
 /// Writes one row.
 pub fn write_row<'a>(

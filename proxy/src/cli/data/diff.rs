@@ -10,7 +10,8 @@ use indexmap::IndexMap;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use super::{Resource, leaves, plain_text};
+use super::fields::{leaves, plain_text};
+use super::resource::Resource;
 use crate::cli::client::Client;
 use crate::records::{self, Format, Source};
 
@@ -68,7 +69,9 @@ impl Diff {
         });
         let mut theirs = IndexMap::new();
         for (number, record) in (1..).zip(records) {
-            let key = key_of(&record, their_key).with_context(|| format!("record {number} of the file has no `{their_key}`; name its key with --their-key"))?;
+            let key = key_of(&record, their_key).with_context(|| {
+                format!("record {number} of the file has no `{their_key}`; name its key with --their-key")
+            })?;
             ensure!(
                 theirs.insert(key, record).is_none(),
                 "record {number} of the file repeats an earlier `{their_key}`"

@@ -8,7 +8,8 @@ use indexmap::IndexSet;
 use serde_json::{Map, Value};
 
 use super::csv::write_row;
-use super::{Resource, leaves};
+use super::fields::leaves;
+use super::resource::Resource;
 use crate::cli::client::Client;
 use crate::records;
 

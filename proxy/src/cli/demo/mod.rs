@@ -55,17 +55,21 @@ impl Demo {
             let url = server.url.clone();
             let serving = tokio::spawn(server.run(stop));
 
-            let (provider, client_secret) = (tokio::net::TcpListener::from_std(bind(ANY_PORT)?)?, random::secret());
-            let port = provider.local_addr()?.port();
-            let context = json!({"port": port, "client_id": "demo", "client_secret": client_secret});
             let (_running, shutdown) = watch::channel(false);
-            tokio::spawn(listener::serve(provider, None, Service::new(Provider::new(client_secret.clone()), limits), shutdown));
+            let client_secret = random::secret();
+            let port = start_provider(&client_secret, limits, shutdown)?;
 
             let client = Client::new(&url, token.as_str().into(), None)?;
-            let account = json!({"integration_name": "procurement", "tenant_id": "example-customer", "context": context});
+            let account = json!({
+                "integration_name": "procurement",
+                "tenant_id": "example-customer",
+                "context": {"port": port, "client_id": "demo", "client_secret": client_secret},
+            });
             let account = client.json(Method::POST, "/integrated-account", Some(&account)).await?;
             let account = account["id"].as_str().context("the account has no id")?;
-            println!("Culvert is listening on {url}, with a throwaway vault and a sample provider.");
+            println!(
+                "Culvert is listening on {url}, with a throwaway vault and a sample provider."
+            );
             println!("The credential of account {account} is sealed in that vault.");
             show_pages(&client, account).await?;
             print_commands(&url, &token, account);
@@ -92,6 +96,19 @@ fn prepare(dir: &Path, listen: &str, token: &str) -> Result<(Prepared, Limits)> 
         spare: None,
     };
     Ok((Prepared::new(settings, Sandbox::hide_memory(), Some(token.into()), || Ok(vault))?, limits))
+}
+
+/// Gives the port at which the sample provider listens.
+fn start_provider(
+    client_secret: &str,
+    limits: Limits,
+    shutdown: watch::Receiver<bool>,
+) -> Result<u16> {
+    let socket = tokio::net::TcpListener::from_std(bind(ANY_PORT)?)?;
+    let port = socket.local_addr()?.port();
+    let service = Service::new(Provider::new(client_secret.to_owned()), limits);
+    tokio::spawn(listener::serve(socket, None, service, shutdown));
+    Ok(port)
 }
 
 async fn show_pages(client: &Client, account: &str) -> Result<()> {

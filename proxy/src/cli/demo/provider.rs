@@ -120,8 +120,10 @@ fn cost_centers() -> impl Iterator<Item = Value> {
     UNITS.into_iter().flat_map(|(unit, ..)| {
         let id = move |name: &str| format!("{unit}-{}", name.to_lowercase());
         TREE.into_iter().flat_map(move |(top, below)| {
-            let names = [(top, None)].into_iter().chain(below.iter().map(move |name| (*name, Some(top))));
-            names.map(move |(name, parent)| json!({"id": id(name), "name": name, "unit": unit, "parent-id": parent.map(id)}))
+            let children = below.iter().map(move |name| (*name, Some(top)));
+            [(top, None)].into_iter().chain(children).map(move |(name, parent)| {
+                json!({"id": id(name), "name": name, "unit": unit, "parent-id": parent.map(id)})
+            })
         })
     })
 }

@@ -3,7 +3,7 @@
 
 use std::collections::HashSet;
 use std::fs;
-use std::io::{self, Read};
+use std::io::Read;
 use std::path::Path;
 
 use age::armor::ArmoredReader;
@@ -14,6 +14,7 @@ use serde_json::{Value, json};
 use zeroize::Zeroizing;
 
 use crate::api::import::{names_integration, plain};
+use crate::cli::input::read_input;
 use crate::records::{self, Format, Limits, Source};
 use crate::server::secrets::secret;
 use crate::store::account::Context;
@@ -63,18 +64,6 @@ pub fn read(path: &Path, identity: Option<&Path>) -> Result<Vec<Row>> {
     let rows = rows.with_context(|| format!("cannot read {name}"))?;
     ensure!(!rows.is_empty(), "{name} has no rows");
     Ok(rows)
-}
-
-/// The name and content of a file, or of standard input for `-`.
-pub fn read_input(path: &Path) -> Result<(String, Zeroizing<Vec<u8>>)> {
-    if path != Path::new("-") {
-        let name = path.display().to_string();
-        let bytes = fs::read(path).with_context(|| format!("cannot read {name}"))?;
-        return Ok((name, bytes.into()));
-    }
-    let mut bytes = Zeroizing::new(Vec::new());
-    io::stdin().read_to_end(&mut bytes)?;
-    Ok(("standard input".to_owned(), bytes))
 }
 
 fn decrypt(encrypted: &[u8], identity: Option<&Path>) -> Result<Zeroizing<Vec<u8>>> {

@@ -15,7 +15,6 @@ use http::Method;
 use serde_json::{Map, json};
 
 use self::file::Row;
-pub use self::file::read_input;
 use super::client::Client;
 use super::terminal::{Output, ProgressBar, print_json, printable};
 use crate::api::import::KIND_MEMBER;

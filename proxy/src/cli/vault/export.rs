@@ -14,7 +14,7 @@ use zeroize::Zeroizing;
 use super::{ACTOR, open};
 use crate::api::import::KIND_MEMBER;
 use crate::body::to_json;
-use crate::cli::explain;
+use crate::cli::terminal::explain;
 use crate::error::{self, Code};
 use crate::server::settings::VaultPlace;
 use crate::store::account::{Account, Context};

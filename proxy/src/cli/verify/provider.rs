@@ -21,7 +21,7 @@ use tokio::sync::watch;
 use super::marks::Marks;
 use super::subject::Scratch;
 use crate::body::{Body, Reply};
-use crate::cli::arguments::settings_of;
+use crate::cli::arguments::default_limits;
 use crate::error::{self, Error};
 use crate::log::Trace;
 use crate::random;
@@ -54,7 +54,7 @@ impl Providers {
         let sample =
             Sample { payload: marks.payload.clone(), credential: marks.credential.clone() };
         let certificate = Certificate::load(&scratch.path("cert.pem"), &scratch.path("key.pem"))?;
-        let ((running, shutdown), limits) = (watch::channel(false), settings_of([])?.limits);
+        let ((running, shutdown), limits) = (watch::channel(false), default_limits()?);
         let serve = |tls| -> Result<SocketAddr> {
             let (socket, address) = listen()?;
             tokio::spawn(listener::serve(

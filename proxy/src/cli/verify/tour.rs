@@ -17,8 +17,8 @@ use super::marks::Marks;
 use super::provider::Providers;
 use super::subject::Scratch;
 use crate::body::{Body, header_text};
-use crate::cli::arguments::settings_of;
-use crate::cli::explain;
+use crate::cli::arguments::default_limits;
+use crate::cli::terminal::explain;
 use crate::upstream::tls::Tls;
 use crate::upstream::{Dialer, Guard, Request, Response, Target, Upstream};
 
@@ -67,7 +67,7 @@ impl<'a> Tour<'a> {
             Tls::new(Some(&fs::read(scratch.path("cert.pem"))?)).map_err(anyhow::Error::msg)?;
         let connector = tls.connector(None).map_err(explain)?;
         let dialer = Dialer::new(Guard::new(vec!["127.0.0.1/32".parse()?]), tls, HashMap::new());
-        let upstream = Upstream::new(dialer, settings_of([])?.limits);
+        let upstream = Upstream::new(dialer, default_limits()?);
         Ok(Self { marks, providers, url, upstream, tls: connector, sent: RefCell::default() })
     }
 
