@@ -176,6 +176,37 @@ fn check_names_the_file_the_line_and_the_cause() {
     assert!(run(binary().arg("check"), "").unwrap().contains("ok  coupa"));
 }
 
+#[test]
+fn a_reader_who_left_changes_no_verdict_and_cuts_no_work_short() {
+    let unread = |command: &mut std::process::Command| {
+        let (_, writer) = std::io::pipe().unwrap();
+        command.stdout(writer).output().unwrap().status.code()
+    };
+    let setup = Culvert::builder().integration(STATIC);
+    drop(setup.clone().start());
+    let (dir, records) = (setup.path("integrations"), setup.path("records.json"));
+    fs::write(&records, r#"[{"a": 1}]"#).unwrap();
+    assert_eq!(
+        unread(binary().args(["map", "$"]).stdin(fs::File::open(records).unwrap())),
+        Some(0)
+    );
+    assert_eq!(unread(binary().arg("check").arg(&dir)), Some(0));
+    fs::write(dir.join("bad.yaml"), "name: [").unwrap();
+    assert_eq!(unread(binary().arg("check").arg(&dir)), Some(1));
+
+    #[expect(deprecated, reason = "most age keys in use are X25519")]
+    let recipient = age::x25519::Identity::generate().to_public().to_string();
+    assert_eq!(unread(&mut setup.command(&["vault", "export", "--to", &recipient])), Some(1));
+
+    let key = "ab".repeat(32);
+    let mut rekey = setup.command(&["vault", "rekey", "--new-root"]);
+    assert_eq!(unread(rekey.env("CULVERT_NEW_MASTER_KEY", &key)), Some(0));
+    let setup = setup.env("CULVERT_MASTER_KEY", key);
+    let mut status = setup.command(&["vault", "status", "--json"]);
+    let status: Value = run(&mut status, "").unwrap().parse().unwrap();
+    assert_eq!(status["data_keys"][0]["version"], 2, "{status}");
+}
+
 #[tokio::test]
 async fn a_file_replaces_a_shipped_one_however_it_was_saved() {
     let text = "\u{feff}name: github\r\nlabel: Zoë's own\r\nbase_url: https://acme.example\r\nauth: {type: NONE}\r\n";

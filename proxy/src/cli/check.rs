@@ -6,6 +6,8 @@ use anyhow::{Context, Result, ensure};
 use culvert_config::Catalog;
 use culvert_config::catalog::Loaded;
 
+use super::terminal::print;
+
 #[derive(clap::Args)]
 pub struct Check {
     /// A directory of integration files, or one file [default: the shipped ones]
@@ -30,7 +32,7 @@ impl Check {
                 .flat_map(|model| model.values())
                 .map(|methods| methods.len())
                 .sum();
-            println!("ok  {}: {methods} methods, {unified} unified", integration.name);
+            print(format!("ok  {}: {methods} methods, {unified} unified", integration.name))?;
         }
         errors.iter().for_each(|error| eprintln!("{error}"));
         ensure!(

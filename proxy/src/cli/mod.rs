@@ -17,11 +17,12 @@ mod tokens;
 mod vault;
 mod verify;
 
-use std::io::{self, ErrorKind};
 use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
+
+use self::terminal::while_read;
 
 /// A zero-retention outbound API proxy with a credential vault
 #[derive(Parser)]
@@ -79,14 +80,6 @@ pub fn main() -> ExitCode {
     crate::log::flush();
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
-        // Whoever reads our output has what it wanted, as with `| head`.
-        Err(error)
-            if error
-                .downcast_ref::<io::Error>()
-                .is_some_and(|error| error.kind() == ErrorKind::BrokenPipe) =>
-        {
-            ExitCode::SUCCESS
-        }
         Err(error) => {
             eprintln!("culvert: {error:#}");
             ExitCode::FAILURE
@@ -100,12 +93,12 @@ impl Command {
             Self::Serve(settings) => serve::run(*settings),
             Self::Demo(demo) => demo.run(),
             Self::Check(check) => check.run(),
-            Self::Map(map) => map.run(),
+            Self::Map(map) => while_read(map.run()),
             Self::Proxy(call) => block_on(call.run(false)),
             Self::Unified(call) => block_on(call.run(true)),
-            Self::Export(export) => block_on(export.run()),
+            Self::Export(export) => while_read(block_on(export.run())),
             Self::Diff(diff) => block_on(diff.run()),
-            Self::DocsMcp => docs_mcp::run(),
+            Self::DocsMcp => while_read(docs_mcp::run()),
             Self::Openapi => describe::print_openapi(),
             Self::Completions { shell } => describe::print_completions(shell, Arguments::command()),
             Self::Accounts(accounts) => block_on(accounts.run()),

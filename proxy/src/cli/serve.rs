@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 
+use super::terminal::print;
 use crate::log;
 use crate::server::sandbox::Sandbox;
 use crate::server::settings::Settings;
@@ -20,7 +21,7 @@ pub fn run(settings: Settings) -> Result<()> {
         let stop = stop_signal()?;
         let mut server = prepared.start().await?;
         server.follow_files()?;
-        println!("Culvert is listening on {}", server.url);
+        print(format!("Culvert is listening on {}", server.url))?;
         server.run(stop).await;
         Ok(())
     });

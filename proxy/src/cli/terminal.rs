@@ -1,6 +1,7 @@
 //! What commands show to a person: tables, a progress bar and questions.
 
-use std::io::{self, IsTerminal, Write};
+use std::fmt::Display;
+use std::io::{self, ErrorKind, IsTerminal, Write};
 
 use anyhow::{Result, ensure};
 use serde::Serialize;
@@ -31,11 +32,7 @@ impl Output {
             return print_json(value);
         }
         let items = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
-        let mut out = io::BufWriter::new(io::stdout().lock());
-        for line in table(items, columns, io::stdout().is_terminal()) {
-            writeln!(out, "{line}")?;
-        }
-        Ok(out.flush()?)
+        print(table(items, columns, io::stdout().is_terminal()).join("\n"))
     }
 }
 
@@ -61,8 +58,23 @@ impl Drop for ProgressBar {
     }
 }
 
+/// Prints `text` and a line's end. The command goes on to its verdict even if nobody reads.
+pub fn print(text: impl Display) -> Result<()> {
+    while_read(writeln!(io::stdout(), "{text}").map_err(Into::into))
+}
+
 pub fn print_json(value: &impl Serialize) -> Result<()> {
-    Ok(writeln!(io::stdout(), "{}", serde_json::to_string_pretty(value)?)?)
+    print(serde_json::to_string_pretty(value)?)
+}
+
+/// The outcome of `writing` to standard output. A reader who left has what it wanted, as with
+/// `| head`, so that is no failure.
+pub fn while_read(writing: Result<()>) -> Result<()> {
+    let is_closed = |error: &io::Error| error.kind() == ErrorKind::BrokenPipe;
+    match writing {
+        Err(error) if error.downcast_ref().is_some_and(is_closed) => Ok(()),
+        outcome => outcome,
+    }
 }
 
 /// Asks on the terminal for one line, which is not echoed if it `is_secret`.

@@ -1,14 +1,12 @@
 //! `culvert tokens`.
 
-use std::io::{self, Write};
-
 use anyhow::{Context, Result};
 use http::Method;
 use jiff::Timestamp;
 use serde_json::json;
 
 use super::client::Client;
-use super::terminal::{Column, Output, print_json};
+use super::terminal::{Column, Output, print, print_json};
 use crate::credentials::token::{after, moment};
 use crate::limits;
 use crate::store::authority::Role;
@@ -75,7 +73,7 @@ impl Tokens {
                 let text = |name| made[name].as_str().context("the reply holds no token");
                 // The token is alone on standard output, for a script to capture.
                 eprintln!("Made the token {}. It is shown this once:", text("id")?);
-                Ok(writeln!(io::stdout(), "{}", text("token")?)?)
+                print(text("token")?)
             }
             Self::List { environment, output } => {
                 let tokens = client.list(TOKENS, &[("environment_id", environment)]).await?;

@@ -1,6 +1,6 @@
 //! `culvert proxy` and `culvert unified`: one call.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 
 use anyhow::{Context, Result, bail, ensure};
 use culvert_config::source::decode;
@@ -10,6 +10,7 @@ use serde_json::Value;
 use super::resource::Resource;
 use crate::cli::client::{Client, read_json};
 use crate::cli::input::read_input;
+use crate::cli::terminal::{print, print_json};
 
 #[derive(clap::Args)]
 pub struct OneCall {
@@ -55,8 +56,8 @@ impl OneCall {
         let body = self.body.as_deref().map(read_body).transpose()?;
         let mut response =
             Client::from_env()?.send(method, &self.resource.target(under), body.as_ref()).await?;
-        let (value, mut out) = (read_json(&mut response).await?, io::stdout());
-        Ok(if out.is_terminal() { writeln!(out, "{value:#}") } else { writeln!(out, "{value}") }?)
+        let value = read_json(&mut response).await?;
+        if io::stdout().is_terminal() { print_json(&value) } else { print(value) }
     }
 }
 

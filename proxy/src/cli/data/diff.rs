@@ -1,7 +1,6 @@
 //! `culvert diff`: live records against another vendor's output, field by field.
 
 use std::fs;
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
@@ -13,6 +12,7 @@ use serde_json::{Map, Value};
 use super::fields::{leaves, plain_text};
 use super::resource::Resource;
 use crate::cli::client::Client;
+use crate::cli::terminal::{Output, print, print_json};
 use crate::records::{self, Format, Source};
 
 #[derive(clap::Args)]
@@ -33,9 +33,8 @@ pub struct Diff {
     /// Fields to leave out, with all under them
     #[arg(long, value_name = "FIELDS", value_delimiter = ',')]
     ignore: Vec<String>,
-    /// Print the report as JSON
-    #[arg(long)]
-    json: bool,
+    #[command(flatten)]
+    output: Output,
 }
 
 #[derive(Default, Serialize)]
@@ -101,9 +100,10 @@ impl Diff {
         report.only_in_file = theirs.into_keys().collect();
         report.only_in_file.sort();
 
-        let text =
-            if self.json { serde_json::to_string(&report)? } else { report.lines().join("\n") };
-        writeln!(io::stdout(), "{text}")?;
+        match self.output.json {
+            true => print_json(&report)?,
+            false => print(report.lines().join("\n"))?,
+        }
         ensure!(
             report.identical == report.compared
                 && report.only_live.is_empty()

@@ -15,6 +15,7 @@ use tokio::sync::watch;
 use self::provider::Provider;
 use super::arguments::settings_of;
 use super::client::{Client, read_json};
+use super::terminal::print;
 use crate::limits::Limits;
 use crate::log::{self, Level};
 use crate::random;
@@ -67,14 +68,14 @@ impl Demo {
             });
             let account = client.json(Method::POST, "/integrated-account", Some(&account)).await?;
             let account = account["id"].as_str().context("the account has no id")?;
-            println!(
+            print(format!(
                 "Culvert is listening on {url}, with a throwaway vault and a sample provider."
-            );
-            println!("The credential of account {account} is sealed in that vault.");
+            ))?;
+            print(format!("The credential of account {account} is sealed in that vault."))?;
             show_pages(&client, account).await?;
-            print_commands(&url, &token, account);
+            print_commands(&url, &token, account)?;
             print_link(&client, port, &client_secret).await?;
-            println!("\nCtrl-C stops the demo and deletes its vault.");
+            print("\nCtrl-C stops the demo and deletes its vault.")?;
             Ok(serving.await?)
         })
     }
@@ -114,7 +115,7 @@ fn start_provider(
 async fn show_pages(client: &Client, account: &str) -> Result<()> {
     let mut cursor = String::new();
     for shown in ["", "&next_cursor=…"] {
-        println!("\nGET {ORDERS}?limit=3{shown}");
+        print(format!("\nGET {ORDERS}?limit=3{shown}"))?;
         let path = format!(
             "{ORDERS}?integrated_account_id={account}&limit=3&culvert_ignore_remote_data=true&next_cursor={cursor}"
         );
@@ -123,16 +124,18 @@ async fn show_pages(client: &Client, account: &str) -> Result<()> {
         for (name, value) in
             response.headers.iter().filter(|(name, _)| name.as_str().starts_with("ratelimit-"))
         {
-            println!("  {name}: {}", value.to_str()?);
+            print(format!("  {name}: {}", value.to_str()?))?;
         }
-        page["result"].as_array().into_iter().flatten().for_each(|order| println!("  {order}"));
+        for order in page["result"].as_array().into_iter().flatten() {
+            print(format!("  {order}"))?;
+        }
         cursor = page["next_cursor"].as_str().unwrap_or_default().to_owned();
-        println!("  next_cursor: {cursor:.32}…");
+        print(format!("  next_cursor: {cursor:.32}…"))?;
     }
     Ok(())
 }
 
-fn print_commands(url: &str, token: &str, account: &str) {
+fn print_commands(url: &str, token: &str, account: &str) -> Result<()> {
     let commands = [
         (
             "Mapped and filtered, with the provider's own record as remote_data",
@@ -144,26 +147,27 @@ fn print_commands(url: &str, token: &str, account: &str) {
         ),
         ("The provider's API, byte for byte", "/raw/purchase_orders/1001?".to_owned()),
     ];
-    println!("\nTry these in another terminal:");
+    print("\nTry these in another terminal:")?;
     for (what, path) in commands {
-        println!(
+        print(format!(
             "\n# {what}\ncurl -i -H 'Authorization: Bearer {token}' '{url}{path}integrated_account_id={account}'"
-        );
+        ))?;
     }
-    println!(
+    print(format!(
         "\n# The account, without its secret\ncurl -H 'Authorization: Bearer {token}' '{url}/integrated-account/{account}'"
-    );
+    ))
 }
 
 async fn print_link(client: &Client, port: u16, client_secret: &str) -> Result<()> {
     let link = json!({"integration_name": "procurement", "tenant_id": "second-customer"});
     let link = client.json(Method::POST, "/link-token", Some(&link)).await?;
     let url = link["url"].as_str().context("the link has no URL")?;
-    println!(
+    print(format!(
         "\nTo connect another account as a customer would, open this link in a browser:\n{url}"
-    );
-    println!("  Port:          {port}\n  Client ID:     demo\n  Client secret: {client_secret}");
-    Ok(())
+    ))?;
+    print(format!(
+        "  Port:          {port}\n  Client ID:     demo\n  Client secret: {client_secret}"
+    ))
 }
 
 const ORDERS: &str = "/unified/accounting/purchase_orders";

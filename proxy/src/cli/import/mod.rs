@@ -7,7 +7,6 @@
 mod file;
 
 use std::collections::HashMap;
-use std::io::{self, Write};
 use std::path::PathBuf;
 
 use anyhow::{Context as _, Result, ensure};
@@ -16,7 +15,7 @@ use serde_json::{Map, json};
 
 use self::file::Row;
 use super::client::Client;
-use super::terminal::{Output, ProgressBar, print_json, printable};
+use super::terminal::{Output, ProgressBar, print, print_json, printable};
 use crate::api::import::KIND_MEMBER;
 use crate::body::to_json;
 
@@ -132,14 +131,13 @@ impl Import {
             report["rows"] = rows.iter().map(describe).collect();
             print_json(&report)?;
         } else {
-            let mut out = io::stdout().lock();
             for row in rows.iter().filter(|row| row.is("refused") || row.is("kept")) {
                 let reason = row.outcome["reason"].as_str().unwrap_or(KEPT);
-                writeln!(out, "row {}: {}", row.number, printable(reason))?;
+                print(format!("row {}: {}", row.number, printable(reason)))?;
             }
             let counts = OUTCOMES.map(|outcome| format!("{} {outcome}", count(outcome)));
             let note = if self.dry_run { " (a dry run: nothing was saved)" } else { "" };
-            writeln!(out, "{}{note}", counts.join(", "))?;
+            print(counts.join(", ") + note)?;
         }
         ensure!(count("refused") == 0, "{} of {} rows were refused", count("refused"), rows.len());
         Ok(())

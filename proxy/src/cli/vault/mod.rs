@@ -3,14 +3,13 @@
 mod export;
 mod rekey;
 
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use culvert_vault::{AuditVerdict, Location, Vault};
 use serde_json::json;
 
-use super::terminal::{Output, ProgressBar, print_json, printable};
+use super::terminal::{Output, ProgressBar, print, print_json, printable};
 use crate::server::settings::VaultPlace;
 
 #[derive(clap::Subcommand)]
@@ -84,7 +83,7 @@ async fn status(vault: &Vault, output: Output) -> Result<()> {
             ("Audit trail", format!("{} events, {chain}", status.audit_events)),
         ];
         for (name, value) in lines {
-            writeln!(io::stdout(), "{name:<13}{}", if value.is_empty() { "none" } else { &value })?;
+            print(format!("{name:<13}{}", if value.is_empty() { "none" } else { &value }))?;
         }
         if status.data_keys.len() > 1 {
             eprintln!("A rotation is unfinished; `culvert vault rotate` finishes it.");
@@ -108,13 +107,13 @@ async fn rotate(vault: &Vault) -> Result<()> {
     }
     ensure!(rotation.damaged.is_empty(), "older keys stay until the damaged records are deleted");
     let (count, version) = (rotation.resealed, rotation.key_version);
-    Ok(writeln!(io::stdout(), "Resealed {count} records with data key {version}.")?)
+    print(format!("Resealed {count} records with data key {version}."))
 }
 
 async fn backup(vault: &Vault, dir: &Path) -> Result<()> {
     vault.backup(dir).await.with_context(|| format!("cannot back up to {}", dir.display()))?;
     let note = "It holds no key, and opens with the one that the vault has now.";
-    Ok(writeln!(io::stdout(), "Backed up to {}. {note}", dir.display())?)
+    print(format!("Backed up to {}. {note}", dir.display()))
 }
 
 /// The key is looked for where a server of the restored vault will look.
@@ -124,7 +123,7 @@ async fn restore(dir: &Path, place: &VaultPlace) -> Result<()> {
     let destination = std::mem::replace(&mut access.location, Location::Embedded(dir.to_owned()));
     let backup = access.open(false).await.with_context(|| dir.display().to_string())?;
     backup.restore_into(&destination).await.context("cannot restore")?;
-    Ok(writeln!(io::stdout(), "Restored the vault from {}.", dir.display())?)
+    print(format!("Restored the vault from {}.", dir.display()))
 }
 
 /// Who the audit trail says ran these commands.

@@ -4,7 +4,7 @@
 //! changes, and opens it wherever the command is killed.
 
 use std::fs::{self, File, OpenOptions};
-use std::io::{self, Write};
+use std::io::Write;
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt, fchown};
 use std::path::{Path, PathBuf};
 
@@ -13,6 +13,7 @@ use culvert_vault::{Location, MasterKey, Unlock};
 use secrecy::ExposeSecret;
 
 use super::{ACTOR, open, rotate};
+use crate::cli::terminal::print;
 use crate::server::secrets::{VaultAccess, key_file_of, read_keys, unlock};
 use crate::server::settings::VaultPlace;
 
@@ -62,10 +63,7 @@ impl Rekey {
             }
             (None, _) => "Servers need the new secret at their next start.".to_owned(),
         };
-        writeln!(
-            io::stdout(),
-            "Rekeyed the vault. {note} Earlier backups still need the old secret."
-        )?;
+        print(format!("Rekeyed the vault. {note} Earlier backups still need the old secret."))?;
         if self.new_root {
             eprintln!("Restart every server now: none can write until it has the new secret.");
             rotate(&vault).await?;

@@ -19,13 +19,13 @@ use self::provider::Providers;
 use self::report::Report;
 use self::subject::{Scratch, Subject};
 use self::tour::Tour;
+use super::terminal::{Output, print, print_json};
 use crate::server::runtime;
 
 #[derive(clap::Args)]
 pub struct Verify {
-    /// Print the report as JSON
-    #[arg(long)]
-    json: bool,
+    #[command(flatten)]
+    output: Output,
     /// Name an integration after the payload's mark, which Culvert then stores and logs as it does
     /// any such name, to show that the check can fail
     #[arg(long)]
@@ -35,9 +35,9 @@ pub struct Verify {
 impl Verify {
     pub fn run(self) -> Result<()> {
         let report = runtime(Some(2))?.block_on(self.gather())?;
-        match self.json {
-            true => println!("{}", serde_json::to_string_pretty(&report)?),
-            false => print!("{report}"),
+        match self.output.json {
+            true => print_json(&report)?,
+            false => print(report.to_string().trim_end())?,
         }
         ensure!(report.passed, "the check failed");
         Ok(())
