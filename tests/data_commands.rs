@@ -92,6 +92,8 @@ async fn export_waits_out_a_limit_and_keeps_text_from_becoming_formulas() {
         export(&["people", "-o", "csv", "--columns", "pay"]),
         "pay\r\n-12.50\r\n'-1+2\r\n\"\"\r\n"
     );
+    let mut as_json = culvert.command(&["export", "people", "-a", &account.id, "--columns", "pay"]);
+    assert!(run(&mut as_json, "").unwrap_err().contains("--columns needs --output csv"));
 }
 
 #[tokio::test(flavor = "multi_thread")]

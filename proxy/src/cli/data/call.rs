@@ -8,11 +8,12 @@ use http::Method;
 use serde_json::Value;
 
 use super::resource::Resource;
-use crate::cli::client::{Client, read_json};
+use crate::cli::client::{Client, SERVER_HELP, read_json};
 use crate::cli::input::read_input;
 use crate::cli::terminal::{print, print_json};
 
 #[derive(clap::Args)]
+#[command(after_help = SERVER_HELP)]
 pub struct OneCall {
     #[command(flatten)]
     resource: Resource,

@@ -11,14 +11,12 @@ use serde_json::{Map, Value};
 
 use super::fields::{leaves, plain_text};
 use super::resource::Resource;
-use crate::cli::client::Client;
+use crate::cli::client::{Client, SERVER_HELP};
 use crate::cli::terminal::{Output, print, print_json};
 use crate::records::{self, Format, Source};
 
 #[derive(clap::Args)]
-#[command(
-    after_help = "Each field that the file has is compared; null and missing are the same. The exit status is 1 if anything differs."
-)]
+#[command(after_help = format!("{RULES_HELP}\n\n{SERVER_HELP}"))]
 pub struct Diff {
     #[command(flatten)]
     resource: Resource,
@@ -211,6 +209,8 @@ fn read_records(path: &Path) -> Result<(Vec<Fields>, bool)> {
     Ok((records, is_csv))
 }
 
+const RULES_HELP: &str = "Each field that the file has is compared; null and missing are the same. \
+                          The exit status is 1 if anything differs.";
 /// Where vendors' pages hold their records.
 const LIST_NAMES: [&str; 6] = ["result", "results", "data", "records", "items", "individuals"];
 const SHOWN: usize = 5;

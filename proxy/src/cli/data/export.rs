@@ -3,17 +3,18 @@
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::time::{Duration, Instant};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use indexmap::IndexSet;
 use serde_json::{Map, Value};
 
 use super::csv::write_row;
 use super::fields::leaves;
 use super::resource::Resource;
-use crate::cli::client::Client;
+use crate::cli::client::{Client, SERVER_HELP};
 use crate::records;
 
 #[derive(clap::Args)]
+#[command(after_help = SERVER_HELP)]
 pub struct Export {
     #[command(flatten)]
     resource: Resource,
@@ -34,6 +35,10 @@ enum Output {
 
 impl Export {
     pub async fn run(mut self) -> Result<()> {
+        ensure!(
+            self.columns.is_empty() || self.output == Output::Csv,
+            "--columns needs --output csv"
+        );
         if self.output == Output::Csv
             && !self.columns.iter().any(|column| column.starts_with("remote_data"))
         {
