@@ -1,7 +1,6 @@
 //! The manual as programs get it: `culvert docs-mcp` and `llms.txt`.
 
 use std::fs;
-use std::io::{Seek, Write};
 
 use crate::support::*;
 
@@ -12,18 +11,13 @@ fn pages() -> Vec<(String, String)> {
     let docs = fs::read_dir(format!("{TOP}/docs")).unwrap();
     let paths = docs.map(|file| format!("docs/{}", file.unwrap().file_name().display()));
     let paths = paths.chain(["README.md".to_owned()]).filter(|path| path.ends_with(".md"));
-    paths
-        .filter_map(|path| Some((path.clone(), fs::read_to_string(format!("{TOP}/{path}")).ok()?)))
-        .collect()
+    paths.map(|path| (path.clone(), fs::read_to_string(format!("{TOP}/{path}")).unwrap())).collect()
 }
 
 /// What `culvert docs-mcp` answers to `input`.
 fn responses(input: &[u8]) -> Vec<Value> {
-    let mut file = tempfile::tempfile().unwrap();
-    file.write_all(input).and_then(|()| file.rewind()).unwrap();
-    let output = binary().arg("docs-mcp").current_dir("/").stdin(file).output().unwrap();
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    String::from_utf8(output.stdout).unwrap().lines().map(|line| line.parse().unwrap()).collect()
+    let output = run(binary().arg("docs-mcp").current_dir("/"), input).unwrap();
+    output.lines().map(|line| line.parse().unwrap()).collect()
 }
 
 fn call(name: &str, arguments: Value) -> Result<String, String> {

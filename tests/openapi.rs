@@ -3,9 +3,7 @@
 use crate::support::*;
 
 fn printed(args: &[&str]) -> String {
-    let output = binary().args(args).output().unwrap();
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    String::from_utf8(output.stdout).unwrap()
+    run(binary().args(args), "").unwrap()
 }
 
 #[test]
@@ -59,21 +57,12 @@ async fn a_method_that_a_data_route_lacks_is_a_405() {
     }
 }
 
-#[tokio::test]
-async fn a_put_with_no_body_leaves_an_override_in_force() {
-    let (culvert, _) = connect(&Provider::answering(json!({})), "").await;
-    let put = culvert.call("PUT", "/integration/acme/override");
-    put.clone().json(&json!({"integration_override": {"resources": {}}})).await.expect(200);
-    put.await.expect_error(400, "invalid_request");
-    assert_eq!(culvert.get("/integration/acme/override").await.expect(200)["version"], 1);
-}
-
 #[test]
 fn completions_know_the_commands_and_flags() {
     for shell in ["bash", "zsh", "fish", "powershell", "elvish"] {
         let script = printed(&["completions", shell]);
         assert!(script.contains("serve") && script.contains("allow-upstream"), "{shell}");
     }
-    let refused = binary().args(["completions", "csh"]).output().unwrap();
-    assert!(String::from_utf8_lossy(&refused.stderr).contains("possible values: bash"));
+    let refused = run(binary().args(["completions", "csh"]), "").unwrap_err();
+    assert!(refused.contains("possible values: bash"));
 }

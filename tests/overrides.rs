@@ -172,3 +172,12 @@ async fn an_override_cannot_reach_the_credential_and_must_compile() {
     account.get("/proxy/leak").await.expect_error(403, "upstream_not_allowed");
     assert!(elsewhere.seen().is_empty());
 }
+
+#[tokio::test]
+async fn a_put_with_no_body_leaves_an_override_in_force() {
+    let (culvert, _) = connect(&Provider::answering(json!({})), "").await;
+    let put = culvert.call("PUT", "/integration/acme/override");
+    put.clone().json(&json!({"integration_override": {"resources": {}}})).await.expect(200);
+    put.await.expect_error(400, "invalid_request");
+    assert_eq!(culvert.get("/integration/acme/override").await.expect(200)["version"], 1);
+}

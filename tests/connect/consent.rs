@@ -13,17 +13,15 @@ fn pairs(query: &[u8]) -> Pairs {
 
 fn start(args: &[&str]) -> (Provider, Culvert) {
     const HOSTS: [&str; 3] = ["eu.acme.test", "us.acme.test", "other.test"];
-    let provider = Provider::start_tls(&HOSTS, |seen| {
-        match pairs(&seen.body).get("code").map(String::as_str) {
-            Some("right") => Mock::json(
-                json!({"access_token": "at", "refresh_token": "rt", "expires_in": 3600, "team": "t-9"}),
-            ),
-            Some(_) => {
-                Mock::json(json!({"error": "invalid_grant", "error_description": PROVIDERS_WORDS}))
-                    .status(400)
-            }
-            None => Mock::json(json!({})),
+    let provider = Provider::start_tls(&HOSTS, |seen| match seen.form("code").as_deref() {
+        Some("right") => Mock::json(
+            json!({"access_token": "at", "refresh_token": "rt", "expires_in": 3600, "team": "t-9"}),
+        ),
+        Some(_) => {
+            Mock::json(json!({"error": "invalid_grant", "error_description": PROVIDERS_WORDS}))
+                .status(400)
         }
+        None => Mock::json(json!({})),
     });
     let file = "
 name: acme
@@ -182,7 +180,7 @@ async fn a_customers_own_client_is_used_again_but_only_at_its_host() {
     assert_eq!(done["view"]["integrated_account_id"], *id);
     let exchanges = provider.seen().into_iter().filter(|seen| seen.target == "/token");
     let sent: Vec<_> = exchanges
-        .map(|seen| format!("{} {}", seen.host, pairs(&seen.body)["client_secret"]))
+        .map(|seen| format!("{} {}", seen.host, seen.form("client_secret").unwrap()))
         .collect();
     assert_eq!(sent, ["eu.acme.test own-secret"; 2]);
 }

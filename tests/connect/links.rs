@@ -14,7 +14,7 @@ async fn a_bad_request_for_a_link_is_refused_by_name() {
     let account = culvert.account("acme", json!({"api_key": "good"})).await;
     for (body, name) in [
         (json!({}), "tenant_id"),
-        (json!({"tenant_id": "t", "integration_name": "acmee"}), "acme"),
+        (json!({"tenant_id": "t", "integration_name": "acmee"}), "did you mean `acme`?"),
         (json!({"tenant_id": "t", "redirect_uri": "javascript:alert(1)"}), "redirect_uri"),
         (json!({"tenant_id": "t", "opener_origin": "*"}), "opener_origin"),
         (json!({"tenant_id": "t", "expires_at": "2001-01-01T00:00:00Z"}), "expires_at"),

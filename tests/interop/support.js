@@ -46,7 +46,7 @@ export async function startCulvert(t, { integrations = [], args = [], env = {} }
   child.stderr.on("data", (bytes) => (log += bytes));
   for await (const line of createInterface({ input: child.stdout })) {
     const url = /listening on (\S+)/.exec(line)?.[1];
-    if (url) return { ...client(url), child, dir, log: () => log };
+    if (url) return { ...client(url), log: () => log };
   }
   throw new Error(`Culvert did not start: ${log}`);
 }

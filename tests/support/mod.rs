@@ -1,7 +1,5 @@
 //! What tests share: a Culvert process, a client, and providers that do as a test says.
 
-#![allow(dead_code, unused_imports, reason = "each test uses a part")]
-
 pub mod client;
 pub mod culvert;
 pub mod provider;
