@@ -37,7 +37,11 @@ struct AuditEvent {
 }
 
 /// Lists changes, oldest first.
-#[utoipa::path(get, path = "/audit-event", tag = "Audit", params(EnvironmentFilter, Paging), responses((status = OK, body = List<AuditEvent>)))]
+#[utoipa::path(
+    get, path = "/audit-event", tag = "Audit",
+    params(EnvironmentFilter, Paging),
+    responses((status = OK, body = List<AuditEvent>)),
+)]
 async fn list_audit_events(
     State(app): State<App>,
     Admin(caller): Admin,
@@ -62,7 +66,10 @@ async fn list_audit_events(
 }
 
 /// Checks the whole chain: `{verdict: "intact", events}` or `{verdict: "broken", sequence, fault}`.
-#[utoipa::path(get, path = "/audit-event/verify", tag = "Audit", responses((status = OK, body = Object)))]
+#[utoipa::path(
+    get, path = "/audit-event/verify", tag = "Audit",
+    responses((status = OK, body = Object)),
+)]
 async fn verify_audit_trail(State(app): State<App>, _: Operator) -> Result<Json<AuditVerdict>> {
     Ok(Json(app.engine.store.vault.verify_audit().await?))
 }

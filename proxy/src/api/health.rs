@@ -30,13 +30,19 @@ struct Healthy {
 }
 
 /// Answers while the process serves.
-#[utoipa::path(get, path = "/healthz", tag = "Operations", security(()), responses((status = OK, body = Healthy)))]
+#[utoipa::path(
+    get, path = "/healthz", tag = "Operations", security(()),
+    responses((status = OK, body = Healthy)),
+)]
 async fn healthz() -> Json<Healthy> {
     HEALTHY
 }
 
 /// Answers while the vault's database does.
-#[utoipa::path(get, path = "/readyz", tag = "Operations", security(()), responses((status = OK, body = Healthy)))]
+#[utoipa::path(
+    get, path = "/readyz", tag = "Operations", security(()),
+    responses((status = OK, body = Healthy)),
+)]
 async fn readyz(State(app): State<App>) -> Result<Json<Healthy>> {
     app.engine.store.vault.check().await?;
     Ok(HEALTHY)
@@ -49,7 +55,10 @@ async fn ping(_: Caller) -> Json<Healthy> {
 }
 
 /// Metrics for Prometheus. They cover every environment, so only the operator's token reads them.
-#[utoipa::path(get, path = "/metrics", tag = "Operations", responses((status = OK, body = String, content_type = "application/openmetrics-text")))]
+#[utoipa::path(
+    get, path = "/metrics", tag = "Operations",
+    responses((status = OK, body = String, content_type = "application/openmetrics-text")),
+)]
 async fn metrics(State(app): State<App>, _: Operator) -> impl IntoResponse {
     ([(header::CONTENT_TYPE, OPEN_METRICS)], log::metrics::render(app.engine.calls_in_flight()))
 }

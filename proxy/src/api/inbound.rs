@@ -29,7 +29,12 @@ pub fn routes() -> OpenApiRouter<App> {
 }
 
 /// Takes a provider's events for one account, and answers once the subscribers have taken them.
-#[utoipa::path(post, path = "/integrated-account-webhook/{id}", tag = "Webhooks", security(()), params(("id" = String, Path)), request_body = Object, responses((status = OK, body = Relayed)))]
+#[utoipa::path(
+    post, path = "/integrated-account-webhook/{id}", tag = "Webhooks", security(()),
+    params(("id" = String, Path)),
+    request_body = Object,
+    responses((status = OK, body = Relayed)),
+)]
 async fn receive_for_account(
     State(app): State<App>,
     trace: Trace,
@@ -41,7 +46,13 @@ async fn receive_for_account(
 }
 
 /// Takes a provider's events for any account of an environment's OAuth app.
-#[utoipa::path(post, path = "/environment-integration-webhook/{environment}/{name}", tag = "Webhooks", security(()), params(("environment" = String, Path), ("name" = String, Path)), request_body = Object, responses((status = OK, body = Relayed)))]
+#[utoipa::path(
+    post, path = "/environment-integration-webhook/{environment}/{name}", tag = "Webhooks",
+    security(()),
+    params(("environment" = String, Path), ("name" = String, Path)),
+    request_body = Object,
+    responses((status = OK, body = Relayed)),
+)]
 async fn receive_for_app(
     State(app): State<App>,
     trace: Trace,

@@ -77,7 +77,10 @@ struct ModelView {
 }
 
 /// Lists the integrations.
-#[utoipa::path(get, path = "/integration", tag = "Integrations", responses((status = OK, body = List<IntegrationView>)))]
+#[utoipa::path(
+    get, path = "/integration", tag = "Integrations",
+    responses((status = OK, body = List<IntegrationView>)),
+)]
 async fn list_integrations(State(app): State<App>, _: Admin) -> Json<List<IntegrationView>> {
     Json(
         app.engine
@@ -90,7 +93,11 @@ async fn list_integrations(State(app): State<App>, _: Admin) -> Json<List<Integr
 }
 
 /// Gets an integration.
-#[utoipa::path(get, path = "/integration/{name}", tag = "Integrations", params(("name" = String, Path)), responses((status = OK, body = IntegrationView)))]
+#[utoipa::path(
+    get, path = "/integration/{name}", tag = "Integrations",
+    params(("name" = String, Path)),
+    responses((status = OK, body = IntegrationView)),
+)]
 async fn get_integration(
     State(app): State<App>,
     _: Admin,
@@ -100,7 +107,10 @@ async fn get_integration(
 }
 
 /// Lists the unified models.
-#[utoipa::path(get, path = "/unified-model", tag = "Integrations", responses((status = OK, body = List<ModelView>)))]
+#[utoipa::path(
+    get, path = "/unified-model", tag = "Integrations",
+    responses((status = OK, body = List<ModelView>)),
+)]
 async fn list_models(State(app): State<App>, _: Admin) -> Json<List<ModelView>> {
     let catalog = app.engine.store.catalog();
     let view = |model: &culvert_config::models::Model| ModelView {

@@ -61,7 +61,12 @@ struct LinkView {
 }
 
 /// Makes a link with which a customer connects one account in a browser.
-#[utoipa::path(post, path = "/link-token", tag = "Connecting", params(InEnvironment), request_body = NewLink, responses((status = CREATED, body = LinkView)))]
+#[utoipa::path(
+    post, path = "/link-token", tag = "Connecting",
+    params(InEnvironment),
+    request_body = NewLink,
+    responses((status = CREATED, body = LinkView)),
+)]
 async fn create_link(
     State(app): State<App>,
     Admin(caller): Admin,
@@ -108,7 +113,11 @@ async fn create_link(
 }
 
 /// Revokes a link. An account that it connected stays.
-#[utoipa::path(delete, path = "/link-token/{id}", tag = "Connecting", params(("id" = String, Path)), responses((status = OK, body = Deleted)))]
+#[utoipa::path(
+    delete, path = "/link-token/{id}", tag = "Connecting",
+    params(("id" = String, Path)),
+    responses((status = OK, body = Deleted)),
+)]
 async fn revoke_link(
     State(app): State<App>,
     Admin(caller): Admin,

@@ -45,7 +45,12 @@ struct OauthAppView {
 }
 
 /// Stores the OAuth client that an environment's accounts use.
-#[utoipa::path(put, path = "/integration/{name}/oauth-app", tag = "Integrations", params(("name" = String, Path), InEnvironment), request_body = NewOauthApp, responses((status = OK, body = OauthAppView)))]
+#[utoipa::path(
+    put, path = "/integration/{name}/oauth-app", tag = "Integrations",
+    params(("name" = String, Path), InEnvironment),
+    request_body = NewOauthApp,
+    responses((status = OK, body = OauthAppView)),
+)]
 async fn put_oauth_app(
     State(app): State<App>,
     Admin(caller): Admin,
@@ -88,7 +93,11 @@ async fn put_oauth_app(
 }
 
 /// Shows which OAuth client an environment has.
-#[utoipa::path(get, path = "/integration/{name}/oauth-app", tag = "Integrations", params(("name" = String, Path), InEnvironment), responses((status = OK, body = OauthAppView)))]
+#[utoipa::path(
+    get, path = "/integration/{name}/oauth-app", tag = "Integrations",
+    params(("name" = String, Path), InEnvironment),
+    responses((status = OK, body = OauthAppView)),
+)]
 async fn get_oauth_app(
     State(app): State<App>,
     Admin(caller): Admin,
@@ -100,7 +109,11 @@ async fn get_oauth_app(
 }
 
 /// Deletes an environment's OAuth client.
-#[utoipa::path(delete, path = "/integration/{name}/oauth-app", tag = "Integrations", params(("name" = String, Path), InEnvironment), responses((status = OK, body = Deleted)))]
+#[utoipa::path(
+    delete, path = "/integration/{name}/oauth-app", tag = "Integrations",
+    params(("name" = String, Path), InEnvironment),
+    responses((status = OK, body = Deleted)),
+)]
 async fn delete_oauth_app(
     State(app): State<App>,
     Admin(caller): Admin,

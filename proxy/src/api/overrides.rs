@@ -75,7 +75,12 @@ struct Place {
 }
 
 /// Saves a new version of an environment's override. It takes effect at once.
-#[utoipa::path(put, path = "/integration/{name}/override", tag = "Overrides", params(("name" = String, Path), InEnvironment), request_body = OverrideParts, responses((status = OK, body = OverrideVersion)))]
+#[utoipa::path(
+    put, path = "/integration/{name}/override", tag = "Overrides",
+    params(("name" = String, Path), InEnvironment),
+    request_body = OverrideParts,
+    responses((status = OK, body = OverrideVersion)),
+)]
 async fn put_override(
     place: Place,
     Input(parts): Input<OverrideParts>,
@@ -90,20 +95,32 @@ async fn put_override(
 }
 
 /// Gets the version of an environment's override that is in force.
-#[utoipa::path(get, path = "/integration/{name}/override", tag = "Overrides", params(("name" = String, Path), InEnvironment), responses((status = OK, body = OverrideVersion)))]
+#[utoipa::path(
+    get, path = "/integration/{name}/override", tag = "Overrides",
+    params(("name" = String, Path), InEnvironment),
+    responses((status = OK, body = OverrideVersion)),
+)]
 async fn get_override(place: Place) -> Result<Json<OverrideVersion>> {
     let current = place.app.engine.store.current_override(&place.subject).await?;
     show(&place.app, &place.subject, current.map(|current| current.version)).await
 }
 
 /// Saves an empty version of an environment's override.
-#[utoipa::path(delete, path = "/integration/{name}/override", tag = "Overrides", params(("name" = String, Path), InEnvironment), responses((status = OK, body = OverrideVersion)))]
+#[utoipa::path(
+    delete, path = "/integration/{name}/override", tag = "Overrides",
+    params(("name" = String, Path), InEnvironment),
+    responses((status = OK, body = OverrideVersion)),
+)]
 async fn delete_override(place: Place) -> Result<Json<OverrideVersion>> {
     place.save(json!({})).await
 }
 
 /// Lists the versions of an environment's override, oldest first.
-#[utoipa::path(get, path = "/integration/{name}/override/versions", tag = "Overrides", params(("name" = String, Path), InEnvironment, Paging), responses((status = OK, body = List<OverrideVersion>)))]
+#[utoipa::path(
+    get, path = "/integration/{name}/override/versions", tag = "Overrides",
+    params(("name" = String, Path), InEnvironment, Paging),
+    responses((status = OK, body = List<OverrideVersion>)),
+)]
 async fn list_override_versions(
     place: Place,
     Params(paging): Params<Paging>,
@@ -115,7 +132,12 @@ async fn list_override_versions(
 }
 
 /// Saves an earlier version of an environment's override as a new one.
-#[utoipa::path(post, path = "/integration/{name}/override/rollback", tag = "Overrides", params(("name" = String, Path), InEnvironment), request_body = Rollback, responses((status = OK, body = OverrideVersion)))]
+#[utoipa::path(
+    post, path = "/integration/{name}/override/rollback", tag = "Overrides",
+    params(("name" = String, Path), InEnvironment),
+    request_body = Rollback,
+    responses((status = OK, body = OverrideVersion)),
+)]
 async fn roll_back_override(
     place: Place,
     Input(to): Input<Rollback>,
@@ -125,7 +147,11 @@ async fn roll_back_override(
 }
 
 /// Gets the version of an account's override that is in force.
-#[utoipa::path(get, path = "/integrated-account/{id}/override", tag = "Overrides", params(("id" = String, Path)), responses((status = OK, body = OverrideVersion)))]
+#[utoipa::path(
+    get, path = "/integrated-account/{id}/override", tag = "Overrides",
+    params(("id" = String, Path)),
+    responses((status = OK, body = OverrideVersion)),
+)]
 async fn get_account_override(
     State(app): State<App>,
     Admin(caller): Admin,
@@ -136,7 +162,11 @@ async fn get_account_override(
 }
 
 /// Lists the versions of an account's override, oldest first.
-#[utoipa::path(get, path = "/integrated-account/{id}/override/versions", tag = "Overrides", params(("id" = String, Path), Paging), responses((status = OK, body = List<OverrideVersion>)))]
+#[utoipa::path(
+    get, path = "/integrated-account/{id}/override/versions", tag = "Overrides",
+    params(("id" = String, Path), Paging),
+    responses((status = OK, body = List<OverrideVersion>)),
+)]
 async fn list_account_override_versions(
     State(app): State<App>,
     Admin(caller): Admin,
@@ -148,7 +178,12 @@ async fn list_account_override_versions(
 }
 
 /// Saves an earlier version of an account's override as a new one.
-#[utoipa::path(post, path = "/integrated-account/{id}/override/rollback", tag = "Overrides", params(("id" = String, Path)), request_body = Rollback, responses((status = OK, body = OverrideVersion)))]
+#[utoipa::path(
+    post, path = "/integrated-account/{id}/override/rollback", tag = "Overrides",
+    params(("id" = String, Path)),
+    request_body = Rollback,
+    responses((status = OK, body = OverrideVersion)),
+)]
 async fn roll_back_account_override(
     State(app): State<App>,
     Admin(caller): Admin,

@@ -65,7 +65,11 @@ struct Preview {
 }
 
 /// Runs a mapping on an inline record, or on a live one of an account.
-#[utoipa::path(post, path = "/mapping-preview", tag = "Overrides", request_body = PreviewRequest, responses((status = OK, body = Preview)))]
+#[utoipa::path(
+    post, path = "/mapping-preview", tag = "Overrides",
+    request_body = PreviewRequest,
+    responses((status = OK, body = Preview)),
+)]
 async fn preview_mapping(
     State(app): State<App>,
     Admin(caller): Admin,

@@ -93,7 +93,12 @@ struct WebhookTest {
 }
 
 /// Subscribes a URL to an environment's events.
-#[utoipa::path(post, path = "/webhook", tag = "Webhooks", params(InEnvironment), request_body = NewWebhook, responses((status = CREATED, body = WebhookView)))]
+#[utoipa::path(
+    post, path = "/webhook", tag = "Webhooks",
+    params(InEnvironment),
+    request_body = NewWebhook,
+    responses((status = CREATED, body = WebhookView)),
+)]
 async fn create_webhook(
     State(app): State<App>,
     Admin(caller): Admin,
@@ -124,7 +129,11 @@ async fn create_webhook(
 }
 
 /// Lists the subscriptions that the token sees.
-#[utoipa::path(get, path = "/webhook", tag = "Webhooks", params(EnvironmentFilter, Paging), responses((status = OK, body = List<WebhookView>)))]
+#[utoipa::path(
+    get, path = "/webhook", tag = "Webhooks",
+    params(EnvironmentFilter, Paging),
+    responses((status = OK, body = List<WebhookView>)),
+)]
 async fn list_webhooks(
     State(app): State<App>,
     Admin(caller): Admin,
@@ -137,7 +146,11 @@ async fn list_webhooks(
 }
 
 /// Gets a subscription.
-#[utoipa::path(get, path = "/webhook/{id}", tag = "Webhooks", params(("id" = String, Path)), responses((status = OK, body = WebhookView)))]
+#[utoipa::path(
+    get, path = "/webhook/{id}", tag = "Webhooks",
+    params(("id" = String, Path)),
+    responses((status = OK, body = WebhookView)),
+)]
 async fn get_webhook(
     State(app): State<App>,
     Admin(caller): Admin,
@@ -147,7 +160,12 @@ async fn get_webhook(
 }
 
 /// Changes a subscription. Events that are waiting go to its new URL.
-#[utoipa::path(patch, path = "/webhook/{id}", tag = "Webhooks", params(("id" = String, Path)), request_body = WebhookChange, responses((status = OK, body = WebhookView)))]
+#[utoipa::path(
+    patch, path = "/webhook/{id}", tag = "Webhooks",
+    params(("id" = String, Path)),
+    request_body = WebhookChange,
+    responses((status = OK, body = WebhookView)),
+)]
 async fn change_webhook(
     State(app): State<App>,
     Admin(caller): Admin,
@@ -174,7 +192,11 @@ async fn change_webhook(
 }
 
 /// Deletes a subscription, with the events that are waiting for it.
-#[utoipa::path(delete, path = "/webhook/{id}", tag = "Webhooks", params(("id" = String, Path)), responses((status = OK, body = Deleted)))]
+#[utoipa::path(
+    delete, path = "/webhook/{id}", tag = "Webhooks",
+    params(("id" = String, Path)),
+    responses((status = OK, body = Deleted)),
+)]
 async fn delete_webhook(
     State(app): State<App>,
     Admin(caller): Admin,
@@ -186,7 +208,11 @@ async fn delete_webhook(
 }
 
 /// Sends one signed `webhook:test` event, and tells how the subscriber answered.
-#[utoipa::path(post, path = "/webhook/test", tag = "Webhooks", request_body = WebhookId, responses((status = OK, body = WebhookTest)))]
+#[utoipa::path(
+    post, path = "/webhook/test", tag = "Webhooks",
+    request_body = WebhookId,
+    responses((status = OK, body = WebhookTest)),
+)]
 async fn test_webhook(
     State(app): State<App>,
     Admin(caller): Admin,

@@ -82,7 +82,12 @@ struct AccountToken {
 }
 
 /// Makes an API token.
-#[utoipa::path(post, path = "/api-token", tag = "Tokens", params(InEnvironment), request_body = NewToken, responses((status = CREATED, body = TokenView)))]
+#[utoipa::path(
+    post, path = "/api-token", tag = "Tokens",
+    params(InEnvironment),
+    request_body = NewToken,
+    responses((status = CREATED, body = TokenView)),
+)]
 async fn create_token(
     State(app): State<App>,
     Admin(caller): Admin,
@@ -94,7 +99,11 @@ async fn create_token(
 }
 
 /// Makes a token that can read and write one account's data for 15 minutes.
-#[utoipa::path(post, path = "/integrated-account/token", tag = "Tokens", request_body = NewAccountToken, responses((status = CREATED, body = AccountToken)))]
+#[utoipa::path(
+    post, path = "/integrated-account/token", tag = "Tokens",
+    request_body = NewAccountToken,
+    responses((status = CREATED, body = AccountToken)),
+)]
 async fn create_account_token(
     State(app): State<App>,
     Admin(caller): Admin,
@@ -116,7 +125,11 @@ async fn create_account_token(
 }
 
 /// Lists the tokens within the caller's own scope.
-#[utoipa::path(get, path = "/api-token", tag = "Tokens", params(EnvironmentFilter, Paging), responses((status = OK, body = List<TokenView>)))]
+#[utoipa::path(
+    get, path = "/api-token", tag = "Tokens",
+    params(EnvironmentFilter, Paging),
+    responses((status = OK, body = List<TokenView>)),
+)]
 async fn list_tokens(
     State(app): State<App>,
     Admin(caller): Admin,
@@ -128,7 +141,11 @@ async fn list_tokens(
 }
 
 /// Revokes a token, and with it every token, link and URL that it made.
-#[utoipa::path(delete, path = "/api-token/{id}", tag = "Tokens", params(("id" = String, Path)), responses((status = OK, body = Deleted)))]
+#[utoipa::path(
+    delete, path = "/api-token/{id}", tag = "Tokens",
+    params(("id" = String, Path)),
+    responses((status = OK, body = Deleted)),
+)]
 async fn revoke_token(
     State(app): State<App>,
     Admin(caller): Admin,

@@ -47,7 +47,11 @@ enum Verdict {
 }
 
 /// Exchanges the account's credential for a new token now, and answers once that is saved.
-#[utoipa::path(post, path = "/integrated-account/refresh-credentials", tag = "Accounts", request_body = AccountId, responses((status = OK, body = AccountView)))]
+#[utoipa::path(
+    post, path = "/integrated-account/refresh-credentials", tag = "Accounts",
+    request_body = AccountId,
+    responses((status = OK, body = AccountView)),
+)]
 async fn refresh_credentials(
     State(app): State<App>,
     Admin(caller): Admin,
@@ -61,7 +65,11 @@ async fn refresh_credentials(
 }
 
 /// Makes the integration's health call with the account's credential.
-#[utoipa::path(post, path = "/integrated-account/{id}/validate", tag = "Accounts", params(("id" = String, Path)), responses((status = OK, body = Validation)))]
+#[utoipa::path(
+    post, path = "/integrated-account/{id}/validate", tag = "Accounts",
+    params(("id" = String, Path)),
+    responses((status = OK, body = Validation)),
+)]
 async fn validate_account(
     State(app): State<App>,
     Admin(caller): Admin,

@@ -90,7 +90,12 @@ struct AccountFilter {
 }
 
 /// Creates an account.
-#[utoipa::path(post, path = "/integrated-account", tag = "Accounts", params(InEnvironment), request_body = NewAccount, responses((status = CREATED, body = AccountView)))]
+#[utoipa::path(
+    post, path = "/integrated-account", tag = "Accounts",
+    params(InEnvironment),
+    request_body = NewAccount,
+    responses((status = CREATED, body = AccountView)),
+)]
 async fn create_account(
     State(app): State<App>,
     Admin(caller): Admin,
@@ -117,7 +122,11 @@ async fn create_account(
 }
 
 /// Lists the accounts that the token sees.
-#[utoipa::path(get, path = "/integrated-account", tag = "Accounts", params(AccountFilter, Paging), responses((status = OK, body = List<AccountView>)))]
+#[utoipa::path(
+    get, path = "/integrated-account", tag = "Accounts",
+    params(AccountFilter, Paging),
+    responses((status = OK, body = List<AccountView>)),
+)]
 async fn list_accounts(
     State(app): State<App>,
     Admin(caller): Admin,
@@ -165,7 +174,11 @@ async fn list_accounts(
 }
 
 /// Gets an account.
-#[utoipa::path(get, path = "/integrated-account/{id}", tag = "Accounts", params(("id" = String, Path)), responses((status = OK, body = AccountView)))]
+#[utoipa::path(
+    get, path = "/integrated-account/{id}", tag = "Accounts",
+    params(("id" = String, Path)),
+    responses((status = OK, body = AccountView)),
+)]
 async fn get_account(
     State(app): State<App>,
     Admin(caller): Admin,
@@ -175,7 +188,12 @@ async fn get_account(
 }
 
 /// Changes an account. New credentials make it active again.
-#[utoipa::path(patch, path = "/integrated-account/{id}", tag = "Accounts", params(("id" = String, Path)), request_body = AccountChange, responses((status = OK, body = AccountView)))]
+#[utoipa::path(
+    patch, path = "/integrated-account/{id}", tag = "Accounts",
+    params(("id" = String, Path)),
+    request_body = AccountChange,
+    responses((status = OK, body = AccountView)),
+)]
 async fn change_account(
     State(app): State<App>,
     Admin(caller): Admin,
@@ -227,7 +245,11 @@ async fn change_account(
 }
 
 /// Deletes an account, with its credential and everything that is bound to it.
-#[utoipa::path(delete, path = "/integrated-account/{id}", tag = "Accounts", params(("id" = String, Path)), responses((status = OK, body = Deleted)))]
+#[utoipa::path(
+    delete, path = "/integrated-account/{id}", tag = "Accounts",
+    params(("id" = String, Path)),
+    responses((status = OK, body = Deleted)),
+)]
 async fn delete_account(
     State(app): State<App>,
     Admin(caller): Admin,

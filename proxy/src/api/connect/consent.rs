@@ -65,7 +65,14 @@ pub fn begin(way: &Way, patch: Context) -> Step<(HeaderMap, View)> {
 }
 
 /// Where a provider sends the browser after a consent. Register it as the OAuth app's redirect URI.
-#[utoipa::path(get, path = "/connect-account/callback/{name}", tag = "Connecting", security(()), params(("name" = String, Path), ("state" = String, Query), ("code" = Option<String>, Query)), responses((status = OK, content_type = "text/html", body = String), (status = "4XX", content_type = "text/html", body = String)))]
+#[utoipa::path(
+    get, path = "/connect-account/callback/{name}", tag = "Connecting", security(()),
+    params(("name" = String, Path), ("state" = String, Query), ("code" = Option<String>, Query)),
+    responses(
+        (status = OK, content_type = "text/html", body = String),
+        (status = "4XX", content_type = "text/html", body = String),
+    ),
+)]
 async fn oauth_callback(
     State(app): State<App>,
     trace: Trace,

@@ -34,7 +34,11 @@ struct Entered {
 }
 
 /// For the connect page: checks and saves a credential, or starts a consent. The bearer token is the link's.
-#[utoipa::path(post, path = "/connect-account/credentials", tag = "Connecting", security(()), request_body = Entered, responses((status = OK, body = View), (status = "4XX", body = Setback)))]
+#[utoipa::path(
+    post, path = "/connect-account/credentials", tag = "Connecting", security(()),
+    request_body = Entered,
+    responses((status = OK, body = View), (status = "4XX", body = Setback)),
+)]
 async fn submit_credentials(
     visit: Visit,
     Input(entered): Input<Entered>,

@@ -65,7 +65,11 @@ struct Filled {
 }
 
 /// For the connect page: a page of one field's options. The bearer token is the link's.
-#[utoipa::path(post, path = "/connect-account/options", tag = "Connecting", security(()), request_body = Wanted, responses((status = OK, body = Options), (status = "4XX", body = Setback)))]
+#[utoipa::path(
+    post, path = "/connect-account/options", tag = "Connecting", security(()),
+    request_body = Wanted,
+    responses((status = OK, body = Options), (status = "4XX", body = Setback)),
+)]
 async fn list_form_options(visit: Visit, Input(wanted): Input<Wanted>) -> Step<Json<Options>> {
     let (account, integration) = connected(&visit)?;
     let form = form_of(&integration)?;
@@ -98,7 +102,11 @@ async fn list_form_options(visit: Visit, Input(wanted): Input<Wanted>) -> Step<J
 }
 
 /// For the connect page: saves the form, and spends the link. The bearer token is the link's.
-#[utoipa::path(post, path = "/connect-account/form", tag = "Connecting", security(()), request_body = Filled, responses((status = OK, body = View), (status = "4XX", body = Setback)))]
+#[utoipa::path(
+    post, path = "/connect-account/form", tag = "Connecting", security(()),
+    request_body = Filled,
+    responses((status = OK, body = View), (status = "4XX", body = Setback)),
+)]
 async fn submit_form(visit: Visit, Input(filled): Input<Filled>) -> Step<(HeaderMap, Json<View>)> {
     let (account, integration) = connected(&visit)?;
     let form = form_of(&integration)?;

@@ -49,7 +49,14 @@ struct Opening {
 }
 
 /// The connect page. An unknown, spent or expired link gets a page that says so.
-#[utoipa::path(get, path = "/connect-account", tag = "Connecting", security(()), params(Opening), responses((status = OK, content_type = "text/html", body = String), (status = "4XX", content_type = "text/html", body = String)))]
+#[utoipa::path(
+    get, path = "/connect-account", tag = "Connecting", security(()),
+    params(Opening),
+    responses(
+        (status = OK, content_type = "text/html", body = String),
+        (status = "4XX", content_type = "text/html", body = String),
+    ),
+)]
 async fn connect_page(
     State(app): State<App>,
     trace: Trace,
@@ -67,7 +74,11 @@ async fn connect_page(
 }
 
 /// A script, style sheet or icon of the connect page.
-#[utoipa::path(get, path = "/connect-account/files/{name}", tag = "Connecting", security(()), params(("name" = String, Path)), responses((status = OK, content_type = "text/*", body = String)))]
+#[utoipa::path(
+    get, path = "/connect-account/files/{name}", tag = "Connecting", security(()),
+    params(("name" = String, Path)),
+    responses((status = OK, content_type = "text/*", body = String)),
+)]
 async fn connect_page_file(Path(name): Path<String>) -> Result<Response> {
     let (_, text) = FILES
         .iter()

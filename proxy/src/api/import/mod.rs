@@ -108,7 +108,12 @@ struct Attempt<'a> {
 }
 
 /// Creates many accounts at once. Sending a row again makes no second account.
-#[utoipa::path(post, path = "/integrated-account/import", tag = "Accounts", params(InEnvironment), request_body = ImportBatch, responses((status = OK, body = ImportReport)))]
+#[utoipa::path(
+    post, path = "/integrated-account/import", tag = "Accounts",
+    params(InEnvironment),
+    request_body = ImportBatch,
+    responses((status = OK, body = ImportReport)),
+)]
 async fn import_accounts(
     State(app): State<App>,
     Admin(caller): Admin,

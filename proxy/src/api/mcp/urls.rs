@@ -73,7 +73,12 @@ struct ToolFilter {
 }
 
 /// Makes a URL at which MCP clients get the account's tools.
-#[utoipa::path(post, path = "/integrated-account/{id}/mcp", tag = "MCP", params(("id" = String, Path)), request_body = NewMcpUrl, responses((status = CREATED, body = UrlView)))]
+#[utoipa::path(
+    post, path = "/integrated-account/{id}/mcp", tag = "MCP",
+    params(("id" = String, Path)),
+    request_body = NewMcpUrl,
+    responses((status = CREATED, body = UrlView)),
+)]
 async fn create_mcp_url(
     State(app): State<App>,
     Admin(caller): Admin,
@@ -100,7 +105,11 @@ async fn create_mcp_url(
 }
 
 /// Lists the account's MCP URLs, without their secrets.
-#[utoipa::path(get, path = "/integrated-account/{id}/mcp", tag = "MCP", params(("id" = String, Path), Paging), responses((status = OK, body = List<UrlView>)))]
+#[utoipa::path(
+    get, path = "/integrated-account/{id}/mcp", tag = "MCP",
+    params(("id" = String, Path), Paging),
+    responses((status = OK, body = List<UrlView>)),
+)]
 async fn list_mcp_urls(
     State(app): State<App>,
     Admin(caller): Admin,
@@ -113,7 +122,11 @@ async fn list_mcp_urls(
 }
 
 /// Revokes an MCP URL.
-#[utoipa::path(delete, path = "/integrated-account/{id}/mcp/{mcp_id}", tag = "MCP", params(("id" = String, Path), ("mcp_id" = String, Path)), responses((status = OK, body = Deleted)))]
+#[utoipa::path(
+    delete, path = "/integrated-account/{id}/mcp/{mcp_id}", tag = "MCP",
+    params(("id" = String, Path), ("mcp_id" = String, Path)),
+    responses((status = OK, body = Deleted)),
+)]
 async fn revoke_mcp_url(
     State(app): State<App>,
     Admin(caller): Admin,
@@ -126,7 +139,11 @@ async fn revoke_mcp_url(
 }
 
 /// Lists the account's tools, as an MCP URL with these filters would.
-#[utoipa::path(get, path = "/integrated-account/{id}/tools", tag = "MCP", params(("id" = String, Path), ToolFilter), responses((status = OK, body = List<Tool>)))]
+#[utoipa::path(
+    get, path = "/integrated-account/{id}/tools", tag = "MCP",
+    params(("id" = String, Path), ToolFilter),
+    responses((status = OK, body = List<Tool>)),
+)]
 async fn list_tools(
     State(app): State<App>,
     Admin(caller): Admin,

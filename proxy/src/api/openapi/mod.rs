@@ -26,7 +26,10 @@ pub fn document() -> &'static Value {
 }
 
 /// Gets this document.
-#[utoipa::path(get, path = "/openapi.json", tag = "Operations", responses((status = OK, body = Object)))]
+#[utoipa::path(
+    get, path = "/openapi.json", tag = "Operations",
+    responses((status = OK, body = Object)),
+)]
 async fn get_openapi(_: Caller) -> Json<&'static Value> {
     Json(document())
 }
