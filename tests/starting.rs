@@ -3,6 +3,7 @@
 use std::fs;
 use std::io::{BufRead, BufReader};
 use std::os::unix::fs::PermissionsExt;
+use std::os::unix::net::UnixStream;
 use std::process::Stdio;
 
 use crate::support::*;
@@ -179,8 +180,10 @@ fn check_names_the_file_the_line_and_the_cause() {
 #[test]
 fn a_reader_who_left_changes_no_verdict_and_cuts_no_work_short() {
     let unread = |command: &mut std::process::Command| {
-        let (_, writer) = std::io::pipe().unwrap();
-        command.stdout(writer).output().unwrap().status.code()
+        // Unlike a closed pipe, this is broken even while another test's child holds its far end.
+        let (writer, _) = UnixStream::pair().unwrap();
+        writer.shutdown(std::net::Shutdown::Write).unwrap();
+        command.stdout(std::os::fd::OwnedFd::from(writer)).output().unwrap().status.code()
     };
     let setup = Culvert::builder().integration(STATIC);
     drop(setup.clone().start());
@@ -194,8 +197,7 @@ fn a_reader_who_left_changes_no_verdict_and_cuts_no_work_short() {
     fs::write(dir.join("bad.yaml"), "name: [").unwrap();
     assert_eq!(unread(binary().arg("check").arg(&dir)), Some(1));
 
-    #[expect(deprecated, reason = "most age keys in use are X25519")]
-    let recipient = age::x25519::Identity::generate().to_public().to_string();
+    let recipient = age::pq::Identity::generate().to_public().to_string();
     assert_eq!(unread(&mut setup.command(&["vault", "export", "--to", &recipient])), Some(1));
 
     let key = "ab".repeat(32);
