@@ -397,3 +397,64 @@ async fn every_route_serves_exactly_the_tokens_that_it_should() {
         world.check(method, &request, rule).await;
     }
 }
+
+#[tokio::test]
+async fn the_operator_alone_can_delete_a_damaged_record_of_any_kind() {
+    let provider = Provider::answering(json!({}));
+    let (mut culvert, account) = connect(&provider, "").await;
+    let admin = culvert.token(json!({"role": "admin"})).await;
+    let app = "/integration/acme/oauth-app";
+    let client = json!({"client_id": "a", "client_secret": "b"});
+    culvert.call("PUT", app).json(&client).await.expect(200);
+    let mut paths = vec![app.to_owned()];
+    for (path, body) in [
+        ("/webhook", json!({"target_url": provider.url, "event_types": ["none:ever"]})),
+        ("/link-token", json!({"tenant_id": "t1"})),
+        (&format!("/integrated-account/{}/mcp", account.id), json!({"name": "agent"})),
+    ] {
+        let made = culvert.post(path, body).await.expect(201);
+        paths.push(format!("{path}/{}", made["id"].as_str().unwrap()));
+    }
+    culvert.kill();
+    let damage = "UPDATE culvert_records SET tenant = 'forged' WHERE kind IN ('oauth_app', 'webhook', 'link', 'mcp_url')";
+    let database = rusqlite::Connection::open(culvert.setup.path("data/vault.db")).unwrap();
+    assert_eq!(database.execute(damage, []).unwrap(), paths.len());
+    drop(database);
+    culvert.restart();
+
+    for path in paths {
+        let delete = culvert.call("DELETE", &path);
+        delete.clone().token(admin["token"].as_str().unwrap()).await.expect_error(500, "internal");
+        delete.clone().await.expect(200);
+        delete.await.expect_error(404, "not_found");
+    }
+}
+
+#[tokio::test]
+async fn the_query_or_the_body_names_an_environment_and_the_operator_lists_them_all() {
+    let provider = Provider::answering(json!({}));
+    let culvert = Culvert::builder().integration(acme(&provider, "")).start();
+    let account = json!({"integration_name": "acme", "context": {"api_key": API_KEY}});
+    for (method, path, mut body) in [
+        ("POST", "/integrated-account", account.clone()),
+        ("POST", "/integrated-account/import", json!({"rows": [account]})),
+        ("POST", "/api-token", json!({"name": "n", "role": "read"})),
+        ("POST", "/link-token", json!({"tenant_id": "t1"})),
+        ("POST", "/webhook", json!({"target_url": provider.url, "event_types": ["none:ever"]})),
+        ("PUT", "/integration/acme/oauth-app", json!({"client_id": "a", "client_secret": "b"})),
+    ] {
+        let call = culvert.call(method, &format!("{path}?environment_id=one"));
+        assert_eq!(call.clone().json(&body).await.status / 100, 2, "{path}");
+        body["environment_id"] = "two".into();
+        let message = call.json(&body).await.expect_error(400, "invalid_request");
+        assert!(message.contains("two different environments"), "{path}: {message}");
+    }
+    for (list, count) in
+        [("/integrated-account", 2), ("/api-token", 1), ("/webhook", 1), ("/audit-event", 6)]
+    {
+        for (query, count) in [("", count), ("one", count), ("default", 0)] {
+            let page = culvert.get(&format!("{list}?environment_id={query}")).await.expect(200);
+            assert_eq!(page["result_count"], count, "{list} of {query:?}");
+        }
+    }
+}

@@ -4,7 +4,6 @@ use std::time::Duration;
 
 use axum::Json;
 use axum::extract::State;
-use culvert_vault::Change;
 use http::StatusCode;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
@@ -13,15 +12,15 @@ use utoipa::ToSchema;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
-use super::extract::{Admin, Input, Path};
+use super::extract::{Admin, InEnvironment, Input, Params, Path};
 use super::listing::Deleted;
-use super::{App, connect};
+use super::{App, connect, writing};
 use crate::credentials::token::after;
 use crate::error::{Code, Error, Result};
 use crate::random;
-use crate::store::Saved;
-use crate::store::authority::Role;
+use crate::store::authority::{Authority, Role};
 use crate::store::link::{Link, Stage};
+use crate::store::{Saved, Store};
 
 pub fn routes() -> OpenApiRouter<App> {
     OpenApiRouter::new().routes(routes!(create_link)).routes(routes!(revoke_link))
@@ -62,16 +61,22 @@ struct LinkView {
 }
 
 /// Makes a link with which a customer connects one account in a browser.
-#[utoipa::path(post, path = "/link-token", tag = "Connecting", request_body = NewLink, responses((status = CREATED, body = LinkView)))]
+#[utoipa::path(
+    post, path = "/link-token", tag = "Connecting",
+    params(InEnvironment),
+    request_body = NewLink,
+    responses((status = CREATED, body = LinkView)),
+)]
 async fn create_link(
     State(app): State<App>,
     Admin(caller): Admin,
+    Params(query): Params<InEnvironment>,
     Input(new): Input<NewLink>,
 ) -> Result<(StatusCode, Json<LinkView>)> {
     let store = &app.engine.store;
-    let (environment, tenant) = (new.environment_id.as_deref(), new.tenant_id.as_deref());
+    let (environment, tenant) = (query.or(new.environment_id)?, new.tenant_id.as_deref());
     let scope = store
-        .named_scope(&caller, environment, tenant, new.integrated_account_id.as_deref())
+        .named_scope(&caller, environment.as_deref(), tenant, new.integrated_account_id.as_deref())
         .await?;
     if scope.tenant.is_none() && scope.account.is_none() {
         return Err(Error::invalid("name a `tenant_id`, or an `integrated_account_id`"));
@@ -97,10 +102,7 @@ async fn create_link(
             .map(|url| url.origin().ascii_serialization()),
         stage: Stage::Open,
     });
-    let mut change = Change::new();
-    link.put(&mut change);
-    link.audit(&mut change, &caller.id, "link_token.created", Vec::new());
-    store.commit(change).await?;
+    writing::save(store, &caller, &mut link, "link_token.created", Vec::new()).await?;
     let view = LinkView {
         id: link.authority.id.clone(),
         url: format!("{}{}?link_token={link_token}", app.public_url, connect::PATH),
@@ -111,22 +113,24 @@ async fn create_link(
 }
 
 /// Revokes a link. An account that it connected stays.
-#[utoipa::path(delete, path = "/link-token/{id}", tag = "Connecting", params(("id" = String, Path)), responses((status = OK, body = Deleted)))]
+#[utoipa::path(
+    delete, path = "/link-token/{id}", tag = "Connecting",
+    params(("id" = String, Path)),
+    responses((status = OK, body = Deleted)),
+)]
 async fn revoke_link(
     State(app): State<App>,
     Admin(caller): Admin,
     Path(id): Path<String>,
 ) -> Result<Json<Deleted>> {
     let store = &app.engine.store;
-    let link = store.get::<Link>(&id).await?.filter(|link| caller.covers(&link.authority.scope));
-    let link = link.ok_or_else(|| {
-        Code::NotFound.error("there is no such link, or this token cannot see it")
-    })?;
-    let mut change = Change::new();
-    link.delete(&mut change);
-    link.audit(&mut change, &caller.id, "link_token.revoked", Vec::new());
-    store.commit(change).await?;
+    writing::delete(store, &caller, find(store, &caller, &id).await, "link_token.revoked").await?;
     Ok(Json(Deleted { id }))
+}
+
+async fn find(store: &Store, caller: &Authority, id: &str) -> Result<Saved<Link>> {
+    let link = store.get::<Link>(id).await?.filter(|link| caller.covers(&link.authority.scope));
+    link.ok_or_else(|| Code::NotFound.error("there is no such link, or this token cannot see it"))
 }
 
 /// Any other scheme, such as `javascript:`, would run in the page.

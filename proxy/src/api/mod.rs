@@ -18,11 +18,13 @@ mod links;
 mod listing;
 mod mcp;
 mod meta;
+mod oauth_apps;
 pub mod openapi;
 mod overrides;
 mod preview;
 mod subscriptions;
 mod tokens;
+mod writing;
 
 use std::sync::Arc;
 
@@ -161,6 +163,7 @@ fn routes() -> OpenApiRouter<App> {
         .merge(integrations::routes())
         .merge(links::routes())
         .merge(mcp::routes())
+        .merge(oauth_apps::routes())
         .merge(openapi::routes())
         .merge(overrides::routes())
         .merge(preview::routes())

@@ -2,7 +2,7 @@
 //! override is compiled over the level below it before it is saved.
 
 use axum::Json;
-use axum::extract::State;
+use axum::extract::{FromRequestParts, State};
 use culvert_config::unified::Level;
 use culvert_vault::Change;
 use jiff::Timestamp;
@@ -75,13 +75,18 @@ struct Place {
 }
 
 /// Saves a new version of an environment's override. It takes effect at once.
-#[utoipa::path(put, path = "/integration/{name}/override", tag = "Overrides", params(("name" = String, Path), InEnvironment), request_body = OverrideParts, responses((status = OK, body = OverrideVersion)))]
+#[utoipa::path(
+    put, path = "/integration/{name}/override", tag = "Overrides",
+    params(("name" = String, Path), InEnvironment),
+    request_body = OverrideParts,
+    responses((status = OK, body = OverrideVersion)),
+)]
 async fn put_override(
     place: Place,
     Input(parts): Input<OverrideParts>,
 ) -> Result<Json<OverrideVersion>> {
     // A request that lost its body would otherwise undo the whole override.
-    if parts.unified_model_override.is_none() && parts.integration_override.is_none() {
+    if parts.is_empty() {
         return Err(Error::invalid(
             "send `unified_model_override` or `integration_override`; DELETE removes an override",
         ));
@@ -90,20 +95,32 @@ async fn put_override(
 }
 
 /// Gets the version of an environment's override that is in force.
-#[utoipa::path(get, path = "/integration/{name}/override", tag = "Overrides", params(("name" = String, Path), InEnvironment), responses((status = OK, body = OverrideVersion)))]
+#[utoipa::path(
+    get, path = "/integration/{name}/override", tag = "Overrides",
+    params(("name" = String, Path), InEnvironment),
+    responses((status = OK, body = OverrideVersion)),
+)]
 async fn get_override(place: Place) -> Result<Json<OverrideVersion>> {
     let current = place.app.engine.store.current_override(&place.subject).await?;
     show(&place.app, &place.subject, current.map(|current| current.version)).await
 }
 
 /// Saves an empty version of an environment's override.
-#[utoipa::path(delete, path = "/integration/{name}/override", tag = "Overrides", params(("name" = String, Path), InEnvironment), responses((status = OK, body = OverrideVersion)))]
+#[utoipa::path(
+    delete, path = "/integration/{name}/override", tag = "Overrides",
+    params(("name" = String, Path), InEnvironment),
+    responses((status = OK, body = OverrideVersion)),
+)]
 async fn delete_override(place: Place) -> Result<Json<OverrideVersion>> {
     place.save(json!({})).await
 }
 
 /// Lists the versions of an environment's override, oldest first.
-#[utoipa::path(get, path = "/integration/{name}/override/versions", tag = "Overrides", params(("name" = String, Path), InEnvironment, Paging), responses((status = OK, body = List<OverrideVersion>)))]
+#[utoipa::path(
+    get, path = "/integration/{name}/override/versions", tag = "Overrides",
+    params(("name" = String, Path), InEnvironment, Paging),
+    responses((status = OK, body = List<OverrideVersion>)),
+)]
 async fn list_override_versions(
     place: Place,
     Params(paging): Params<Paging>,
@@ -115,7 +132,12 @@ async fn list_override_versions(
 }
 
 /// Saves an earlier version of an environment's override as a new one.
-#[utoipa::path(post, path = "/integration/{name}/override/rollback", tag = "Overrides", params(("name" = String, Path), InEnvironment), request_body = Rollback, responses((status = OK, body = OverrideVersion)))]
+#[utoipa::path(
+    post, path = "/integration/{name}/override/rollback", tag = "Overrides",
+    params(("name" = String, Path), InEnvironment),
+    request_body = Rollback,
+    responses((status = OK, body = OverrideVersion)),
+)]
 async fn roll_back_override(
     place: Place,
     Input(to): Input<Rollback>,
@@ -125,7 +147,11 @@ async fn roll_back_override(
 }
 
 /// Gets the version of an account's override that is in force.
-#[utoipa::path(get, path = "/integrated-account/{id}/override", tag = "Overrides", params(("id" = String, Path)), responses((status = OK, body = OverrideVersion)))]
+#[utoipa::path(
+    get, path = "/integrated-account/{id}/override", tag = "Overrides",
+    params(("id" = String, Path)),
+    responses((status = OK, body = OverrideVersion)),
+)]
 async fn get_account_override(
     State(app): State<App>,
     Admin(caller): Admin,
@@ -136,7 +162,11 @@ async fn get_account_override(
 }
 
 /// Lists the versions of an account's override, oldest first.
-#[utoipa::path(get, path = "/integrated-account/{id}/override/versions", tag = "Overrides", params(("id" = String, Path), Paging), responses((status = OK, body = List<OverrideVersion>)))]
+#[utoipa::path(
+    get, path = "/integrated-account/{id}/override/versions", tag = "Overrides",
+    params(("id" = String, Path), Paging),
+    responses((status = OK, body = List<OverrideVersion>)),
+)]
 async fn list_account_override_versions(
     State(app): State<App>,
     Admin(caller): Admin,
@@ -148,7 +178,12 @@ async fn list_account_override_versions(
 }
 
 /// Saves an earlier version of an account's override as a new one.
-#[utoipa::path(post, path = "/integrated-account/{id}/override/rollback", tag = "Overrides", params(("id" = String, Path)), request_body = Rollback, responses((status = OK, body = OverrideVersion)))]
+#[utoipa::path(
+    post, path = "/integrated-account/{id}/override/rollback", tag = "Overrides",
+    params(("id" = String, Path)),
+    request_body = Rollback,
+    responses((status = OK, body = OverrideVersion)),
+)]
 async fn roll_back_account_override(
     State(app): State<App>,
     Admin(caller): Admin,
@@ -168,7 +203,7 @@ async fn roll_back_account_override(
 
 /// The account's override with `parts` in place of its own, checked. `None` if no part is given.
 pub async fn amended(app: &App, account: &Account, parts: OverrideParts) -> Result<Option<Value>> {
-    if parts.unified_model_override.is_none() && parts.integration_override.is_none() {
+    if parts.is_empty() {
         return Ok(None);
     }
     let earlier = match account.override_version {
@@ -254,14 +289,12 @@ impl Place {
     }
 }
 
-impl axum::extract::FromRequestParts<App> for Place {
-    type Rejection = crate::error::Error;
+impl FromRequestParts<App> for Place {
+    type Rejection = Error;
 
     async fn from_request_parts(head: &mut http::request::Parts, app: &App) -> Result<Self> {
-        let (Admin(caller), Path::<String>(name)) = (
-            Admin::from_request_parts(head, app).await?,
-            Path::from_request_parts(head, app).await?,
-        );
+        let Admin(caller) = Admin::from_request_parts(head, app).await?;
+        let Path::<String>(name) = Path::from_request_parts(head, app).await?;
         let Params(InEnvironment { environment_id }) =
             Params::from_request_parts(head, app).await?;
         let subject =
@@ -272,6 +305,10 @@ impl axum::extract::FromRequestParts<App> for Place {
 }
 
 impl OverrideParts {
+    fn is_empty(&self) -> bool {
+        self.unified_model_override.is_none() && self.integration_override.is_none()
+    }
+
     fn over(self, mut document: Map<String, Value>) -> Value {
         let parts = [
             ("unified_model_override", self.unified_model_override),

@@ -4,7 +4,7 @@
 use axum::Json;
 use axum::extract::State;
 use culvert_config::suggest::suggest;
-use culvert_vault::{Change, Filter};
+use culvert_vault::Filter;
 use http::StatusCode;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
@@ -13,9 +13,9 @@ use utoipa::ToSchema;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
-use super::App;
-use super::extract::{Admin, InEnvironment, Input, Params, Path, present};
+use super::extract::{Admin, EnvironmentFilter, InEnvironment, Input, Params, Path, present};
 use super::listing::{Deleted, List, Paging};
+use super::{App, writing};
 use crate::error::{Code, Error, Result};
 use crate::random;
 use crate::store::account_event::{FAMILY, NAMES};
@@ -93,7 +93,12 @@ struct WebhookTest {
 }
 
 /// Subscribes a URL to an environment's events.
-#[utoipa::path(post, path = "/webhook", tag = "Webhooks", params(InEnvironment), request_body = NewWebhook, responses((status = CREATED, body = WebhookView)))]
+#[utoipa::path(
+    post, path = "/webhook", tag = "Webhooks",
+    params(InEnvironment),
+    request_body = NewWebhook,
+    responses((status = CREATED, body = WebhookView)),
+)]
 async fn create_webhook(
     State(app): State<App>,
     Admin(caller): Admin,
@@ -101,8 +106,7 @@ async fn create_webhook(
     Input(new): Input<NewWebhook>,
 ) -> Result<(StatusCode, Json<WebhookView>)> {
     let store = &app.engine.store;
-    let environment =
-        caller.whole_environment(new.environment_id.or(query.environment_id).as_deref())?;
+    let environment = caller.whole_environment(query.or(new.environment_id)?.as_deref())?;
     if store.subscriptions(&environment).await?.len() >= MAX_SUBSCRIPTIONS {
         return Err(Error::invalid(format!(
             "an environment can have {MAX_SUBSCRIPTIONS} webhooks; delete one first"
@@ -119,29 +123,34 @@ async fn create_webhook(
         created_at: now,
         updated_at: now,
     });
-    let mut change = Change::new();
-    subscription.put(&mut change);
-    subscription.audit(&mut change, &caller.id, "webhook.created", Vec::new());
-    store.commit(change).await?;
+    writing::save(store, &caller, &mut subscription, "webhook.created", Vec::new()).await?;
     let secret = Some(subscription.secret.clone());
     Ok((StatusCode::CREATED, Json(WebhookView { secret, ..WebhookView::of(subscription) })))
 }
 
-/// Lists an environment's subscriptions.
-#[utoipa::path(get, path = "/webhook", tag = "Webhooks", params(InEnvironment, Paging), responses((status = OK, body = List<WebhookView>)))]
+/// Lists the subscriptions that the token sees.
+#[utoipa::path(
+    get, path = "/webhook", tag = "Webhooks",
+    params(EnvironmentFilter, Paging),
+    responses((status = OK, body = List<WebhookView>)),
+)]
 async fn list_webhooks(
     State(app): State<App>,
     Admin(caller): Admin,
-    Params(query): Params<InEnvironment>,
+    Params(query): Params<EnvironmentFilter>,
     Params(paging): Params<Paging>,
 ) -> Result<Json<List<WebhookView>>> {
-    let environment = Some(caller.whole_environment(query.environment_id.as_deref())?);
-    let filter = Filter { environment, ..Filter::default() };
+    caller.whole_environment(None)?;
+    let filter = Filter { environment: query.within(&caller)?, ..Filter::default() };
     paging.of(&app.engine.store, &filter, WebhookView::of).await.map(Json)
 }
 
 /// Gets a subscription.
-#[utoipa::path(get, path = "/webhook/{id}", tag = "Webhooks", params(("id" = String, Path)), responses((status = OK, body = WebhookView)))]
+#[utoipa::path(
+    get, path = "/webhook/{id}", tag = "Webhooks",
+    params(("id" = String, Path)),
+    responses((status = OK, body = WebhookView)),
+)]
 async fn get_webhook(
     State(app): State<App>,
     Admin(caller): Admin,
@@ -151,7 +160,12 @@ async fn get_webhook(
 }
 
 /// Changes a subscription. Events that are waiting go to its new URL.
-#[utoipa::path(patch, path = "/webhook/{id}", tag = "Webhooks", params(("id" = String, Path)), request_body = WebhookChange, responses((status = OK, body = WebhookView)))]
+#[utoipa::path(
+    patch, path = "/webhook/{id}", tag = "Webhooks",
+    params(("id" = String, Path)),
+    request_body = WebhookChange,
+    responses((status = OK, body = WebhookView)),
+)]
 async fn change_webhook(
     State(app): State<App>,
     Admin(caller): Admin,
@@ -173,30 +187,32 @@ async fn change_webhook(
         fields.push("is_active".to_owned());
     }
     subscription.updated_at = Timestamp::now();
-    let mut change = Change::new();
-    subscription.put(&mut change);
-    subscription.audit(&mut change, &caller.id, "webhook.updated", fields);
-    app.engine.store.commit(change).await?;
+    writing::save(&app.engine.store, &caller, &mut subscription, "webhook.updated", fields).await?;
     Ok(Json(WebhookView::of(subscription)))
 }
 
 /// Deletes a subscription, with the events that are waiting for it.
-#[utoipa::path(delete, path = "/webhook/{id}", tag = "Webhooks", params(("id" = String, Path)), responses((status = OK, body = Deleted)))]
+#[utoipa::path(
+    delete, path = "/webhook/{id}", tag = "Webhooks",
+    params(("id" = String, Path)),
+    responses((status = OK, body = Deleted)),
+)]
 async fn delete_webhook(
     State(app): State<App>,
     Admin(caller): Admin,
     Path(id): Path<String>,
 ) -> Result<Json<Deleted>> {
-    let subscription = find(&app, &caller, &id).await?;
-    let mut change = Change::new();
-    subscription.delete(&mut change);
-    subscription.audit(&mut change, &caller.id, "webhook.deleted", Vec::new());
-    app.engine.store.commit(change).await?;
+    let found = find(&app, &caller, &id).await;
+    writing::delete(&app.engine.store, &caller, found, "webhook.deleted").await?;
     Ok(Json(Deleted { id }))
 }
 
 /// Sends one signed `webhook:test` event, and tells how the subscriber answered.
-#[utoipa::path(post, path = "/webhook/test", tag = "Webhooks", request_body = WebhookId, responses((status = OK, body = WebhookTest)))]
+#[utoipa::path(
+    post, path = "/webhook/test", tag = "Webhooks",
+    request_body = WebhookId,
+    responses((status = OK, body = WebhookTest)),
+)]
 async fn test_webhook(
     State(app): State<App>,
     Admin(caller): Admin,

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use axum::Json;
 use axum::extract::State;
-use culvert_vault::Change;
+use culvert_vault::Filter;
 use http::StatusCode;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
@@ -12,9 +12,9 @@ use utoipa::ToSchema;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
-use super::App;
-use super::extract::{Admin, InEnvironment, Input, Params, Path};
+use super::extract::{Admin, EnvironmentFilter, InEnvironment, Input, Params, Path};
 use super::listing::{Deleted, List, Paging};
+use super::{App, writing};
 use crate::credentials::token::after;
 use crate::error::{Code, Result};
 use crate::random;
@@ -82,17 +82,28 @@ struct AccountToken {
 }
 
 /// Makes an API token.
-#[utoipa::path(post, path = "/api-token", tag = "Tokens", request_body = NewToken, responses((status = CREATED, body = TokenView)))]
+#[utoipa::path(
+    post, path = "/api-token", tag = "Tokens",
+    params(InEnvironment),
+    request_body = NewToken,
+    responses((status = CREATED, body = TokenView)),
+)]
 async fn create_token(
     State(app): State<App>,
     Admin(caller): Admin,
+    Params(query): Params<InEnvironment>,
     Input(new): Input<NewToken>,
 ) -> Result<(StatusCode, Json<TokenView>)> {
+    let new = NewToken { environment_id: query.or(new.environment_id)?, ..new };
     Ok((StatusCode::CREATED, Json(create(&app, &caller, new).await?)))
 }
 
 /// Makes a token that can read and write one account's data for 15 minutes.
-#[utoipa::path(post, path = "/integrated-account/token", tag = "Tokens", request_body = NewAccountToken, responses((status = CREATED, body = AccountToken)))]
+#[utoipa::path(
+    post, path = "/integrated-account/token", tag = "Tokens",
+    request_body = NewAccountToken,
+    responses((status = CREATED, body = AccountToken)),
+)]
 async fn create_account_token(
     State(app): State<App>,
     Admin(caller): Admin,
@@ -114,22 +125,27 @@ async fn create_account_token(
 }
 
 /// Lists the tokens within the caller's own scope.
-#[utoipa::path(get, path = "/api-token", tag = "Tokens", params(InEnvironment, Paging), responses((status = OK, body = List<TokenView>)))]
+#[utoipa::path(
+    get, path = "/api-token", tag = "Tokens",
+    params(EnvironmentFilter, Paging),
+    responses((status = OK, body = List<TokenView>)),
+)]
 async fn list_tokens(
     State(app): State<App>,
     Admin(caller): Admin,
-    Params(query): Params<InEnvironment>,
+    Params(query): Params<EnvironmentFilter>,
     Params(paging): Params<Paging>,
 ) -> Result<Json<List<TokenView>>> {
-    let mut filter = caller.scope.filter();
-    if let Some(named) = query.environment_id {
-        filter.environment = Some(caller.environment(Some(&named))?);
-    }
+    let filter = Filter { environment: query.within(&caller)?, ..caller.scope.filter() };
     paging.of(&app.engine.store, &filter, |token| TokenView::of(token, None)).await.map(Json)
 }
 
 /// Revokes a token, and with it every token, link and URL that it made.
-#[utoipa::path(delete, path = "/api-token/{id}", tag = "Tokens", params(("id" = String, Path)), responses((status = OK, body = Deleted)))]
+#[utoipa::path(
+    delete, path = "/api-token/{id}", tag = "Tokens",
+    params(("id" = String, Path)),
+    responses((status = OK, body = Deleted)),
+)]
 async fn revoke_token(
     State(app): State<App>,
     Admin(caller): Admin,
@@ -139,19 +155,16 @@ async fn revoke_token(
     let token = match store.get::<ApiToken>(&id).await {
         Ok(token) => token.filter(|token| caller.covers(&token.authority.scope)),
         Err(error) => {
-            store.delete_damaged::<ApiToken>(&caller, &id, error).await?;
+            writing::delete_if_damaged::<ApiToken>(store, &caller, error).await?;
             return Ok(Json(Deleted { id }));
         }
     };
     let token = token.ok_or_else(|| {
         Code::NotFound.error("there is no such token, or this token cannot see it")
     })?;
-    let mut change = Change::new();
-    for token in descendants(store, &token.authority).await?.iter().chain([&token]) {
-        token.delete(&mut change);
-        token.audit(&mut change, &caller.id, "api_token.revoked", Vec::new());
-    }
-    store.commit(change).await?;
+    let mut ended = descendants(store, &token.authority).await?;
+    ended.push(token);
+    store.commit(writing::deletion(&caller, &ended, "api_token.revoked")).await?;
     Ok(Json(Deleted { id }))
 }
 
@@ -179,10 +192,7 @@ async fn create(app: &App, caller: &Authority, new: NewToken) -> Result<TokenVie
     let (secret, hash) = store.mint::<ApiToken>(&authority.id);
     let mut token =
         Saved::new(ApiToken { name: new.name, authority, hash, created_at: Timestamp::now() });
-    let mut change = Change::new();
-    token.put(&mut change);
-    token.audit(&mut change, &caller.id, "api_token.created", Vec::new());
-    store.commit(change).await?;
+    writing::save(store, caller, &mut token, "api_token.created", Vec::new()).await?;
     Ok(TokenView::of(token, Some(secret)))
 }
 

@@ -9,6 +9,7 @@ mod demo;
 mod describe;
 mod docs_mcp;
 mod import;
+mod input;
 mod map;
 mod serve;
 mod terminal;
@@ -16,11 +17,12 @@ mod tokens;
 mod vault;
 mod verify;
 
-use std::io::{self, ErrorKind};
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
+
+use self::terminal::while_read;
 
 /// A zero-retention outbound API proxy with a credential vault
 #[derive(Parser)]
@@ -59,10 +61,10 @@ enum Command {
         shell: clap_complete::Shell,
     },
     /// Manage the accounts of a running server
-    #[command(subcommand, after_help = accounts::SERVER_HELP)]
+    #[command(subcommand, after_help = client::SERVER_HELP)]
     Accounts(accounts::Accounts),
     /// Manage the API tokens of a running server
-    #[command(subcommand, after_help = accounts::SERVER_HELP)]
+    #[command(subcommand, after_help = client::SERVER_HELP)]
     Tokens(tokens::Tokens),
     /// Work on the vault itself, with its master key
     #[command(subcommand)]
@@ -78,14 +80,6 @@ pub fn main() -> ExitCode {
     crate::log::flush();
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
-        // Whoever reads our output has what it wanted, as with `| head`.
-        Err(error)
-            if error
-                .downcast_ref::<io::Error>()
-                .is_some_and(|error| error.kind() == ErrorKind::BrokenPipe) =>
-        {
-            ExitCode::SUCCESS
-        }
         Err(error) => {
             eprintln!("culvert: {error:#}");
             ExitCode::FAILURE
@@ -99,14 +93,14 @@ impl Command {
             Self::Serve(settings) => serve::run(*settings),
             Self::Demo(demo) => demo.run(),
             Self::Check(check) => check.run(),
-            Self::Map(map) => map.run(),
+            Self::Map(map) => while_read(map.run()),
             Self::Proxy(call) => block_on(call.run(false)),
             Self::Unified(call) => block_on(call.run(true)),
-            Self::Export(export) => block_on(export.run()),
+            Self::Export(export) => while_read(block_on(export.run())),
             Self::Diff(diff) => block_on(diff.run()),
-            Self::DocsMcp => docs_mcp::run(),
+            Self::DocsMcp => while_read(docs_mcp::run()),
             Self::Openapi => describe::print_openapi(),
-            Self::Completions { shell } => describe::print_completions(shell),
+            Self::Completions { shell } => describe::print_completions(shell, Arguments::command()),
             Self::Accounts(accounts) => block_on(accounts.run()),
             Self::Tokens(tokens) => block_on(tokens.run()),
             Self::Vault(vault) => block_on(vault.run()),
@@ -117,9 +111,4 @@ impl Command {
 
 fn block_on(command: impl Future<Output = Result<()>>) -> Result<()> {
     crate::server::runtime(Some(1))?.block_on(command)
-}
-
-/// A request's error, for a person at a terminal.
-fn explain(error: crate::error::Error) -> anyhow::Error {
-    anyhow::anyhow!("{}", error.message())
 }

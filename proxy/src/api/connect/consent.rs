@@ -46,12 +46,6 @@ struct Trip {
     verifier: String,
 }
 
-/// Each integration has a callback of its own, so that one provider's code cannot be passed off as
-/// another's (RFC 9700, section 4.4.2).
-pub fn callback_url(app: &App, integration: &str) -> String {
-    format!("{}{}/callback/{integration}", app.public_url, super::PATH)
-}
-
 /// Sends the browser to the consent page. `patch` is what the customer entered.
 pub fn begin(way: &Way, patch: Context) -> Step<(HeaderMap, View)> {
     let mut known = patch.clone();
@@ -71,14 +65,22 @@ pub fn begin(way: &Way, patch: Context) -> Step<(HeaderMap, View)> {
 }
 
 /// Where a provider sends the browser after a consent. Register it as the OAuth app's redirect URI.
-#[utoipa::path(get, path = "/connect-account/callback/{name}", tag = "Connecting", security(()), params(("name" = String, Path), ("state" = String, Query), ("code" = Option<String>, Query)), responses((status = OK, content_type = "text/html", body = String), (status = "4XX", content_type = "text/html", body = String)))]
+#[utoipa::path(
+    get, path = "/connect-account/callback/{name}", tag = "Connecting", security(()),
+    params(("name" = String, Path), ("state" = String, Query), ("code" = Option<String>, Query)),
+    responses(
+        (status = OK, content_type = "text/html", body = String),
+        (status = "4XX", content_type = "text/html", body = String),
+    ),
+)]
 async fn oauth_callback(
     State(app): State<App>,
     trace: Trace,
     Path(name): Path<String>,
     headers: HeaderMap,
-    Params(said): Params<Map<String, Value>>,
+    said: Result<Params<Map<String, Value>>>,
 ) -> Response {
+    let said = said.map(|Params(said)| said).unwrap_or_default();
     let cookie =
         Cookie::new(&app, PURPOSE, said.get("state").and_then(Value::as_str).unwrap_or_default());
     let Some(trip) = cookie.read::<Trip>(&headers).filter(|trip| trip.integration == name) else {
@@ -134,7 +136,7 @@ async fn finish(visit: &Visit, trip: &Trip, said: &Map<String, Value>) -> Step<(
     }
     let mut grant = Map::new();
     grant.insert("code".into(), code.into());
-    grant.insert("redirect_uri".into(), callback_url(&visit.app, &trip.integration).into());
+    grant.insert("redirect_uri".into(), way.callback_url().into());
     grant.extend(
         authorize.pkce.then(|| ("code_verifier".to_owned(), trip.verifier.as_str().into())),
     );
@@ -166,7 +168,7 @@ fn consent_url(way: &Way, context: &Context, state: &str, verifier: &str) -> Res
     parameters.extend(authorize.params.render_table(values)?);
     let mut set = |name: &str, value: Value| drop(parameters.insert(name.to_owned(), value));
     set("client_id", client_id.clone());
-    set("redirect_uri", callback_url(&way.visit.app, &integration.name).into());
+    set("redirect_uri", way.callback_url().into());
     set("state", state.into());
     if authorize.pkce {
         set(

@@ -2,7 +2,7 @@
 
 use axum::Json;
 use axum::extract::State;
-use culvert_vault::{Change, Filter};
+use culvert_vault::Filter;
 use http::StatusCode;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
@@ -11,15 +11,15 @@ use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
-use crate::api::App;
 use crate::api::extract::{Admin, Input, Params, Path};
 use crate::api::listing::{Deleted, List, Paging};
+use crate::api::{App, writing};
 use crate::error::{Code, Result};
 use crate::mcp::account::Tool;
 use crate::random;
 use crate::store::authority::{Role, Scope};
 use crate::store::mcp_url::{McpConfig, McpUrl};
-use crate::store::{Saved, check_label};
+use crate::store::{Saved, Store, check_label};
 use crate::wire::query;
 
 pub fn routes() -> OpenApiRouter<App> {
@@ -73,7 +73,12 @@ struct ToolFilter {
 }
 
 /// Makes a URL at which MCP clients get the account's tools.
-#[utoipa::path(post, path = "/integrated-account/{id}/mcp", tag = "MCP", params(("id" = String, Path)), request_body = NewMcpUrl, responses((status = CREATED, body = UrlView)))]
+#[utoipa::path(
+    post, path = "/integrated-account/{id}/mcp", tag = "MCP",
+    params(("id" = String, Path)),
+    request_body = NewMcpUrl,
+    responses((status = CREATED, body = UrlView)),
+)]
 async fn create_mcp_url(
     State(app): State<App>,
     Admin(caller): Admin,
@@ -91,10 +96,7 @@ async fn create_mcp_url(
     let (token, hash) = store.mint::<McpUrl>(&authority.id);
     let mut saved =
         Saved::new(McpUrl { name, config, authority, hash, created_at: Timestamp::now() });
-    let mut change = Change::new();
-    saved.put(&mut change);
-    saved.audit(&mut change, &caller.id, "mcp_url.created", Vec::new());
-    store.commit(change).await?;
+    writing::save(store, &caller, &mut saved, "mcp_url.created", Vec::new()).await?;
     let url = format!("{}{}/{token}", app.public_url, super::PATH);
     Ok((
         StatusCode::CREATED,
@@ -103,7 +105,11 @@ async fn create_mcp_url(
 }
 
 /// Lists the account's MCP URLs, without their secrets.
-#[utoipa::path(get, path = "/integrated-account/{id}/mcp", tag = "MCP", params(("id" = String, Path), Paging), responses((status = OK, body = List<UrlView>)))]
+#[utoipa::path(
+    get, path = "/integrated-account/{id}/mcp", tag = "MCP",
+    params(("id" = String, Path), Paging),
+    responses((status = OK, body = List<UrlView>)),
+)]
 async fn list_mcp_urls(
     State(app): State<App>,
     Admin(caller): Admin,
@@ -116,7 +122,11 @@ async fn list_mcp_urls(
 }
 
 /// Revokes an MCP URL.
-#[utoipa::path(delete, path = "/integrated-account/{id}/mcp/{mcp_id}", tag = "MCP", params(("id" = String, Path), ("mcp_id" = String, Path)), responses((status = OK, body = Deleted)))]
+#[utoipa::path(
+    delete, path = "/integrated-account/{id}/mcp/{mcp_id}", tag = "MCP",
+    params(("id" = String, Path), ("mcp_id" = String, Path)),
+    responses((status = OK, body = Deleted)),
+)]
 async fn revoke_mcp_url(
     State(app): State<App>,
     Admin(caller): Admin,
@@ -124,18 +134,16 @@ async fn revoke_mcp_url(
 ) -> Result<Json<Deleted>> {
     let store = &app.engine.store;
     store.account(&caller, &account).await?;
-    let url =
-        store.get::<McpUrl>(&id).await?.filter(|url| url.authority.scope.account == Some(account));
-    let url = url.ok_or_else(|| Code::NotFound.error("this account has no such MCP URL"))?;
-    let mut change = Change::new();
-    url.delete(&mut change);
-    url.audit(&mut change, &caller.id, "mcp_url.revoked", Vec::new());
-    store.commit(change).await?;
+    writing::delete(store, &caller, find(store, &account, &id).await, "mcp_url.revoked").await?;
     Ok(Json(Deleted { id }))
 }
 
 /// Lists the account's tools, as an MCP URL with these filters would.
-#[utoipa::path(get, path = "/integrated-account/{id}/tools", tag = "MCP", params(("id" = String, Path), ToolFilter), responses((status = OK, body = List<Tool>)))]
+#[utoipa::path(
+    get, path = "/integrated-account/{id}/tools", tag = "MCP",
+    params(("id" = String, Path), ToolFilter),
+    responses((status = OK, body = List<Tool>)),
+)]
 async fn list_tools(
     State(app): State<App>,
     Admin(caller): Admin,
@@ -145,6 +153,12 @@ async fn list_tools(
     let account = app.engine.store.account(&caller, &id).await?;
     let config = McpConfig { methods: words(methods), tags: words(tags), ..McpConfig::default() };
     Ok(Json(Tool::all_of(&app.engine, &account, &config).await?.into_iter().collect()))
+}
+
+async fn find(store: &Store, account: &str, id: &str) -> Result<Saved<McpUrl>> {
+    let url = store.get::<McpUrl>(id).await?;
+    url.filter(|url| url.authority.scope.account.as_deref() == Some(account))
+        .ok_or_else(|| Code::NotFound.error("this account has no such MCP URL"))
 }
 
 impl UrlView {

@@ -1,16 +1,19 @@
 //! `culvert proxy` and `culvert unified`: one call.
 
-use std::io::{self, IsTerminal, Read, Write};
+use std::io::{self, IsTerminal};
 
 use anyhow::{Context, Result, bail, ensure};
 use culvert_config::source::decode;
 use http::Method;
 use serde_json::Value;
 
-use super::Resource;
-use crate::cli::client::{Client, read_json};
+use super::resource::Resource;
+use crate::cli::client::{Client, SERVER_HELP, read_json};
+use crate::cli::input::read_input;
+use crate::cli::terminal::{print, print_json};
 
 #[derive(clap::Args)]
+#[command(after_help = SERVER_HELP)]
 pub struct OneCall {
     #[command(flatten)]
     resource: Resource,
@@ -54,16 +57,12 @@ impl OneCall {
         let body = self.body.as_deref().map(read_body).transpose()?;
         let mut response =
             Client::from_env()?.send(method, &self.resource.target(under), body.as_ref()).await?;
-        let (value, mut out) = (read_json(&mut response).await?, io::stdout());
-        Ok(if out.is_terminal() { writeln!(out, "{value:#}") } else { writeln!(out, "{value}") }?)
+        let value = read_json(&mut response).await?;
+        if io::stdout().is_terminal() { print_json(&value) } else { print(value) }
     }
 }
 
 fn read_body(given: &str) -> Result<Value> {
-    let mut bytes = Vec::from(given);
-    if given == "-" {
-        bytes.clear();
-        io::stdin().read_to_end(&mut bytes)?;
-    }
+    let bytes = if given == "-" { read_input(given.as_ref())?.1 } else { Vec::from(given).into() };
     serde_json::from_str(&decode("--body", &bytes)?).context("--body is not JSON")
 }

@@ -1,7 +1,6 @@
 //! `culvert diff`: live records against another vendor's output, field by field.
 
 use std::fs;
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
@@ -10,14 +9,14 @@ use indexmap::IndexMap;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use super::{Resource, leaves, plain_text};
-use crate::cli::client::Client;
+use super::fields::{leaves, plain_text};
+use super::resource::Resource;
+use crate::cli::client::{Client, SERVER_HELP};
+use crate::cli::terminal::{Output, print, print_json};
 use crate::records::{self, Format, Source};
 
 #[derive(clap::Args)]
-#[command(
-    after_help = "Each field that the file has is compared; null and missing are the same. The exit status is 1 if anything differs."
-)]
+#[command(after_help = format!("{RULES_HELP}\n\n{SERVER_HELP}"))]
 pub struct Diff {
     #[command(flatten)]
     resource: Resource,
@@ -32,9 +31,8 @@ pub struct Diff {
     /// Fields to leave out, with all under them
     #[arg(long, value_name = "FIELDS", value_delimiter = ',')]
     ignore: Vec<String>,
-    /// Print the report as JSON
-    #[arg(long)]
-    json: bool,
+    #[command(flatten)]
+    output: Output,
 }
 
 #[derive(Default, Serialize)]
@@ -68,7 +66,9 @@ impl Diff {
         });
         let mut theirs = IndexMap::new();
         for (number, record) in (1..).zip(records) {
-            let key = key_of(&record, their_key).with_context(|| format!("record {number} of the file has no `{their_key}`; name its key with --their-key"))?;
+            let key = key_of(&record, their_key).with_context(|| {
+                format!("record {number} of the file has no `{their_key}`; name its key with --their-key")
+            })?;
             ensure!(
                 theirs.insert(key, record).is_none(),
                 "record {number} of the file repeats an earlier `{their_key}`"
@@ -98,9 +98,10 @@ impl Diff {
         report.only_in_file = theirs.into_keys().collect();
         report.only_in_file.sort();
 
-        let text =
-            if self.json { serde_json::to_string(&report)? } else { report.lines().join("\n") };
-        writeln!(io::stdout(), "{text}")?;
+        match self.output.json {
+            true => print_json(&report)?,
+            false => print(report.lines().join("\n"))?,
+        }
         ensure!(
             report.identical == report.compared
                 && report.only_live.is_empty()
@@ -208,6 +209,8 @@ fn read_records(path: &Path) -> Result<(Vec<Fields>, bool)> {
     Ok((records, is_csv))
 }
 
+const RULES_HELP: &str = "Each field that the file has is compared; null and missing are the same. \
+                          The exit status is 1 if anything differs.";
 /// Where vendors' pages hold their records.
 const LIST_NAMES: [&str; 6] = ["result", "results", "data", "records", "items", "individuals"];
 const SHOWN: usize = 5;
