@@ -13,7 +13,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 use serde::Serialize;
 
 use crate::error::{Error, Result};
-use crate::head::Head;
+use crate::head::{Head, Tip};
 use crate::keys::{LastingKeys, Transcript};
 use crate::record::{UNSTORABLE, storable};
 use crate::store::{Access, Row, Statement, Transaction};
@@ -123,13 +123,6 @@ async fn verify(snapshot: &mut dyn Transaction, keys: &LastingKeys) -> Result<Au
     } else {
         broken(&tip, AuditFault::Missing)
     }
-}
-
-/// The end of the chain.
-#[derive(PartialEq)]
-pub(crate) struct Tip {
-    pub(crate) sequence: u64,
-    pub(crate) link: Vec<u8>,
 }
 
 impl Tip {

@@ -7,10 +7,11 @@ use crate::audit;
 use crate::cache::Cache;
 use crate::error::{Error, Result};
 use crate::head::Head;
+use crate::open::Location;
 use crate::record::Record;
 use crate::store::sqlite::Draft;
 use crate::store::{Access, Row, Statement, Store, Transaction, schema};
-use crate::vault::{Location, Vault};
+use crate::vault::Vault;
 
 impl Vault {
     /// Makes `dir` the data directory of a consistent copy, which the same secret opens.

@@ -5,12 +5,12 @@ use std::sync::atomic::Ordering;
 use zeroize::Zeroizing;
 
 use crate::audit::AuditEntry;
-use crate::error::{Error, Result, joined};
-use crate::head::{Writer, refuses_writes};
+use crate::error::{Cause, Error, Result, joined};
 use crate::keys::Ring;
 use crate::record::{Address, Labels, Record, UNSTORABLE, storable};
 use crate::store::Statement;
 use crate::vault::Vault;
+use crate::writer::Writer;
 
 /// Writes for [`Vault::commit`], applied in order. The bodies that it holds are wiped on drop.
 #[derive(Default)]
@@ -176,7 +176,7 @@ impl Write {
                 insert.bind(*other).bind(draft.labels.environment.as_str())
             }
             Self::Update(draft, version) => {
-                replace(draft.seal(ring, version.wrapping_add(1)), *version)
+                draft.seal(ring, version.wrapping_add(1)).replace(*version)
             }
             Self::Delete { kind, id, version } => Statement::new(
                 "DELETE FROM culvert_records
@@ -218,18 +218,6 @@ impl Write {
     }
 }
 
-/// SQL that puts `record` in the place of the one at `version`.
-pub(crate) fn replace(record: Record, version: u64) -> Statement {
-    let update = Statement::new(
-        "UPDATE culvert_records
-         SET version = $3, environment = $4, tenant = $5, owner = $6, class = $7, status = $8,
-             due_at = $9, key_version = $10, sealed = $11
-         WHERE kind = $1 AND id = $2 AND version = $12
-         RETURNING kind, id",
-    );
-    record.bind_to(update).bind(version)
-}
-
 /// A record before it is sealed, which has to wait until the writer knows the current key.
 struct Draft {
     kind: &'static str,
@@ -247,6 +235,12 @@ impl Draft {
         let (id, labels) = (self.id.clone(), self.labels.clone());
         Record::seal(ring, self.kind.into(), id, version, labels, &self.body)
     }
+}
+
+/// Whether an error says that the store takes no writes, though it may still answer reads.
+fn refuses_writes(error: &Error) -> bool {
+    use Cause::{Denied, DiskFull, Io, ReadOnly};
+    matches!(error, Error::Unavailable(DiskFull | ReadOnly | Denied | Io))
 }
 
 /// Bounds both the memory of a large change and how long it keeps a thread from other tasks.

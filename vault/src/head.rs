@@ -1,16 +1,7 @@
-//! The vault's one row about itself, and the write transaction that starts by reading it.
-//!
-//! Writers take turns across all processes, and each reads the ring after its turn has come. That
-//! one rule is why nobody seals with a retired key and why the audit chain never forks.
+//! The vault's one row about itself.
 
-use std::sync::Arc;
-
-use crate::audit::{AuditEntry, Tip};
-use crate::error::{Cause, Error, Result};
-use crate::keys::Ring;
-use crate::record::Address;
-use crate::store::{Access, Row, Statement, Transaction, schema};
-use crate::vault::Vault;
+use crate::error::{Error, Result};
+use crate::store::{Row, Statement, Transaction, schema};
 
 pub(crate) struct Head {
     pub(crate) schema_version: u32,
@@ -48,35 +39,9 @@ impl Head {
     }
 }
 
-/// A turn at writing.
-pub(crate) struct Writer<'a> {
-    pub(crate) transaction: Box<dyn Transaction>,
-    /// The ring as it is stored. Nobody else can change it before this turn ends.
-    pub(crate) ring: Arc<Ring>,
-    audit: Tip,
-    vault: &'a Vault,
-}
-
-impl<'a> Writer<'a> {
-    pub(crate) async fn begin(vault: &'a Vault) -> Result<Self> {
-        let mut transaction = vault.0.store.begin(Access::Write).await?;
-        let head = Head::read(&mut *transaction).await?;
-        Ok(Self { transaction, ring: vault.follow_ring(&head.ring)?, audit: head.audit, vault })
-    }
-
-    /// Appends `entries` to the audit chain and commits.
-    pub(crate) async fn commit(
-        mut self,
-        entries: Vec<AuditEntry>,
-        changed: &[Address],
-    ) -> Result<()> {
-        self.audit.append(&mut *self.transaction, &self.vault.0.lasting, entries).await?;
-        self.transaction.commit(changed).await
-    }
-}
-
-/// Whether an error says that the store takes no writes, though it may still answer reads.
-pub(crate) fn refuses_writes(error: &Error) -> bool {
-    use Cause::{Denied, DiskFull, Io, ReadOnly};
-    matches!(error, Error::Unavailable(DiskFull | ReadOnly | Denied | Io))
+/// The end of the audit chain.
+#[derive(PartialEq)]
+pub(crate) struct Tip {
+    pub(crate) sequence: u64,
+    pub(crate) link: Vec<u8>,
 }

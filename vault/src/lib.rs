@@ -20,8 +20,8 @@
 //! ```
 //!
 //! All cryptography is in `keys`, and `record` says what it authenticates. `store` is the two
-//! databases, which see ciphertext and labels only. Every other module is one thing that a
-//! [`Vault`] does. `docs/vault.md` is the manual.
+//! databases, which see ciphertext and labels only. `vault` holds these together, and
+//! each module that imports it is one thing that a [`Vault`] does. `docs/vault.md` is the manual.
 
 mod audit;
 mod backup;
@@ -31,21 +31,26 @@ mod error;
 mod head;
 mod keys;
 mod lock;
+mod named_lock;
+mod open;
 mod read;
 mod record;
 mod rotate;
+mod row;
 mod status;
 mod store;
 mod vault;
+mod writer;
 
 pub use audit::{AuditEntry, AuditEvent, AuditFault, AuditVerdict};
 pub use change::Change;
 pub use error::{Cause, Error, Result};
 pub use keys::{MasterKey, Opened, ParseKeyError, Unlock};
-pub use lock::Lock;
+pub use named_lock::Lock;
+pub use open::Location;
 pub use read::Filter;
 pub use record::{Labels, MAX_LABEL_BYTES, Record};
 pub use rotate::{Progress, Rotation};
 pub use status::{DataKeyStatus, Status};
 pub use store::sqlite::embedded_vault_exists;
-pub use vault::{Location, Vault};
+pub use vault::Vault;

@@ -7,7 +7,6 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 use crate::keys::{DataKey, Opened, Ring, Transcript};
-use crate::store::{Row, Statement};
 
 /// A sealed record. [`Vault::unseal`](crate::Vault::unseal) gives its body.
 pub struct Record {
@@ -26,10 +25,6 @@ pub struct Record {
 }
 
 impl Record {
-    /// The order in which [`Self::from_row`] reads and [`Self::bind_to`] writes.
-    pub(crate) const COLUMNS: &str = "kind, id, version, environment, tenant, owner, class, \
-                                      status, due_at, key_version, sealed";
-
     /// Seals `body` with the ring's current key.
     pub(crate) fn seal(
         ring: &Ring,
@@ -74,47 +69,10 @@ impl Record {
             .finish()
     }
 
-    /// Reads a row. It has no key until [`Self::find_key`] gives it one.
-    pub(crate) fn from_row(mut row: Row) -> Result<Self> {
-        Ok(Self {
-            kind: Cow::Owned(row.take()?),
-            id: row.take()?,
-            version: row.take()?,
-            labels: Labels {
-                environment: row.take()?,
-                tenant: row.take()?,
-                owner: row.take()?,
-                class: row.take()?,
-                status: row.take()?,
-                due_at: row.take()?,
-            },
-            // No key has version 0, so a number out of range reads as one damaged record.
-            key_version: row.take::<i64>()?.try_into().unwrap_or(0),
-            key: None,
-            sealed: row.take()?,
-        })
-    }
-
     /// Looks for the record's key in `ring`, and says whether the record now has it.
     pub(crate) fn find_key(&mut self, ring: &Ring) -> bool {
         self.key = self.key.take().or_else(|| ring.data_key(self.key_version));
         self.key.is_some()
-    }
-
-    pub(crate) fn bind_to(self, statement: Statement) -> Statement {
-        let Labels { environment, tenant, owner, class, status, due_at } = self.labels;
-        statement
-            .bind(&*self.kind)
-            .bind(self.id)
-            .bind(self.version)
-            .bind(environment)
-            .bind(tenant)
-            .bind(owner)
-            .bind(class)
-            .bind(status)
-            .bind(due_at)
-            .bind(self.key_version)
-            .bind(self.sealed)
     }
 }
 

@@ -9,15 +9,14 @@ use std::time::Instant;
 use serde::Serialize;
 
 use crate::audit::AuditEntry;
-use crate::change::replace;
 use crate::error::Result;
-use crate::head::Writer;
 use crate::keys::{Ring, Unlock, WrappingKey};
 use crate::lock::guard;
 use crate::read::select_records;
 use crate::record::{Address, Record};
 use crate::store::Statement;
 use crate::vault::Vault;
+use crate::writer::Writer;
 
 /// How far a rotation has come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -140,7 +139,7 @@ impl Vault {
                 continue;
             };
             let new = Record::seal(&writer.ring, old.kind, old.id, old.version, old.labels, &body);
-            updates.push(replace(new, old.version));
+            updates.push(new.replace(old.version));
         }
         let resealed = writer.transaction.run_all(updates).await?.len();
         // Cached copies stay good: they have the same content and carry their own key.

@@ -6,9 +6,9 @@ use std::sync::atomic::Ordering;
 use serde::Serialize;
 
 use crate::error::Result;
-use crate::head::{Head, Writer};
 use crate::store::Statement;
 use crate::vault::Vault;
+use crate::writer::Writer;
 
 /// A description of a vault that holds no secret.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -60,7 +60,7 @@ impl Vault {
 
     /// Describes the vault as it is stored now.
     pub async fn status(&self) -> Result<Status> {
-        let head = Head::from_rows(self.0.store.read(Head::select()).await?)?;
+        let head = self.head().await?;
         let ring = self.follow_ring(&head.ring)?;
         let by_key = self.records_by_key().await?;
         let describe =

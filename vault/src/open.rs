@@ -1,0 +1,114 @@
+//! Opening a vault, and creating or migrating it on the way.
+
+use std::path::PathBuf;
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Mutex};
+
+use secrecy::SecretString;
+
+use crate::cache::Cache;
+use crate::error::{Error, Result};
+use crate::head::{Head, Tip};
+use crate::keys::{Ring, Unlock, WrappingKey};
+use crate::lock::Queues;
+use crate::store::postgres::Postgres;
+use crate::store::sqlite::{Sqlite, embedded_vault_exists};
+use crate::store::{Access, Store, schema};
+use crate::vault::{Shared, Vault};
+
+impl Vault {
+    /// Opens the vault at `location`, creating it if there is none.
+    pub async fn open(location: &Location, unlock: &Unlock) -> Result<Self> {
+        let cache = Arc::new(Cache::new());
+        let store = location.connect(&cache).await?;
+        let head = match read_head(&*store).await? {
+            Some(head) => head,
+            None => create(&*store, unlock).await?,
+        };
+        Self::unlock(store, cache, head, unlock).await
+    }
+
+    /// Opens the vault at `location`, or fails with [`Error::NoVault`].
+    pub async fn open_existing(location: &Location, unlock: &Unlock) -> Result<Self> {
+        if matches!(location, Location::Embedded(dir) if !embedded_vault_exists(dir)) {
+            return Err(Error::NoVault);
+        }
+        let cache = Arc::new(Cache::new());
+        let store = location.connect(&cache).await?;
+        let head = read_head(&*store).await?.ok_or(Error::NoVault)?;
+        Self::unlock(store, cache, head, unlock).await
+    }
+
+    async fn unlock(
+        store: Box<dyn Store>,
+        cache: Arc<Cache>,
+        head: Head,
+        unlock: &Unlock,
+    ) -> Result<Self> {
+        // The key comes first, so that a wrong one changes nothing.
+        let ring = Ring::unlock(&head.ring, unlock).await?;
+        let lasting = ring.lasting_keys()?;
+        if head.schema_version < schema::VERSION {
+            migrate(&*store).await?;
+        }
+        // The last process may have died between a delete and its scrub.
+        store.scrub().await;
+        Ok(Self(Arc::new(Shared {
+            store,
+            cache,
+            ring: Mutex::new(Arc::new(ring)),
+            lasting,
+            queues: Queues::default(),
+            write_refused: AtomicBool::new(false),
+        })))
+    }
+}
+
+/// Where a vault is stored.
+#[derive(Clone, Debug)]
+pub enum Location {
+    /// SQLite, in this data directory.
+    Embedded(PathBuf),
+    /// PostgreSQL, at this URL.
+    Postgres(SecretString),
+}
+
+impl Location {
+    pub(crate) async fn connect(&self, cache: &Arc<Cache>) -> Result<Box<dyn Store>> {
+        Ok(match self {
+            Self::Embedded(dir) => Box::new(Sqlite::open(dir).await?),
+            Self::Postgres(url) => Box::new(Postgres::connect(url, cache.clone()).await?),
+        })
+    }
+}
+
+async fn read_head(store: &dyn Store) -> Result<Option<Head>> {
+    let mut snapshot = store.begin(Access::Snapshot).await?;
+    let exists = schema::exists(&mut *snapshot, store.dialect()).await?;
+    let head = if exists { Some(Head::read(&mut *snapshot).await?) } else { None };
+    snapshot.rollback().await;
+    Ok(head)
+}
+
+/// Creates the vault unless another replica gets there first, and returns the winner's head.
+async fn create(store: &dyn Store, unlock: &Unlock) -> Result<Head> {
+    let ring = Ring::generate(&WrappingKey::fresh(unlock).await?)?;
+    let audit = Tip::origin(&ring.lasting_keys()?);
+    let ours = Head { schema_version: schema::VERSION, ring: ring.to_stored(), audit };
+
+    let mut transaction = store.begin(Access::Write).await?;
+    if !schema::exists(&mut *transaction, store.dialect()).await? {
+        schema::upgrade(&mut *transaction, store.dialect(), 0).await?;
+        transaction.run(ours.insert()).await?;
+    }
+    let head = Head::read(&mut *transaction).await?;
+    transaction.commit(&[]).await?;
+    Ok(head)
+}
+
+async fn migrate(store: &dyn Store) -> Result<()> {
+    let mut transaction = store.begin(Access::Write).await?;
+    let from = Head::read(&mut *transaction).await?.schema_version;
+    schema::upgrade(&mut *transaction, store.dialect(), from).await?;
+    transaction.commit(&[]).await
+}

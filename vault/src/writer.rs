@@ -1,0 +1,41 @@
+//! The write transaction, which starts by reading the vault's head.
+//!
+//! Writers take turns across all processes, and each reads the ring after its turn has come. That
+//! one rule is why nobody seals with a retired key and why the audit chain never forks.
+
+use std::sync::Arc;
+
+use crate::audit::AuditEntry;
+use crate::error::Result;
+use crate::head::{Head, Tip};
+use crate::keys::Ring;
+use crate::record::Address;
+use crate::store::{Access, Transaction};
+use crate::vault::Vault;
+
+/// A turn at writing.
+pub(crate) struct Writer<'a> {
+    pub(crate) transaction: Box<dyn Transaction>,
+    /// The ring as it is stored. Nobody else can change it before this turn ends.
+    pub(crate) ring: Arc<Ring>,
+    audit: Tip,
+    vault: &'a Vault,
+}
+
+impl<'a> Writer<'a> {
+    pub(crate) async fn begin(vault: &'a Vault) -> Result<Self> {
+        let mut transaction = vault.0.store.begin(Access::Write).await?;
+        let head = Head::read(&mut *transaction).await?;
+        Ok(Self { transaction, ring: vault.follow_ring(&head.ring)?, audit: head.audit, vault })
+    }
+
+    /// Appends `entries` to the audit chain and commits.
+    pub(crate) async fn commit(
+        mut self,
+        entries: Vec<AuditEntry>,
+        changed: &[Address],
+    ) -> Result<()> {
+        self.audit.append(&mut *self.transaction, &self.vault.0.lasting, entries).await?;
+        self.transaction.commit(changed).await
+    }
+}
