@@ -144,7 +144,7 @@ impl Authority {
     }
 
     /// The labels of a record that carries this authority. It goes with its account, if it has one.
-    pub fn labels(&self) -> Labels {
+    pub(super) fn labels(&self) -> Labels {
         let Scope { environment, tenant, account } = self.scope.clone();
         let due_at = self.expires_at.map(Timestamp::as_millisecond);
         Labels {

@@ -2,14 +2,14 @@
 
 use std::time::Duration;
 
-use culvert_vault::{Change, Labels};
+use culvert_vault::Change;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
+use super::Saved;
 use super::account::Account;
 use super::authority::{Authority, Scope};
 use super::token::{Bearer, SecretHash};
-use super::{Saved, Stored};
 
 /// A link to the connect page.
 #[derive(Clone, Serialize, Deserialize)]
@@ -53,19 +53,8 @@ impl Saved<Link> {
     }
 }
 
-impl Stored for Link {
-    const KIND: &'static str = "link";
-
-    fn id(&self) -> &str {
-        &self.authority.id
-    }
-
-    fn labels(&self) -> Labels {
-        self.authority.labels()
-    }
-}
-
 impl Bearer for Link {
+    const STORED_AS: &'static str = "link";
     const PREFIX: &'static str = "culvert_link";
 
     fn hash(&self) -> &SecretHash {

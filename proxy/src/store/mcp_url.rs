@@ -1,11 +1,9 @@
 //! MCP URLs. The URL is the secret, so the record holds only its keyed hash.
 
-use culvert_vault::Labels;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::Stored;
 use super::authority::Authority;
 use super::token::{Bearer, SecretHash};
 
@@ -36,19 +34,8 @@ pub struct McpConfig {
     pub require_api_token_auth: bool,
 }
 
-impl Stored for McpUrl {
-    const KIND: &'static str = "mcp_url";
-
-    fn id(&self) -> &str {
-        &self.authority.id
-    }
-
-    fn labels(&self) -> Labels {
-        self.authority.labels()
-    }
-}
-
 impl Bearer for McpUrl {
+    const STORED_AS: &'static str = "mcp_url";
     const PREFIX: &'static str = "culvert_mcp";
 
     fn hash(&self) -> &SecretHash {

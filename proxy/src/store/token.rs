@@ -9,6 +9,7 @@ use base64::prelude::*;
 use culvert_vault::{Change, Filter, Labels};
 use jiff::Timestamp;
 use secrecy::{ExposeSecret, SecretString};
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use subtle::ConstantTimeEq;
 
@@ -20,7 +21,10 @@ use crate::error::Result;
 use crate::random;
 
 /// A record that is reached by showing a secret.
-pub trait Bearer: Stored {
+pub trait Bearer: Serialize + DeserializeOwned {
+    /// Its [`Stored::KIND`].
+    const STORED_AS: &'static str;
+
     /// What its secrets start with, so that scanners can recognize them.
     const PREFIX: &'static str;
 
@@ -79,7 +83,7 @@ impl Store {
     }
 
     /// Whether `authority` has not expired, and every token that it descends from still exists.
-    pub async fn is_alive(&self, authority: &Authority) -> Result<bool> {
+    async fn is_alive(&self, authority: &Authority) -> Result<bool> {
         for ancestor in &authority.ancestors {
             if self.vault.get(ApiToken::KIND, ancestor).await?.is_none() {
                 return Ok(false);
@@ -147,19 +151,20 @@ impl SecretHash {
     }
 }
 
-impl Stored for ApiToken {
-    const KIND: &'static str = "api_token";
+impl<T: Bearer> Stored for T {
+    const KIND: &'static str = T::STORED_AS;
 
     fn id(&self) -> &str {
-        &self.authority.id
+        &self.authority().id
     }
 
     fn labels(&self) -> Labels {
-        self.authority.labels()
+        self.authority().labels()
     }
 }
 
 impl Bearer for ApiToken {
+    const STORED_AS: &'static str = "api_token";
     const PREFIX: &'static str = "culvert_api";
 
     fn hash(&self) -> &SecretHash {
