@@ -5,6 +5,7 @@ pub mod account;
 pub mod account_event;
 pub mod authority;
 mod claim;
+mod expiry;
 pub mod link;
 pub mod mcp_url;
 pub mod oauth_app;

@@ -3,10 +3,8 @@
 //! A secret is `<prefix>_<id>_<256 random bits>`. The id finds the record, and the record holds
 //! only a keyed hash of the whole, so a stolen vault yields no token even with its master key.
 
-use std::time::Duration;
-
 use base64::prelude::*;
-use culvert_vault::{Change, Filter, Labels};
+use culvert_vault::{Change, Labels};
 use jiff::Timestamp;
 use secrecy::{ExposeSecret, SecretString};
 use serde::de::DeserializeOwned;
@@ -14,8 +12,6 @@ use serde::{Deserialize, Serialize};
 use subtle::ConstantTimeEq;
 
 use super::authority::Authority;
-use super::link::Link;
-use super::mcp_url::McpUrl;
 use super::{Saved, Store, Stored};
 use crate::error::Result;
 use crate::random;
@@ -116,28 +112,6 @@ impl Store {
         }
     }
 
-    /// Deletes bearer records some time after they expire. Never returns.
-    pub async fn forget_expired(&self) {
-        loop {
-            tokio::time::sleep(SWEEP).await;
-            // A store that is down is asked again at the next round.
-            for kind in [ApiToken::KIND, Link::KIND, McpUrl::KIND] {
-                while self.delete_expired(kind).await.unwrap_or(false) {}
-            }
-        }
-    }
-
-    /// Deletes some expired records of `kind`, and says whether there were any.
-    async fn delete_expired(&self, kind: &'static str) -> Result<bool> {
-        let filter =
-            Filter { due_before: Some(Timestamp::now().as_millisecond()), ..Filter::default() };
-        let mut change = Change::new();
-        for record in self.vault.list(kind, &filter, None, 1000).await? {
-            change.delete(kind, &record.id, None);
-        }
-        if change.is_empty() { Ok(false) } else { self.commit(change).await.map(|()| true) }
-    }
-
     /// The keyed hash of `secret`.
     pub fn hash(&self, secret: &str) -> SecretHash {
         SecretHash(BASE64_STANDARD_NO_PAD.encode(self.vault.keyed_hash(secret.as_bytes())))
@@ -189,4 +163,3 @@ impl Stored for OperatorToken {
 }
 
 const OPERATOR_TOKEN: &str = "operator";
-const SWEEP: Duration = Duration::from_secs(600);
