@@ -11,7 +11,11 @@ use super::{DEFAULT_ENVIRONMENT, check_label};
 use crate::error::{Code, Error, Result};
 
 /// A role within a scope, until a time.
+///
+/// A stored member that this release does not know may be a later one's limit, and passing over it
+/// would widen the authority. So here and in [`Scope`] it makes the record unreadable.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Authority {
     /// The id of the token, link or URL that carries it.
     pub id: String,
@@ -43,6 +47,7 @@ pub enum Role {
 
 /// The accounts that a caller sees: those that match each member that is set.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Scope {
     /// Unset for the operator alone.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -198,3 +203,18 @@ fn narrow(field: &str, own: &Option<String>, named: Option<&str>) -> Result<Opti
 
 const OPERATOR: &str = "operator";
 const MAX_ANCESTORS: usize = 8;
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    #[test]
+    fn a_stored_limit_that_is_unknown_is_not_passed_over() {
+        let reads = |stored| serde_json::from_value::<Authority>(stored).is_ok();
+        assert!(reads(json!({"id": "a", "role": "read", "scope": {"tenant": "t"}})));
+        assert!(!reads(json!({"id": "a", "role": "read", "scope": {"integration": "acme"}})));
+        assert!(!reads(json!({"id": "a", "role": "read", "scope": {}, "networks": []})));
+    }
+}
