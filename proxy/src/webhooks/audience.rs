@@ -11,7 +11,7 @@ use secrecy::ExposeSecret;
 use serde_json::Value;
 
 use super::Webhooks;
-use super::inbound::Endpoint;
+use super::endpoint::Endpoint;
 use super::received::text_of;
 use super::verify::{self, Verified};
 use crate::error::{Code, Result};
@@ -31,7 +31,11 @@ pub struct Audience<'a> {
 /// The version of an integration's file that its accounts' claims were last checked against.
 pub type Indexed = Arc<tokio::sync::Mutex<Weak<Integration>>>;
 
-impl Audience<'_> {
+impl<'a> Audience<'a> {
+    pub fn new(webhooks: &'a Webhooks, endpoint: &'a Endpoint, verified: &'a Verified<'a>) -> Self {
+        Self { webhooks, endpoint, verified, found: HashMap::new() }
+    }
+
     /// The accounts that get `event`, which was mapped in `scope`.
     pub async fn of(&mut self, event: &Value, scope: &Scope) -> Result<Vec<Arc<Account>>> {
         let own = self.endpoint.account.iter().cloned();
@@ -64,8 +68,9 @@ impl Audience<'_> {
         let is_crowded = found.len() > MAX_CLAIMANTS;
         let app = store.oauth_app(environment, &integration.name).await?;
         let secret = |context: &Context| verify::secret(self.verified.webhook, context);
+        let apps_secret = secret(context);
         let has_apps_secret = |account: &Account| {
-            (secret(&account.context_over(app.as_deref())).zip(secret(context)))
+            (secret(&account.context_over(app.as_deref())).zip(apps_secret.as_ref()))
                 .is_some_and(|(own, apps)| own.expose_secret() == apps.expose_secret())
         };
         let claimants: Vec<_> = (found.into_iter())
@@ -92,14 +97,6 @@ impl Audience<'_> {
 }
 
 impl Webhooks {
-    pub(super) fn audience<'a>(
-        &'a self,
-        endpoint: &'a Endpoint,
-        verified: &'a Verified<'a>,
-    ) -> Audience<'a> {
-        Audience { webhooks: self, endpoint, verified, found: HashMap::new() }
-    }
-
     /// Checks the claims of an integration's accounts, once for each time that its file is loaded.
     /// The work is a task of its own, so that a provider who tires of waiting does not stop it.
     async fn index(&self, integration: &Arc<Integration>) -> Result<()> {

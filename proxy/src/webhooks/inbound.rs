@@ -1,12 +1,9 @@
 //! A provider's request, from its URL to its answer.
 //!
-//! Anyone can send one. So whatever goes wrong before it is verified, an unknown account included,
-//! gets the same 403, and only the log says why.
-
-use std::sync::Arc;
+//! Anyone can send one. So every request that cannot be verified, one for an unknown account
+//! included, gets the same 403, and only the log says why.
 
 use base64::prelude::*;
-use culvert_config::Integration;
 use culvert_config::expression::Scope;
 use http::Method;
 use jiff::Timestamp;
@@ -15,24 +12,17 @@ use serde_json::{Value, json};
 use utoipa::ToSchema;
 
 use super::Webhooks;
+use super::audience::Audience;
 use super::deliver::{Envelope, Outgoing};
+use super::endpoint::{Address, Endpoint};
 use super::received::{Received, items_of, text_of};
 use super::verify::{self, Check, Refusal, Verified};
 use crate::body::to_json;
 use crate::error::{Code, Error, Result};
-use crate::log::{Entry, Level, Trace};
+use crate::log::{Level, Trace};
 use crate::random;
-use crate::store::account::{Account, Context};
 use crate::store::account_event::FAMILY;
 use crate::store::check_label;
-
-/// What an inbound URL names.
-pub enum Address {
-    /// One account.
-    Account(String),
-    /// The OAuth app of an environment and an integration.
-    App(String, String),
-}
 
 /// What a provider is told.
 pub enum Answer {
@@ -49,16 +39,6 @@ pub struct Relayed {
     events: usize,
 }
 
-/// What is behind an inbound URL.
-pub(super) struct Endpoint {
-    pub environment: String,
-    pub integration: Arc<Integration>,
-    /// `None` at the URL of an app.
-    pub account: Option<Arc<Account>>,
-    /// Holds the secret.
-    pub context: Context,
-}
-
 impl Webhooks {
     /// Verifies a provider's request, and passes its events on.
     pub async fn receive(
@@ -67,7 +47,7 @@ impl Webhooks {
         request: &Received,
         trace: &Trace,
     ) -> Result<Answer> {
-        let endpoint = (self.endpoint(address).await?)
+        let endpoint = (Endpoint::at(address, &self.engine.store).await?)
             .ok_or_else(|| refuse(trace, "the URL names no account or OAuth app"))?;
         trace.note(|entry| {
             entry.account_id = endpoint.account.as_ref().map(|account| account.id.clone());
@@ -112,30 +92,6 @@ impl Webhooks {
         Ok(Answer::Relayed(Relayed { events: events.len() }))
     }
 
-    async fn endpoint(&self, address: &Address) -> Result<Option<Endpoint>> {
-        let store = &self.engine.store;
-        let (environment, name, account) = match address {
-            Address::App(environment, name) => (environment.clone(), name.clone(), None),
-            Address::Account(id) => {
-                let Some(account) = store.get::<Account>(id).await? else { return Ok(None) };
-                let account = Arc::new(account.into_inner());
-                (account.environment.clone(), account.integration.clone(), Some(account))
-            }
-        };
-        let Some(integration) = store.catalog().get(&name).cloned() else { return Ok(None) };
-        // An app's secret signs for every customer, so it counts only where events say whose they are.
-        let app =
-            match integration.webhook.as_ref().is_some_and(|webhook| webhook.account.is_some()) {
-                true => store.oauth_app(&environment, &name).await?,
-                false => None,
-            };
-        let context = match &account {
-            Some(account) => Some(account.context_over(app.as_deref())),
-            None => app.map(|app| app.into_inner().client),
-        };
-        Ok(context.map(|context| Endpoint { environment, integration, account, context }))
-    }
-
     /// The request's events, once for each account whose they are.
     async fn events(
         &self,
@@ -149,7 +105,7 @@ impl Webhooks {
             return Err(Code::TooLarge.error("one request may give at most 10,000 events"));
         }
         let (mut outgoing, mut is_foreign) = (Vec::new(), false);
-        let (mut audience, mut body_hash) = (self.audience(endpoint, verified), None);
+        let (mut audience, mut body_hash) = (Audience::new(self, endpoint, verified), None);
         for (index, event) in mapped.iter().enumerate() {
             let Some(name) = name_of(event)? else { continue };
             // A request that is sent again has the same body, and so its events the same ids.
@@ -234,7 +190,7 @@ fn name_of(event: &Value) -> Result<Option<&str>> {
 }
 
 fn refuse(trace: &Trace, cause: Refusal) -> Error {
-    let mut entry: Entry = trace.note(|entry| entry.clone());
+    let mut entry = trace.note(|entry| entry.clone());
     entry.cause = Some(cause);
     entry.write(Level::Info, "webhook_refused");
     Code::Forbidden.error("the request could not be verified; the server's log says why")

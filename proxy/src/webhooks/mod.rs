@@ -1,8 +1,8 @@
 //! Webhooks, in and out.
 //!
 //! ```text
-//! provider → inbound (whose URL) → verify → events → audience (whose event) → deliver → subscriber
-//! a change to an account → the vault → queue ───────────────────────────────↗
+//! inbound: provider → endpoint (whose URL) → verify → audience (whose event) → deliver → subscriber
+//! queue:   a change to an account → the vault ───────────────────────────────↗
 //! ```
 //!
 //! A provider's event is never stored: the provider is answered only once the subscribers have
@@ -11,6 +11,7 @@
 
 mod audience;
 mod deliver;
+mod endpoint;
 mod inbound;
 mod queue;
 mod received;
@@ -21,7 +22,8 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
 pub use deliver::{Envelope, Outgoing};
-pub use inbound::{Address, Answer, Relayed};
+pub use endpoint::Address;
+pub use inbound::{Answer, Relayed};
 pub use received::Received;
 pub use standard::new_secret;
 
