@@ -6,7 +6,7 @@
 use std::time::{Duration, SystemTime};
 
 use culvert_config::Integration;
-use culvert_config::auth::{Auth, Client, ClientAuth, Grant, TokenSource};
+use culvert_config::auth::{Client, ClientAuth, Grant, TokenSource};
 use culvert_config::path::find;
 use culvert_config::template::{Place, encode_component};
 use http::{Method, StatusCode, header};
@@ -80,7 +80,7 @@ impl Credentials {
         let reply = Value::Object(reply);
         match Issued::read(source, &reply, asked_at).filter(|_| response.status.is_success()) {
             Some(issued) => Ok(issued),
-            None => Err(failure(auth, account, &response, &reply)),
+            None => Err(failure(&source.grant, account, &response, &reply)),
         }
     }
 }
@@ -217,22 +217,19 @@ async fn read_reply(response: &mut Response) -> Result<Map<String, Value>> {
         content_type,
         content_encoding: header_text(&response.headers, header::CONTENT_ENCODING),
     };
-    Ok(
-        match records::document(body.clone(), source, limits)
-            .and_then(|json| records::to_value(&json))
-        {
-            Ok(Value::Object(members)) => members,
-            _ if content_type
-                .is_some_and(|kind| kind.starts_with("application/x-www-form-urlencoded")) =>
-            {
-                query::nest(query::pairs(&String::from_utf8_lossy(&body))).unwrap_or_default()
-            }
-            _ => Map::new(),
-        },
-    )
+    let is_form =
+        content_type.is_some_and(|kind| kind.starts_with("application/x-www-form-urlencoded"));
+    let json = records::document(body.clone(), source, limits);
+    Ok(match json.and_then(|json| records::to_value(&json)) {
+        Ok(Value::Object(members)) => members,
+        _ if is_form => {
+            query::nest(query::pairs(&String::from_utf8_lossy(&body))).unwrap_or_default()
+        }
+        _ => Map::new(),
+    })
 }
 
-fn failure(auth: &Auth, account: &Account, response: &Response, reply: &Value) -> Failure {
+fn failure(grant: &Grant, account: &Account, response: &Response, reply: &Value) -> Failure {
     let status = response.status;
     let said = |code: &&str| {
         ["error", "status"]
@@ -245,16 +242,14 @@ fn failure(auth: &Auth, account: &Account, response: &Response, reply: &Value) -
         Some(code) => format!("the token URL answered {} {code}", status.as_u16()),
         None => format!("the token URL answered {} without a token", status.as_u16()),
     };
-    let is_refusal = reply.as_object().is_some_and(|members| !members.is_empty())
-        && status == StatusCode::UNAUTHORIZED;
-    let is_definite = match auth.token_source().map(|source| &source.grant) {
+    let has_members = reply.as_object().is_some_and(|members| !members.is_empty());
+    let is_any_refusal =
+        of_grant.or(of_client).is_some() || (status == StatusCode::UNAUTHORIZED && has_members);
+    let is_definite = match grant {
         _ if status.is_server_error() || status == StatusCode::TOO_MANY_REQUESTS => false,
         // Here the client is the credential. A shared app that is refused is the operator's to mend.
-        Some(Grant::ClientCredentials(_)) => {
-            account.context.contains_key("client_id")
-                && (of_client.or(of_grant).is_some() || is_refusal)
-        }
-        Some(Grant::Exchange(_)) => of_client.or(of_grant).is_some() || is_refusal,
+        Grant::ClientCredentials(_) => account.context.contains_key("client_id") && is_any_refusal,
+        Grant::Exchange(_) => is_any_refusal,
         _ => of_grant.is_some(),
     };
     if is_definite {

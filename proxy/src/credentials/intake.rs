@@ -13,7 +13,7 @@ use serde_json::{Map, Value};
 
 use super::attach::{approve, attach, base_target};
 use super::jwt;
-use super::token::{self, Token};
+use super::token::{self, Token, is_consented};
 use crate::error::{Error, Result};
 use crate::random;
 use crate::store::DEFAULT_ENVIRONMENT;
@@ -34,13 +34,10 @@ pub fn draft(
         Some(name) => auth_named(integration, name)?,
         None => evident_auth(integration, &context)?,
     };
-    if let Some(members) = take_token(auth, &mut context)? {
-        token::put(&mut context, &members);
-    }
-    for (name, field) in integration
-        .fields
-        .iter()
-        .filter(|(name, _)| integration.fields_of(auth).contains_key(name.as_str()))
+    settle_token(auth, &mut context)?;
+    let used = integration.fields_of(auth);
+    for (name, field) in
+        integration.fields.iter().filter(|(name, _)| used.contains_key(name.as_str()))
     {
         if let Some(default) = field.default.as_ref().filter(|_| !has(&context, name)) {
             context.insert(name.clone(), default.clone());
@@ -89,31 +86,15 @@ pub fn amend(
             .for_each(|name| drop(account.context.shift_remove(name)));
     }
 
-    let changes = |name: &String| {
-        patch
-            .get(name)
-            .is_some_and(|value| value != account.context.get(name).unwrap_or(&Value::Null))
-    };
-    let is_consented = matches!(
-        auth.token_source().map(|source| &source.grant),
-        Some(Grant::AuthorizationCode(..))
-    );
-    if let Some(field) =
-        integration.auth.iter().flat_map(|auth| integration.host_fields(auth)).find(changes)
-    {
+    if let Some(field) = changed_host_field(integration, &account.context, &patch) {
         // Otherwise whoever may edit an account could have its stored secrets sent to a host of their own.
-        let mut absent: Vec<&str> = sent_members(integration)
-            .filter(|name| {
-                integration.secrets.includes(name)
-                    && has(&account.context, name)
-                    && !patch.contains_key(*name)
-            })
-            .collect();
-        absent.extend(
-            (old_token.take().is_some() && is_consented && new_token.is_none())
-                .then_some("oauth.token"),
-        );
-        if let Some(secret) = absent.first() {
+        let lacks_token = old_token.take().is_some() && is_consented(auth) && new_token.is_none();
+        let absent = sent_members(integration).find(|name| {
+            integration.secrets.includes(name)
+                && has(&account.context, name)
+                && !patch.contains_key(*name)
+        });
+        if let Some(secret) = absent.or(lacks_token.then_some("oauth.token")) {
             return Err(Error::invalid(format!(
                 "`{field}` decides the host, so a change to it must bring `{secret}` again"
             )));
@@ -134,7 +115,7 @@ pub fn amend(
     {
         account.mark_working();
     }
-    if !is_consented && patch.keys().any(is_credential) {
+    if !is_consented(auth) && patch.keys().any(is_credential) {
         old_token = None;
     }
 
@@ -201,7 +182,7 @@ fn missing<'a>(integration: &'a Integration, auth: &'a Auth, context: &Context) 
     let token = Token::of(context);
     let source = auth.token_source();
     let grant = source.map(|source| &source.grant);
-    let is_consented = matches!(grant, Some(Grant::AuthorizationCode(..)));
+    let is_consented = is_consented(auth);
     // A token reply brings its `keep` members, and an environment can add its OAuth app later.
     let comes_later = |name: &str| {
         (token.access.is_none()
@@ -245,17 +226,9 @@ fn evident_auth<'a>(integration: &'a Integration, context: &Context) -> Result<&
     let mut lacks = Vec::new();
     for auth in &integration.auth {
         let mut context = context.clone();
-        if let Some(members) = take_token(auth, &mut context)? {
-            token::put(&mut context, &members);
-        }
+        settle_token(auth, &mut context)?;
         match missing(integration, auth, &context) {
-            None if matches!(
-                auth.token_source().map(|source| &source.grant),
-                Some(Grant::AuthorizationCode(..))
-            ) =>
-            {
-                return Ok(auth);
-            }
+            None if is_consented(auth) => return Ok(auth),
             None => fitting.push(auth),
             Some(name) => lacks.push(format!("`context.{name}` is missing for `{}`", auth.name)),
         }
@@ -277,6 +250,14 @@ fn evident_auth<'a>(integration: &'a Integration, context: &Context) -> Result<&
             "the context fits several ways to authenticate; name one in `authentication_method`",
         )),
     }
+}
+
+/// Moves the token of `context` to `oauth.token`, in the form in which it is stored.
+fn settle_token(auth: &Auth, context: &mut Context) -> Result<()> {
+    if let Some(members) = take_token(auth, context)? {
+        token::put(context, &members);
+    }
+    Ok(())
 }
 
 /// Takes the token out of `context`, whether it is at `oauth.token` or at the top, with its expiry
@@ -326,6 +307,17 @@ fn take_token(auth: &Auth, context: &mut Context) -> Result<Option<Context>> {
     Ok(Some(members).filter(|members| {
         members.contains_key("access_token") || members.contains_key("refresh_token")
     }))
+}
+
+/// A field that decides the host of any of the ways to authenticate, and that `patch` changes.
+fn changed_host_field(
+    integration: &Integration,
+    context: &Context,
+    patch: &Context,
+) -> Option<String> {
+    integration.auth.iter().flat_map(|auth| integration.host_fields(auth)).find(|name| {
+        patch.get(name).is_some_and(|value| value != context.get(name).unwrap_or(&Value::Null))
+    })
 }
 
 /// The members of a context that any of the ways to authenticate sends to a host.

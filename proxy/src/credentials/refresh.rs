@@ -8,14 +8,14 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use culvert_config::Integration;
-use culvert_config::auth::{Auth, Grant, TokenSource};
+use culvert_config::auth::{Auth, TokenSource};
 use jiff::Timestamp;
 use rand::Rng;
 use tokio::time::{sleep, timeout};
 
 use super::Credentials;
 use super::exchange::{Failure, Issued, STATIC};
-use super::token::{Token, after, between};
+use super::token::{Token, after, between, is_consented};
 use crate::error::{Code, Error, Result};
 use crate::log::{Entry, Level};
 use crate::store::account::{Account, Backoff, Status, no_account};
@@ -258,15 +258,15 @@ impl Renewal {
 
 /// New credentials that arrived during an exchange win over its outcome.
 fn has_same_grant(integration: &Integration, auth: &Auth, before: &Account, now: &Account) -> bool {
-    before.authentication_method == now.authentication_method
-        && match auth.token_source().map(|source| &source.grant) {
-            Some(Grant::AuthorizationCode(..)) => {
-                Token::of(&before.context).refresh == Token::of(&now.context).refresh
-            }
-            _ => (integration.fields_of(auth).into_keys())
-                .chain(["client_id", "client_secret", "oauth"])
-                .all(|name| before.context.get(name) == now.context.get(name)),
-        }
+    if before.authentication_method != now.authentication_method {
+        false
+    } else if is_consented(auth) {
+        Token::of(&before.context).refresh == Token::of(&now.context).refresh
+    } else {
+        (integration.fields_of(auth).into_keys())
+            .chain(["client_id", "client_secret", "oauth"])
+            .all(|name| before.context.get(name) == now.context.get(name))
+    }
 }
 
 fn record(account: &mut Account, source: &TokenSource, outcome: &Result<Issued, Failure>) {

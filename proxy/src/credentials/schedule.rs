@@ -35,11 +35,11 @@ impl Credentials {
             after = due.get(BATCH - 1).map(|last| last.id.clone());
             due.shuffle(&mut rand::thread_rng());
             for record in due {
-                // A failure is recorded on its account, and logged, by the refresh itself.
                 if refreshes.len() >= AT_ONCE {
                     refreshes.join_next().await;
                 }
                 let this = self.clone();
+                // A failed exchange is recorded on its account, and logged, by the refresh itself.
                 refreshes.spawn(async move { this.refresh_due(&record).await });
             }
         }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use culvert_config::auth::{Grant, TokenSource};
+use culvert_config::auth::{Auth, Grant, TokenSource};
 use culvert_config::path;
 use jiff::tz::TimeZone;
 use jiff::{SignedDuration, Timestamp};
@@ -37,17 +37,17 @@ impl<'a> Token<'a> {
     }
 
     /// Whether there is an access token that has not expired.
-    pub fn works_at(&self, now: Timestamp) -> bool {
+    pub(super) fn works_at(&self, now: Timestamp) -> bool {
         self.access.is_some() && self.expires_at.is_none_or(|end| now < end)
     }
 
     /// Whether Culvert can get another by itself.
-    pub fn can_renew(&self, source: &TokenSource) -> bool {
+    pub(super) fn can_renew(&self, source: &TokenSource) -> bool {
         self.refresh.is_some() || !matches!(source.grant, Grant::AuthorizationCode(..))
     }
 
     /// Whether a call should renew it first: within 30 s of its end, or the last fifth of a short life.
-    pub fn is_due_at(&self, now: Timestamp) -> bool {
+    pub(super) fn is_due_at(&self, now: Timestamp) -> bool {
         !self.works_at(after(
             now,
             self.lifetime().map_or(ON_DEMAND_MARGIN, |life| ON_DEMAND_MARGIN.min(life / 5)),
@@ -57,7 +57,7 @@ impl<'a> Token<'a> {
     /// When to renew it unasked: 60 to 180 s before its end, or after two thirds or so of a short
     /// life. One that is overdue gets a random moment within `spread`, so that many do not crowd.
     /// One that cannot be renewed is left until its end, when its account needs to connect again.
-    pub fn schedule(
+    pub(super) fn schedule(
         &self,
         source: &TokenSource,
         now: Timestamp,
@@ -91,13 +91,18 @@ impl<'a> Token<'a> {
     }
 }
 
+/// Whether the tokens of `auth` come from a user's consent, and so are the credential itself.
+pub(super) fn is_consented(auth: &Auth) -> bool {
+    auth.token_source().is_some_and(|source| matches!(source.grant, Grant::AuthorizationCode(..)))
+}
+
 /// One member of the token.
-pub fn member<'a>(context: &'a Context, name: &str) -> Option<&'a Value> {
+pub(super) fn member<'a>(context: &'a Context, name: &str) -> Option<&'a Value> {
     context.get("oauth")?.get("token")?.get(name)
 }
 
 /// Removes the token from `context`, and gives its members.
-pub fn take(context: &mut Context) -> Option<Context> {
+pub(super) fn take(context: &mut Context) -> Option<Context> {
     let oauth = context.get_mut("oauth")?.as_object_mut()?;
     let token = oauth.shift_remove("token");
     if oauth.is_empty() {
@@ -110,7 +115,7 @@ pub fn take(context: &mut Context) -> Option<Context> {
 }
 
 /// Makes `members` the token of `context`.
-pub fn put(context: &mut Context, members: &Map<String, Value>) {
+pub(super) fn put(context: &mut Context, members: &Map<String, Value>) {
     path::insert(context, "oauth.token", members.clone().into());
 }
 
@@ -127,7 +132,7 @@ pub fn moment(value: &Value) -> Option<Timestamp> {
 }
 
 /// Reads a number of seconds, given as a number or as text.
-pub fn seconds(value: &Value) -> Option<Duration> {
+pub(super) fn seconds(value: &Value) -> Option<Duration> {
     Duration::try_from_secs_f64(number(value)?.max(0.0)).ok()
 }
 
@@ -137,7 +142,7 @@ pub fn after(start: Timestamp, wait: Duration) -> Timestamp {
 }
 
 /// The time from `start` to `end`, unless that is nothing or less.
-pub fn between(start: Timestamp, end: Timestamp) -> Option<Duration> {
+pub(super) fn between(start: Timestamp, end: Timestamp) -> Option<Duration> {
     Some(end.duration_since(start))
         .filter(SignedDuration::is_positive)
         .map(|time| time.unsigned_abs())
@@ -155,6 +160,6 @@ pub const LOOSE_MEMBERS: [&str; 5] =
     ["access_token", "refresh_token", "expires_at", "expires_in", "issued_at"];
 
 /// The members of a token that are not secret.
-pub const HARMLESS_MEMBERS: [&str; 4] = ["expires_at", "obtained_at", "scope", "token_type"];
+pub(super) const HARMLESS_MEMBERS: [&str; 4] = ["expires_at", "obtained_at", "scope", "token_type"];
 
 const ON_DEMAND_MARGIN: Duration = Duration::from_secs(30);
