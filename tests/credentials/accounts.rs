@@ -39,6 +39,20 @@ async fn a_change_of_host_must_bring_every_secret_that_would_go_there() {
 }
 
 #[tokio::test]
+async fn a_null_in_a_patch_removes_at_any_depth_and_is_never_stored() {
+    let provider = Provider::answering(json!({}));
+    let (_culvert, account) = connect(&provider, "").await;
+    for (patch, expected) in [
+        (json!({"a": 1, "b": null}), json!({"a": 1})),
+        (json!({"a": {"c": 2, "d": null}, "b": 3}), json!({"a": {"c": 2}, "b": 3})),
+        (json!({"a": {"c": null}}), json!({"a": {}, "b": 3})),
+    ] {
+        let change = account.manage("PATCH", "").json(&json!({"context": {"options": patch}}));
+        assert_eq!(change.await.expect(200)["context"]["options"], expected);
+    }
+}
+
+#[tokio::test]
 async fn the_trail_says_who_changed_what_and_no_reply_or_log_holds_a_secret() {
     let issuer = Issuer::start();
     let (culvert, account) = issuer.connect().await;

@@ -339,6 +339,11 @@ fn merge(target: &mut Map<String, Value>, patch: &Map<String, Value>) {
         match (target.get_mut(name), value) {
             (_, Value::Null) => drop(target.shift_remove(name)),
             (Some(Value::Object(inner)), Value::Object(members)) => merge(inner, members),
+            (_, Value::Object(members)) => {
+                let mut inner = Map::new();
+                merge(&mut inner, members);
+                target.insert(name.clone(), inner.into());
+            }
             _ => drop(target.insert(name.clone(), value.clone())),
         }
     }
