@@ -114,6 +114,21 @@ async fn a_subscriber_that_hangs_holds_up_no_other_and_its_queue_goes_with_it() 
 }
 
 #[tokio::test]
+async fn deleting_an_account_that_has_a_subscriptions_id_leaves_its_queue() {
+    let (culvert, _provider) = rejecting();
+    let receiver = Receiver::subscribe(&culvert, json!({})).await;
+    receiver.answer(503);
+    culvert.account("acme", context()).await;
+    receiver.wait_for(1).await;
+
+    let row = json!({"id": receiver.id, "integration_name": "acme", "context": context()});
+    let batch = json!({"environment_id": "other", "rows": [row]});
+    culvert.post("/integrated-account/import", batch).await.expect(200);
+    culvert.call("DELETE", &format!("/integrated-account/{}", receiver.id)).await.expect(200);
+    assert_eq!(waiting(&vault(&culvert).await).await, 1);
+}
+
+#[tokio::test]
 async fn an_event_that_is_always_refused_does_not_hold_up_later_ones() {
     let (culvert, _provider) = rejecting();
     let fussy = Provider::start(|seen| {

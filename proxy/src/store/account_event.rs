@@ -111,7 +111,7 @@ impl Stored for Queued {
 
     fn labels(&self) -> Labels {
         Labels {
-            owner: Some(self.subscription.clone()),
+            owner: Some(Subscription::queue_owner(&self.subscription)),
             due_at: Some(self.due_at.as_millisecond()),
             ..self.event.labels()
         }

@@ -1,6 +1,6 @@
 //! A subscription: where an environment's events are sent.
 
-use culvert_vault::{Filter, Labels};
+use culvert_vault::{Change, Filter, Labels};
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use zeroize::Zeroize;
@@ -37,6 +37,12 @@ impl Subscription {
         };
         self.is_active && (self.event_types.is_empty() || self.event_types.iter().any(matches))
     }
+
+    /// The `owner` label of the events that wait for the subscription `id`. It is not the id alone,
+    /// because an import can give an account any id, and deleting that deletes what the id owns.
+    pub fn queue_owner(id: &str) -> String {
+        format!("queue:{id}")
+    }
 }
 
 impl Store {
@@ -56,6 +62,10 @@ impl Stored for Subscription {
 
     fn labels(&self) -> Labels {
         Labels { environment: self.environment.clone(), ..Labels::default() }
+    }
+
+    fn before_delete(subscription: &Saved<Self>, change: &mut Change) {
+        change.delete_owned_by(Self::queue_owner(&subscription.id));
     }
 }
 

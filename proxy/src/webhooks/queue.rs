@@ -83,13 +83,14 @@ impl Webhooks {
     /// Walks the queue of the subscription `id` once.
     async fn work(&self, id: &str) -> Result<()> {
         let (store, mut last) = (&self.engine.store, None);
-        let queue = Filter { owner: Some(id.to_owned()), ..Filter::default() };
+        let owner = Subscription::queue_owner(id);
+        let queue = Filter { owner: Some(owner.clone()), ..Filter::default() };
         loop {
             let page = store.vault.list(Queued::KIND, &queue, last.as_deref(), PAGE).await?;
             let mut change = Change::new();
             let Some(to) = store.get_fresh::<Subscription>(id).await?.filter(|to| to.is_active)
             else {
-                change.delete_owned_by(id);
+                change.delete_owned_by(owner);
                 return store.commit(change).await;
             };
             let outcomes = self.send_due(&to, &page).await;
