@@ -43,14 +43,7 @@ impl Receiver {
     /// Every delivery so far, each with a valid signature.
     fn events(&self) -> Vec<Value> {
         let checked = |seen: &Seen| {
-            let header = |name| seen.header(name).unwrap();
-            let expected = standard_signature(
-                &self.secret,
-                header("webhook-id"),
-                header("webhook-timestamp"),
-                &seen.text(),
-            );
-            assert_eq!(header("webhook-signature"), expected);
+            assert_signed(seen, &self.secret);
             seen.json()
         };
         self.server.seen().iter().map(checked).collect()
@@ -97,6 +90,14 @@ fn standard_signature(secret: &str, id: &str, time: &str, body: &str) -> String 
     format!("v1,{}", BASE64_STANDARD.encode(sha256(key, format!("{id}.{time}.{body}"))))
 }
 
+/// Checks the signature of a delivery to the subscription that has `secret`.
+#[track_caller]
+pub fn assert_signed(seen: &Seen, secret: &str) {
+    let header = |name| seen.header(name).unwrap();
+    let (id, time) = (header("webhook-id"), header("webhook-timestamp"));
+    assert_eq!(header("webhook-signature"), standard_signature(secret, id, time, &seen.text()));
+}
+
 fn now() -> i64 {
     jiff::Timestamp::now().as_second()
 }
@@ -110,7 +111,7 @@ fn on_disk(culvert: &Culvert) -> String {
 }
 
 /// The vault, opened beside the server.
-async fn vault(culvert: &Culvert) -> culvert_vault::Vault {
+pub async fn vault(culvert: &Culvert) -> culvert_vault::Vault {
     let location = culvert_vault::Location::Embedded(culvert.setup.path("data"));
     let key = culvert_vault::Unlock::Key(culvert_vault::MasterKey::parse(MASTER_KEY).unwrap());
     culvert_vault::Vault::open_existing(&location, &key).await.unwrap()
@@ -118,7 +119,6 @@ async fn vault(culvert: &Culvert) -> culvert_vault::Vault {
 
 /// How many account events wait in `vault`.
 async fn waiting(vault: &culvert_vault::Vault) -> u64 {
-    let all = culvert_vault::Filter::default();
-    vault.count("account_event", &all).await.unwrap()
-        + vault.count("queued_event", &all).await.unwrap()
+    let counts = vault.status().await.unwrap().records;
+    ["account_event", "queued_event"].into_iter().filter_map(|kind| counts.get(kind)).sum()
 }
