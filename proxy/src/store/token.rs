@@ -3,24 +3,24 @@
 //! A secret is `<prefix>_<id>_<256 random bits>`. The id finds the record, and the record holds
 //! only a keyed hash of the whole, so a stolen vault yields no token even with its master key.
 
-use std::time::Duration;
-
 use base64::prelude::*;
-use culvert_vault::{Change, Filter, Labels};
+use culvert_vault::{Change, Labels};
 use jiff::Timestamp;
 use secrecy::{ExposeSecret, SecretString};
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use subtle::ConstantTimeEq;
 
 use super::authority::Authority;
-use super::link::Link;
-use super::mcp_url::McpUrl;
 use super::{Saved, Store, Stored};
 use crate::error::Result;
 use crate::random;
 
 /// A record that is reached by showing a secret.
-pub trait Bearer: Stored {
+pub trait Bearer: Serialize + DeserializeOwned {
+    /// Its [`Stored::KIND`].
+    const STORED_AS: &'static str;
+
     /// What its secrets start with, so that scanners can recognize them.
     const PREFIX: &'static str;
 
@@ -79,7 +79,7 @@ impl Store {
     }
 
     /// Whether `authority` has not expired, and every token that it descends from still exists.
-    pub async fn is_alive(&self, authority: &Authority) -> Result<bool> {
+    async fn is_alive(&self, authority: &Authority) -> Result<bool> {
         for ancestor in &authority.ancestors {
             if self.vault.get(ApiToken::KIND, ancestor).await?.is_none() {
                 return Ok(false);
@@ -112,28 +112,6 @@ impl Store {
         }
     }
 
-    /// Deletes bearer records some time after they expire. Never returns.
-    pub async fn forget_expired(&self) {
-        loop {
-            tokio::time::sleep(SWEEP).await;
-            // A store that is down is asked again at the next round.
-            for kind in [ApiToken::KIND, Link::KIND, McpUrl::KIND] {
-                while self.delete_expired(kind).await.unwrap_or(false) {}
-            }
-        }
-    }
-
-    /// Deletes some expired records of `kind`, and says whether there were any.
-    async fn delete_expired(&self, kind: &'static str) -> Result<bool> {
-        let filter =
-            Filter { due_before: Some(Timestamp::now().as_millisecond()), ..Filter::default() };
-        let mut change = Change::new();
-        for record in self.vault.list(kind, &filter, None, 1000).await? {
-            change.delete(kind, &record.id, None);
-        }
-        if change.is_empty() { Ok(false) } else { self.commit(change).await.map(|()| true) }
-    }
-
     /// The keyed hash of `secret`.
     pub fn hash(&self, secret: &str) -> SecretHash {
         SecretHash(BASE64_STANDARD_NO_PAD.encode(self.vault.keyed_hash(secret.as_bytes())))
@@ -147,19 +125,20 @@ impl SecretHash {
     }
 }
 
-impl Stored for ApiToken {
-    const KIND: &'static str = "api_token";
+impl<T: Bearer> Stored for T {
+    const KIND: &'static str = T::STORED_AS;
 
     fn id(&self) -> &str {
-        &self.authority.id
+        &self.authority().id
     }
 
     fn labels(&self) -> Labels {
-        self.authority.labels()
+        self.authority().labels()
     }
 }
 
 impl Bearer for ApiToken {
+    const STORED_AS: &'static str = "api_token";
     const PREFIX: &'static str = "culvert_api";
 
     fn hash(&self) -> &SecretHash {
@@ -184,4 +163,3 @@ impl Stored for OperatorToken {
 }
 
 const OPERATOR_TOKEN: &str = "operator";
-const SWEEP: Duration = Duration::from_secs(600);
