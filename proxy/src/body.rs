@@ -130,6 +130,15 @@ pub fn header_text(headers: &HeaderMap, name: impl header::AsHeaderName) -> Opti
     headers.get(name)?.to_str().ok()
 }
 
+/// Whether `headers` say that their body is a form.
+pub fn is_form(headers: &HeaderMap) -> bool {
+    let media_type = header_text(headers, header::CONTENT_TYPE).and_then(|it| it.split(';').next());
+    media_type.is_some_and(|it| it.trim().as_bytes().eq_ignore_ascii_case(FORM.as_bytes()))
+}
+
+/// The content type of a form.
+pub const FORM: HeaderValue = HeaderValue::from_static("application/x-www-form-urlencoded");
+
 /// The content type of JSON.
 pub const JSON: HeaderValue = HeaderValue::from_static("application/json");
 

@@ -30,6 +30,7 @@ pub mod error;
 pub mod random;
 pub mod records;
 pub mod sync;
+pub mod time;
 pub mod wipe;
 pub mod wire;
 

@@ -229,7 +229,7 @@ async fn an_export_moves_accounts_with_their_ids_apps_and_overrides() {
     run(export("age1nonsense"), "").await.fails("age public key");
     run(export(&identity.to_public().to_string()), "").await.ok();
     run(export(&identity.to_public().to_string()), "").await.fails("exists already");
-    assert!(old.get("/audit-event").await.text().contains("vault.export"));
+    assert!(old.get("/audit-event").await.text().contains("vault.exported"));
     let file = std::fs::read(&path).unwrap();
     assert!(!String::from_utf8_lossy(&file).contains("canary"));
 

@@ -36,7 +36,7 @@ async fn a_hundred_kills_lose_no_acknowledged_write() {
             culvert.setup.command(&["vault", "rotate"]).stdout(Stdio::null()).spawn().unwrap();
         let moment = async {
             let before = (acknowledged.borrow().counter, acknowledged.borrow().token);
-            while events(&culvert.setup, "vault.rotate") < round
+            while events(&culvert.setup, "vault.rotated") < round
                 || acknowledged.borrow().counter == before.0
                 || acknowledged.borrow().token == before.1
             {
@@ -64,7 +64,7 @@ async fn a_hundred_kills_lose_no_acknowledged_write() {
         assert!(counter >= Some(known.counter) && token >= known.token, "round {round}");
     }
 
-    assert!(events(&culvert.setup, "vault.drop_keys") < 100, "no rotation was cut short");
+    assert!(events(&culvert.setup, "vault.keys_dropped") < 100, "no rotation was cut short");
     run(culvert.setup.command(&["vault", "rotate"]), "").await.ok();
     let status = run(culvert.setup.command(&["vault", "status", "--json"]), "").await.json();
     assert_eq!(

@@ -6,7 +6,7 @@ use std::time::Instant;
 use crate::error::{Error, Result};
 use crate::keys::Opened;
 use crate::record::{Record, storable};
-use crate::store::{Row, Statement};
+use crate::store::Statement;
 use crate::vault::Vault;
 
 impl Vault {
@@ -71,15 +71,6 @@ impl Vault {
         .await
     }
 
-    /// Counts the records that [`Self::list`] would find.
-    pub async fn count(&self, kind: &'static str, filter: &Filter) -> Result<u64> {
-        if !filter.can_match() {
-            return Ok(0);
-        }
-        let count = Statement::new("SELECT count(*) FROM culvert_records WHERE");
-        Row::scalar(self.0.store.read(filter.narrow(count, kind)).await?)
-    }
-
     /// Reads records and finds each one's key.
     async fn read_records(&self, select: impl Fn() -> Statement) -> Result<Vec<Arc<Record>>> {
         let mut ring = self.ring();
@@ -100,7 +91,7 @@ impl Vault {
     }
 }
 
-/// Which records to list or count. Each member that is set must equal the label of that name.
+/// Which records to list. Each member that is set must equal the label of that name.
 #[derive(Clone, Debug, Default)]
 #[allow(missing_docs, reason = "the members are those of `Labels`")]
 pub struct Filter {

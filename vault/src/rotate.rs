@@ -49,7 +49,7 @@ impl Vault {
         actor: &str,
         mut progress: impl FnMut(Progress),
     ) -> Result<Rotation> {
-        let ring = self.change_ring(actor, "vault.rotate", Ring::with_new_data_key).await?;
+        let ring = self.change_ring(actor, "vault.rotated", Ring::with_new_data_key).await?;
         let key_version = ring.current().0;
         let mut rotation = Rotation { key_version, ..Rotation::default() };
         let total = self.records_by_key().await?.range(..key_version).map(|(_, n)| n).sum();
@@ -70,7 +70,7 @@ impl Vault {
         let unused = |version: &u32| *version < key_version && !used.contains_key(version);
         rotation.dropped_keys = ring.versions().filter(unused).collect();
         let drop_keys = |ring: &Ring| ring.without_data_keys(&rotation.dropped_keys);
-        self.change_ring(actor, "vault.drop_keys", drop_keys).await?;
+        self.change_ring(actor, "vault.keys_dropped", drop_keys).await?;
         Ok(rotation)
     }
 
@@ -80,7 +80,7 @@ impl Vault {
     /// still yields the root key: if both may have leaked, use [`Self::rekey_root`].
     pub async fn rekey(&self, new: &Unlock, actor: &str) -> Result<()> {
         let wrapping = WrappingKey::fresh(new).await?;
-        self.change_ring(actor, "vault.rekey", |ring| ring.with_master(&wrapping)).await.map(drop)
+        self.change_ring(actor, "vault.rekeyed", |ring| ring.with_master(&wrapping)).await.map(drop)
     }
 
     /// Like [`Self::rekey`], and replaces the root key too. Follow it with [`Self::rotate`].
@@ -90,7 +90,7 @@ impl Vault {
     pub async fn rekey_root(&self, new: &Unlock, actor: &str) -> Result<()> {
         let wrapping = WrappingKey::fresh(new).await?;
         let replace_root = |ring: &Ring| ring.with_master_and_new_root(&wrapping);
-        self.change_ring(actor, "vault.rekey_root", replace_root).await.map(drop)
+        self.change_ring(actor, "vault.root_replaced", replace_root).await.map(drop)
     }
 
     async fn change_ring(

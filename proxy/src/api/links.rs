@@ -15,12 +15,12 @@ use utoipa_axum::routes;
 use super::extract::{Admin, InEnvironment, Input, Params, Path};
 use super::listing::Deleted;
 use super::{App, connect, writing};
-use crate::credentials::token::after;
 use crate::error::{Code, Error, Result};
 use crate::random;
 use crate::store::authority::{Authority, Role};
 use crate::store::link::{Link, Stage};
 use crate::store::{Saved, Store};
+use crate::time::after;
 
 pub fn routes() -> OpenApiRouter<App> {
     OpenApiRouter::new().routes(routes!(create_link)).routes(routes!(revoke_link))

@@ -15,12 +15,12 @@ use utoipa_axum::routes;
 use super::extract::{Admin, EnvironmentFilter, InEnvironment, Input, Params, Path};
 use super::listing::{Deleted, List, Paging};
 use super::{App, writing};
-use crate::credentials::token::after;
 use crate::error::{Code, Result};
 use crate::random;
 use crate::store::authority::{Authority, Role, Scope};
 use crate::store::token::ApiToken;
 use crate::store::{Saved, Store, Stored, check_label};
+use crate::time::after;
 
 pub fn routes() -> OpenApiRouter<App> {
     OpenApiRouter::new()

@@ -24,7 +24,9 @@ pub fn check_filters(
     if let Some(read) = &unified.parameters {
         let known: Vec<&str> = read.iter().chain(placed).map(String::as_str).collect();
         if let Some(name) = query.keys().find(|name| !known.contains(&name.as_str())) {
-            return Err(unsupported(name, suggest(name, known)));
+            let advice =
+                if known.is_empty() { "it has no filters".into() } else { suggest(name, known) };
+            return Err(unsupported(name, advice));
         }
     }
     // Only the schema can tell which operators of a filter the mapping reads.

@@ -7,9 +7,9 @@ use serde_json::json;
 
 use super::client::Client;
 use super::terminal::{Column, Output, print, print_json};
-use crate::credentials::token::{after, moment};
 use crate::limits;
 use crate::store::authority::Role;
+use crate::time::{after, moment};
 
 #[derive(clap::Subcommand)]
 pub enum Tokens {

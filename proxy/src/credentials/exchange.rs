@@ -17,10 +17,11 @@ use zeroize::Zeroizing;
 use super::attach::{approve, base_target, basic, set_secret_header};
 use super::token::{self, Token};
 use super::{Credentials, jwt};
-use crate::body::{JSON, header_text};
+use crate::body::{JSON, header_text, is_form};
 use crate::error::{Code, Error, Result};
 use crate::records::{self, Format, Source};
 use crate::store::account::{Account, Context};
+use crate::time;
 use crate::upstream::draft::{Content, Draft};
 use crate::upstream::{Request, Response, Target};
 use crate::wire::{query, rate_limit};
@@ -100,14 +101,14 @@ impl Issued {
         }
         // Some servers say 0 of a token that does not expire.
         let life = find(reply, &source.expires_in_path)
-            .and_then(token::seconds)
+            .and_then(time::seconds)
             .filter(|life| !life.is_zero());
         let stated = life
-            .map(|life| token::after(asked_at, life))
-            .or_else(|| token::moment(reply.get("expires_at")?));
+            .map(|life| time::after(asked_at, life))
+            .or_else(|| time::moment(reply.get("expires_at")?));
         let expires_at = stated
             .filter(|end| *end > asked_at)
-            .or(source.default_lifetime.map(|life| token::after(asked_at, life)));
+            .or(source.default_lifetime.map(|life| time::after(asked_at, life)));
         token.extend(expires_at.map(|end| ("expires_at".to_owned(), end.to_string().into())));
         token.insert("obtained_at".into(), asked_at.to_string().into());
         let kept = source.keep.iter().filter_map(|(name, path)| {
@@ -217,12 +218,10 @@ async fn read_reply(response: &mut Response) -> Result<Map<String, Value>> {
         content_type,
         content_encoding: header_text(&response.headers, header::CONTENT_ENCODING),
     };
-    let is_form =
-        content_type.is_some_and(|kind| kind.starts_with("application/x-www-form-urlencoded"));
     let json = records::document(body.clone(), source, limits);
     Ok(match json.and_then(|json| records::to_value(&json)) {
         Ok(Value::Object(members)) => members,
-        _ if is_form => {
+        _ if is_form(&response.headers) => {
             query::nest(query::pairs(&String::from_utf8_lossy(&body))).unwrap_or_default()
         }
         _ => Map::new(),

@@ -20,6 +20,7 @@ use crate::store::DEFAULT_ENVIRONMENT;
 use crate::store::account::{Account, Context, Status};
 use crate::store::authority::Scope;
 use crate::store::oauth_app::OauthApp;
+use crate::time;
 use crate::upstream::{Request, Target};
 
 /// An account in `scope`, not yet checked. Without `method`, the context must make the way plain.
@@ -286,7 +287,7 @@ fn take_token(auth: &Auth, context: &mut Context) -> Result<Option<Context>> {
         return Err(unreadable(name, "text"));
     }
     let moment = |name: &str, value: &Value| {
-        token::moment(value)
+        time::moment(value)
             .ok_or_else(|| unreadable(name, "ISO 8601, or epoch seconds or milliseconds"))
     };
     let now = Timestamp::now();
@@ -296,9 +297,9 @@ fn take_token(auth: &Auth, context: &mut Context) -> Result<Option<Context>> {
     let expires_at = match (members.shift_remove("expires_at"), members.shift_remove("expires_in"))
     {
         (Some(at), _) => Some(moment("expires_at", &at)?),
-        (None, Some(life)) => Some(token::after(
+        (None, Some(life)) => Some(time::after(
             issued_at.unwrap_or(now),
-            token::seconds(&life).ok_or_else(|| unreadable("expires_in", "a number of seconds"))?,
+            time::seconds(&life).ok_or_else(|| unreadable("expires_in", "a number of seconds"))?,
         )),
         (None, None) => None,
     };

@@ -3,12 +3,11 @@
 use base64::prelude::*;
 use culvert_config::auth::Oauth1;
 use culvert_config::template::{Place, Template, Values, encode_component};
-use http::header;
 use jiff::Timestamp;
 use ring::hmac;
 use zeroize::Zeroizing;
 
-use crate::body::{Body, header_text};
+use crate::body::{Body, is_form};
 use crate::error::{Error, Result};
 use crate::upstream::Request;
 use crate::wire::query;
@@ -52,10 +51,8 @@ pub fn sign(keys: &Oauth1, values: Values, request: &Request) -> Result<String> 
 }
 
 fn base_string(request: &Request, protocol: &[(&str, String)]) -> Result<String> {
-    let is_form = header_text(&request.headers, header::CONTENT_TYPE)
-        .is_some_and(|kind| kind.starts_with("application/x-www-form-urlencoded"));
     let form = match &request.body {
-        _ if !is_form => "".into(),
+        _ if !is_form(&request.headers) => "".into(),
         Body::Whole(bytes) => String::from_utf8_lossy(bytes),
         Body::Stream { .. } => {
             return Err(Error::invalid(

@@ -15,11 +15,12 @@ use tokio::time::{sleep, timeout};
 
 use super::Credentials;
 use super::exchange::{Failure, Issued, STATIC};
-use super::token::{Token, after, between, is_consented};
+use super::token::{Token, is_consented};
 use crate::error::{Code, Error, Result};
 use crate::log::{Entry, Level};
 use crate::store::account::{Account, Backoff, Status, no_account};
 use crate::store::{SYSTEM, Saved};
+use crate::time::{after, between};
 
 /// Why a token is renewed.
 #[derive(Clone)]

@@ -179,6 +179,24 @@ impl Store {
     }
 }
 
+impl Authority {
+    /// Whether the caller sees `account`.
+    pub fn sees(&self, account: &Account) -> bool {
+        self.scope.holds(Some(&account.environment), account.tenant.as_ref(), Some(&account.id))
+    }
+}
+
+impl Scope {
+    /// The scope of one account.
+    pub fn of(account: &Account) -> Self {
+        Self {
+            environment: Some(account.environment.clone()),
+            tenant: account.tenant.clone(),
+            account: Some(account.id.clone()),
+        }
+    }
+}
+
 impl Stored for Account {
     const KIND: &'static str = "account";
 

@@ -6,7 +6,6 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::account::Account;
 use super::{DEFAULT_ENVIRONMENT, check_label};
 use crate::error::{Code, Error, Result};
 
@@ -84,11 +83,6 @@ impl Authority {
         }
     }
 
-    /// Whether the caller sees `account`.
-    pub fn sees(&self, account: &Account) -> bool {
-        self.scope.holds(Some(&account.environment), account.tenant.as_ref(), Some(&account.id))
-    }
-
     /// Whether all that `other` sees is within what the caller sees.
     pub fn covers(&self, other: &Scope) -> bool {
         self.scope.holds(other.environment.as_ref(), other.tenant.as_ref(), other.account.as_ref())
@@ -163,22 +157,13 @@ impl Authority {
 }
 
 impl Scope {
-    /// The scope of one account.
-    pub fn of(account: &Account) -> Self {
-        Self {
-            environment: Some(account.environment.clone()),
-            tenant: account.tenant.clone(),
-            account: Some(account.id.clone()),
-        }
-    }
-
     /// The filter that finds records of this environment and tenant, and owned by this account.
     pub fn filter(&self) -> Filter {
         let Self { environment, tenant, account } = self.clone();
         Filter { environment, tenant, owner: account, ..Filter::default() }
     }
 
-    fn holds(
+    pub(super) fn holds(
         &self,
         environment: Option<&String>,
         tenant: Option<&String>,

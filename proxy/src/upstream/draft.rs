@@ -9,7 +9,7 @@ use http::{HeaderMap, HeaderValue, Method, header};
 use serde_json::{Map, Value, json};
 
 use super::{Request, Target};
-use crate::body::{Body, JSON, to_json};
+use crate::body::{Body, FORM, JSON, to_json};
 use crate::error::{Code, Error, Result};
 use crate::records::write;
 use crate::wire::query;
@@ -100,7 +100,7 @@ impl Draft {
         let Self { method, target, mut headers, content, format } = self;
         let mut content_type = match format {
             BodyFormat::Json => JSON,
-            BodyFormat::Form => HeaderValue::from_static("application/x-www-form-urlencoded"),
+            BodyFormat::Form => FORM,
             BodyFormat::Xml => HeaderValue::from_static("application/xml"),
             BodyFormat::Text | BodyFormat::Multipart => HeaderValue::from_static("text/plain"),
         };

@@ -18,12 +18,12 @@ use tokio::time::sleep;
 
 use super::Webhooks;
 use super::deliver::{AT_ONCE, Envelope, Outgoing};
-use crate::credentials::token::after;
 use crate::error::Result;
 use crate::log::{Entry, Level};
 use crate::store::account_event::{AccountEvent, Queued};
 use crate::store::subscription::Subscription;
 use crate::store::{Saved, Stored};
+use crate::time::after;
 
 impl Webhooks {
     /// Delivers account events. Never returns.

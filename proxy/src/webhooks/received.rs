@@ -5,7 +5,7 @@ use culvert_config::expression::Scope;
 use http::{HeaderMap, HeaderName, Method, header};
 use serde_json::{Map, Value};
 
-use crate::body::header_text;
+use crate::body::{header_text, is_form};
 use crate::call::{Payload, Query};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
@@ -54,11 +54,8 @@ impl Received {
             }
             Payload::Other(bytes, _) => {
                 let text = String::from_utf8_lossy(&bytes);
-                let is_form =
-                    content_type.is_some_and(|kind| kind.to_ascii_lowercase().starts_with(FORM));
-                return Ok(
-                    scope.with("body", &if is_form { parameters(&text)? } else { text.into() })
-                );
+                let body = if is_form(&self.headers) { parameters(&text)? } else { text.into() };
+                return Ok(scope.with("body", &body));
             }
         };
         Ok(scope.with_json("body", &json)?)
@@ -86,5 +83,3 @@ pub fn items_of(value: Option<Value>) -> Vec<Value> {
 fn parameters(encoded: &str) -> Result<Value> {
     Ok(Query::parse(encoded)?.values().clone().into())
 }
-
-const FORM: &str = "application/x-www-form-urlencoded";

@@ -20,9 +20,9 @@ use super::received::{Received, items_of, text_of};
 use super::standard;
 use crate::body::header_text;
 use crate::call::Evaluator;
-use crate::credentials::token::moment;
 use crate::limits::Limits;
 use crate::store::account::Context;
+use crate::time::moment;
 
 /// One request, about to be checked.
 pub struct Check<'a> {

@@ -125,9 +125,8 @@ async fn lists_filter_by_each_label(rig: Rig) {
         all,
     ] {
         assert_eq!(ids(&vault, &filter, Some(""), 10).await, ["a"], "{filter:?}");
-        assert_eq!(vault.count(KIND, &filter).await, Ok(1), "{filter:?}");
     }
-    assert_eq!(vault.count(KIND, &Filter::default()).await, Ok(2));
+    assert_eq!(ids(&vault, &Filter::default(), None, 10).await.len(), 2);
 }
 
 async fn thousands_of_records_page_in_byte_order(rig: Rig) {
@@ -159,7 +158,7 @@ async fn ids_that_cannot_be_stored_are_refused_and_never_found(rig: Rig) {
             assert!(matches!(outcome, Err(Error::Invalid(_))));
         }
         assert_eq!(body(&vault, &text).await, None);
-        assert_eq!(vault.count(KIND, &Filter { tenant, ..Filter::default() }).await, Ok(0));
+        assert!(ids(&vault, &Filter { tenant, ..Filter::default() }, None, 10).await.is_empty());
         assert!(ids(&vault, &Filter::default(), Some(&text), 10).await.is_empty());
     }
 }

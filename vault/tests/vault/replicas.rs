@@ -37,7 +37,7 @@ async fn postgres_outage_spares_cached_records_and_ends_without_a_restart() {
     assert_eq!(body(&vault, "unknown").await, None);
     assert_eq!(vault.get(KIND, "r1").await.err(), down);
     assert_eq!(vault.get_fresh(KIND, "r0").await.err(), down);
-    assert_eq!(vault.count(KIND, &Filter::default()).await.err(), down);
+    assert_eq!(vault.list(KIND, &Filter::default(), None, 1).await.err(), down);
     assert_eq!(update(&vault, "r1", 1, "").await.err(), down);
     assert_eq!(vault.lock("new").await.err(), down);
 

@@ -12,8 +12,8 @@ use zeroize::Zeroizing;
 
 use crate::api::App;
 use crate::body::to_json;
-use crate::credentials::token::after;
 use crate::error::{Error, Result};
+use crate::time::after;
 
 /// The cookie of one purpose and subject. Each subject has its own, so two tabs do not collide.
 pub struct Cookie<'a> {

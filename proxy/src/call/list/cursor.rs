@@ -30,8 +30,8 @@ pub struct State {
     #[serde(rename = "b", default, skip_serializing_if = "Value::is_null")]
     body: Value,
     /// The account's origin. A link from before a change of host must not lead the new credential to the old one.
-    #[serde(rename = "o", default)]
-    origin: Option<String>,
+    #[serde(rename = "o")]
+    origin: String,
     #[serde(rename = "p")]
     pub(super) position: Position,
 }
@@ -58,7 +58,7 @@ impl Connected {
             &call.id,
         ));
         let mut state = State {
-            origin: Some(self.base_target()?.origin().to_owned()),
+            origin: self.base_target()?.origin().to_owned(),
             query: call.query.clone(),
             body: call.payload.value()?,
             position: Position::default(),
@@ -66,7 +66,7 @@ impl Connected {
         if let Some(cursor) = cursor {
             let first = (cursor.as_str())
                 .and_then(|cursor| State::open(&self.engine.store.vault, &binding, cursor))
-                .filter(|first| first.origin.is_none() || first.origin == state.origin)
+                .filter(|first| first.origin == state.origin)
                 .ok_or_else(|| Code::InvalidCursor.error(FOREIGN))?;
             if !state.query.is_within(&first.query)
                 || !(state.body.is_null()

@@ -55,7 +55,7 @@ impl Export {
         let mut change = Change::new();
         change.audit(AuditEntry {
             actor: ACTOR.to_owned(),
-            action: "vault.export".to_owned(),
+            action: "vault.exported".to_owned(),
             subject: "vault".to_owned(),
             ..AuditEntry::default()
         });
