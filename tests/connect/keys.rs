@@ -171,6 +171,25 @@ webhook:
 }
 
 #[tokio::test]
+async fn a_claim_that_the_health_call_tests_is_asked_for() {
+    let provider = Provider::start(|seen| {
+        Mock::json(json!({})).status(if seen.path().ends_with("/mine") { 200 } else { 403 })
+    });
+    let rest = "
+fields: {portal: {}}
+health: {path: '/portals/{{portal}}'}
+webhook:
+  verify: {type: bearer, token: '{{hook_secret}}'}
+  events: body
+  account: {value: body.portal, field: portal}";
+    let culvert = Culvert::builder().integration(acme(&provider, rest)).start();
+    let mut browser = Browser::for_tenant(&culvert).await;
+    problem(&browser.enter("bearer", json!({"api_key": "good", "portal": "theirs"})).await);
+    browser.enter("bearer", json!({"api_key": "good", "portal": "mine"})).await.expect(200);
+    assert_eq!(accounts(&culvert).await[0]["context"]["portal"], "mine");
+}
+
+#[tokio::test]
 async fn a_new_key_leaves_the_client_secret_that_verifies_webhooks() {
     let provider = Provider::answering(json!({}));
     let rest = "webhook: {verify: {type: bearer, token: '{{client_secret}}'}, events: '[]'}";

@@ -3,9 +3,12 @@
 
 use std::sync::Arc;
 
+use std::sync::Arc;
+
 use culvert_config::Integration;
 use culvert_config::auth::{Auth, Authorize, Client, ClientAuth, Grant, Scheme};
 use culvert_config::integration::is_client_field;
+use culvert_config::resource::Method;
 use culvert_config::template::{Template, Variable};
 use serde::Serialize;
 use serde_json::Value;
@@ -213,7 +216,13 @@ impl Way<'_> {
             *required || is_read(name) || !integration.secrets.includes(name)
         });
         // A claim is taken only where the health call can put it to the test.
-        wanted.retain(|name, _| is_read(name) || integration.claim_field() != Some(*name));
+        let is_tested = |name: &str| {
+            let reads =
+                |call: &Arc<Method>| call.request.variables().iter().any(|it| it.root() == name);
+            is_read(name)
+                || (!integration.health.is_empty() && integration.health.iter().all(reads))
+        };
+        wanted.retain(|name, _| integration.claim_field() != Some(*name) || is_tested(name));
         wanted.retain(|name, _| !self.is_supplied(name));
         wanted.into_iter().map(|(name, required)| self.question(name, required)).collect()
     }
