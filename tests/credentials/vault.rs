@@ -161,3 +161,11 @@ async fn no_version_of_a_deleted_accounts_ciphertext_stays_in_the_files() {
     account.manage("DELETE", "").await.expect(200);
     assert_eq!(pieces_left(), 0);
 }
+
+#[tokio::test]
+async fn a_directory_on_the_command_line_is_not_passed_over_for_a_database() {
+    for variable in ["CULVERT_DATABASE", "CULVERT_DATABASE_FILE"] {
+        let setup = Culvert::builder().env(variable, "postgres://127.0.0.1:1/none");
+        vault(&setup, &["rotate", "--data", "copy"]).await.fails("give only one");
+    }
+}

@@ -1,9 +1,11 @@
 //! Gathers settings from flags, then variables, then the `--config` file, then defaults.
 
+use std::env;
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::builder::BoolishValueParser;
+use clap::parser::ValueSource;
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, Parser};
 use culvert_config::node::{Node, Parsed};
 use culvert_config::source;
@@ -34,7 +36,26 @@ pub(super) fn parse<A: Parser>() -> Result<A> {
         };
         matches = on_settings(command, &with_file).get_matches();
     }
+    if let Some(command) = matches.subcommand_matches("vault") {
+        check_one_vault(command)?;
+    }
     Ok(A::from_arg_matches(&matches)?)
+}
+
+/// A database comes before a directory. But whoever types `--data` means that vault, and a command
+/// such as `rekey` must not reach for the one that a forgotten variable names.
+fn check_one_vault(matches: &ArgMatches) -> Result<()> {
+    if let Some((_, inner)) = matches.subcommand() {
+        return check_one_vault(inner);
+    }
+    let source = |id| matches.try_contains_id(id).ok().and_then(|_| matches.value_source(id));
+    let has_database =
+        source("database").is_some() || env::var_os("CULVERT_DATABASE_FILE").is_some();
+    ensure!(
+        !has_database || source("data") != Some(ValueSource::CommandLine),
+        "--data names one vault, and --database, CULVERT_DATABASE or --config another; give only one"
+    );
+    Ok(())
 }
 
 /// The settings of a server that is given these flags and nothing else.
