@@ -91,6 +91,19 @@ async fn the_callers_token_and_cookies_stay_here_and_other_headers_go_on() {
 }
 
 #[tokio::test]
+async fn a_files_header_sees_no_secret_inside_the_context() {
+    let provider = Provider::answering(json!([]));
+    let file = acme(&provider, &format!("headers: {{x-site: '{{{{site:json}}}}'}}{ITEMS}"));
+    let culvert = Culvert::builder().integration(file).start();
+    let context = json!({"api_key": API_KEY, "site": {"name": "north", "password": "hidden"}});
+    let account = culvert.account("acme", context).await;
+    for path in ["/raw/items", "/proxy/items"] {
+        account.get(path).await.expect(200);
+        assert_eq!(provider.last().header("x-site"), Some(r#"{"name":"north"}"#), "{path}");
+    }
+}
+
+#[tokio::test]
 async fn an_id_or_a_raw_path_cannot_leave_its_place() {
     let provider = Provider::answering(json!({}));
     let (_culvert, account) = connect(&provider, ITEMS).await;

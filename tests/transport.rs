@@ -151,6 +151,33 @@ async fn both_versions_of_http_work_over_tls_on_either_side() {
 }
 
 #[tokio::test]
+async fn replies_of_any_size_and_framing_pass_whole_one_after_another() {
+    let body = |size: usize| Bytes::from_iter((0..size).map(|at| (at % 251) as u8));
+    for tls in [None, Some(tls::acceptor_speaking(&["127.0.0.1"], &["http/1.1"]))] {
+        let provider = Provider::serve(tls, async move |seen| {
+            let body = body(seen.number("size").unwrap());
+            match seen.number("chunk").unwrap() {
+                0 => Mock::bytes("image/png", body),
+                size => Mock::chunks(
+                    "image/png",
+                    body.chunks(size).map(|it| body.slice_ref(it)).collect(),
+                ),
+            }
+        });
+        let culvert =
+            Culvert::builder().trusting_test_ca().integration(acme(&provider, "")).start();
+        let account = culvert.account("acme", json!({"api_key": API_KEY})).await;
+        // Around the sizes of the buffers, and of a TLS record.
+        for size in [0, 1, 3950, 4096, 16_385, 61_440, 61_441, 122_879, 122_880, 1_000_003] {
+            for chunk in [0, 1000, 70_000] {
+                let reply = account.get(&format!("/raw/file?size={size}&chunk={chunk}")).await;
+                assert!(reply.status == 200 && reply.body == body(size), "{size} by {chunk}");
+            }
+        }
+    }
+}
+
+#[tokio::test]
 async fn a_chunked_upload_is_asked_for_only_once_it_is_wanted() {
     let provider = Provider::start(|seen| Mock::json(seen.text()));
     let (culvert, account) = connect(&provider, "").await;

@@ -93,6 +93,23 @@ async fn one_that_sends_less_than_it_promised() {
 }
 
 #[tokio::test]
+async fn one_whose_chunks_are_not_chunks() {
+    let provider =
+        Provider::writing(format!("{OK}transfer-encoding: chunked\r\n\r\n1\r\n[]\r\n0\r\n\r\n"));
+    fails_everywhere(&provider, &[], 502, "upstream_malformed").await;
+}
+
+#[tokio::test]
+async fn one_whose_unframed_reply_ends_in_a_reset() {
+    let provider = Provider::sockets(async |mut tcp| {
+        read_head(&mut tcp).await;
+        tcp.write_all(format!("{OK}\r\n[]").as_bytes()).await.unwrap();
+        socket2::SockRef::from(&tcp).set_linger(Some(Duration::ZERO)).unwrap();
+    });
+    fails_after_its_head(&provider, &[], 502, "upstream_unreachable").await;
+}
+
+#[tokio::test]
 async fn one_that_gives_two_lengths() {
     let provider =
         Provider::writing(format!("{OK}content-length: 2\r\ncontent-length: 3\r\n\r\n[] "));
