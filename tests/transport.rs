@@ -152,9 +152,11 @@ async fn both_versions_of_http_work_over_tls_on_either_side() {
 
 #[tokio::test]
 async fn replies_of_any_size_and_framing_pass_whole_one_after_another() {
-    let body = |size: usize| Bytes::from_iter((0..size).map(|at| (at % 251) as u8));
+    fn body(size: usize) -> Bytes {
+        (0..size).map(|at| (at % 251) as u8).collect()
+    }
     for tls in [None, Some(tls::acceptor_speaking(&["127.0.0.1"], &["http/1.1"]))] {
-        let provider = Provider::serve(tls, async move |seen| {
+        let provider = Provider::serve(tls, async |seen| {
             let body = body(seen.number("size").unwrap());
             match seen.number("chunk").unwrap() {
                 0 => Mock::bytes("image/png", body),

@@ -9,7 +9,7 @@ use rand::Rng;
 use serde_json::{Map, Value};
 
 use crate::store::account::Context;
-use crate::time::{after, between, moment};
+use crate::time::{after, between};
 
 /// A view of the token.
 pub struct Token<'a> {

@@ -3,8 +3,6 @@
 
 use std::sync::Arc;
 
-use std::sync::Arc;
-
 use culvert_config::Integration;
 use culvert_config::auth::{Auth, Authorize, Client, ClientAuth, Grant, Scheme};
 use culvert_config::integration::is_client_field;

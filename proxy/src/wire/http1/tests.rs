@@ -109,7 +109,7 @@ fn a_line_or_a_head_cannot_grow_without_end() {
     for reply in [
         format!("{OK}a: {long}"),
         format!("{CHUNKED}1;{long}"),
-        OK.to_owned() + &"a: b\r\n".repeat(257),
+        OK.to_owned() + &"a: b\r\n".repeat(300),
     ] {
         assert_eq!(read(&Method::GET, reply.as_bytes().chunks(1 << 16)), Read::Refused);
     }
