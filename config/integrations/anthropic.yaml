@@ -82,7 +82,7 @@ resources:
       description: Archive a workspace, which revokes its API keys and cannot be undone.
       body_schema: &by_id {type: object, required: [id], properties: {id: {type: string}}}
 
-  workspace-members:
+  workspace_members:
     description: A member's id is their user id.
     tags: [admin, governance]
     list:
@@ -118,7 +118,7 @@ resources:
       description: Remove a member from a workspace.
       query_schema: *of_workspace
 
-  api-keys:
+  api_keys:
     tags: [admin, governance]
     list:
       path: /organizations/api_keys
@@ -137,7 +137,7 @@ resources:
       description: Rename, disable or archive an API key.
       body_schema: {type: object, properties: {name: {type: string}, status: *key_status}}
 
-  usage-reports:
+  usage_reports:
     tags: [admin, reports]
     list:
       path: /organizations/usage_report/messages
@@ -162,7 +162,7 @@ resources:
           bucket_width: {type: string, enum: [1d, 1h, 1m]}
           group_by: {type: array, items: {type: string}, description: "Such as model, workspace_id or api_key_id."}
 
-  cost-reports:
+  cost_reports:
     tags: [admin, reports]
     list:
       path: /organizations/cost_report
@@ -221,7 +221,7 @@ resources:
       description: Cancel a batch that is still running.
       body_schema: *by_id
 
-  batch-results:
+  batch_results:
     tags: [inference]
     list:
       path: /messages/batches/{{query.batch_id}}/results

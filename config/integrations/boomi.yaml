@@ -101,6 +101,6 @@ resources:
     list: {<<: *query, path: /Process/query, description: List integration processes.}
     get: {path: "/Process/{{id}}", description: Get a process.}
 
-  execution-records:
+  execution_records:
     tags: [integration]
     list: {<<: *query, path: /ExecutionRecord/query, description: List runs of processes and how each ended.}

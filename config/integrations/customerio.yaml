@@ -65,7 +65,7 @@ resources:
     list: {path: /segments, response_path: segments, pagination: none, description: List segments.}
     get: {path: "/segments/{{id}}", response_path: segment, description: Get a segment.}
 
-  segment-members:
+  segment_members:
     tags: [people]
     list:
       path: /segments/{{query.segment_id}}/membership

@@ -88,7 +88,7 @@ resources:
       query_schema: *of_issue
       body_schema: {type: object, required: [body], properties: {body: *markdown}}
 
-  issue-search:
+  issue_search:
     tags: [issues]
     list:
       path: /search/issues
@@ -108,7 +108,7 @@ resources:
       description: List a repository's labels.
       query_schema: *of_repository
 
-  pull-requests:
+  pull_requests:
     tags: [code]
     list:
       path: /repos/{{query.owner}}/{{query.repo}}/pulls
@@ -128,7 +128,7 @@ resources:
       query_schema: {type: object, required: [owner], properties: {owner: {type: string}}}
     find: {path: "/repos/{{query.owner}}/{{query.repo}}", query_schema: *of_repository}
 
-  org-repos:
+  org_repos:
     tags: [code]
     list:
       path: /orgs/{{query.org}}/repos
@@ -248,7 +248,7 @@ unified:
 
     collections:
       list:
-        resource: [{resource: org-repos, query_param: workspace_id}, {resource: repos}]
+        resource: [{resource: org_repos, query_param: workspace_id}, {resource: repos}]
         query_schema: *in_workspace
         query_mapping: {org: query.workspace_id}
         response_mapping: &collection

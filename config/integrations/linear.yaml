@@ -89,7 +89,7 @@ resources:
           title: {type: string}
           description: &markdown {type: string, description: Markdown.}
           priority: {type: integer, description: "0 is none, 1 urgent, 2 high, 3 medium and 4 low."}
-          stateId: {type: string, description: From workflow-states.}
+          stateId: {type: string, description: From workflow_states.}
           assigneeId: {type: string}
           projectId: {type: string}
           labelIds: {type: array, items: {type: string}}
@@ -143,7 +143,7 @@ resources:
       description: Comment on an issue.
       body_schema: {type: object, required: [issueId, body], properties: {issueId: {type: string}, body: *markdown}}
 
-  workflow-states:
+  workflow_states:
     tags: [issues]
     list:
       path: /graphql
@@ -290,7 +290,7 @@ unified:
       create:
         resource: issues
         before:
-          - &states {name: states, run_if: $exists(body.status), request: {resource: workflow-states}}
+          - &states {name: states, run_if: $exists(body.status), request: {resource: workflow_states}}
           - &labels {name: labels, run_if: body.tags, request: {resource: labels}}
           - {name: team, expression: body.collection_id}
         request_body_mapping:

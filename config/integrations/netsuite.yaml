@@ -126,7 +126,7 @@ resources:
       body_schema: *party
     update: {method: PATCH, path: "/record/v1/customer/{{id}}", description: Change a customer., body_schema: *party}
 
-  purchase-orders:
+  purchase_orders:
     tags: [purchasing]
     list:
       <<: *rows
@@ -147,7 +147,7 @@ resources:
           item: {type: object, description: 'The lines, as {"items": [{"item": {"id": "7"}, "quantity": 2}]}.'}
     update: {method: PATCH, path: "/record/v1/purchaseOrder/{{id}}", description: Change a purchase order., body_schema: *transaction}
 
-  vendor-bills:
+  vendor_bills:
     tags: [purchasing]
     list:
       <<: *rows
@@ -280,10 +280,9 @@ unified:
         method: first
         query_mapping:
           where: '$convertQueryToSql({"type": "PurchOrd", "id": id}, {"type": "type", "id": {"type": "number"}}, "doubled")'
-        after: [{name: record, request: {resource: purchase-orders, id: id}}]
+        after: [{name: record, request: {resource: purchase_orders, id: id}}]
         response_mapping: *order
       create:
-        resource: purchase-orders
         # Unconfirmed: that NetSuite takes amounts as text, which keeps their digits.
         request_body_mapping: &new_transaction >-
           $merge([body.custom_fields, {"entity": {"id": [body.supplier.id, body.contact.id][0]}, "tranId": body.number,
@@ -292,7 +291,6 @@ unified:
               "quantity": quantity, "rate": unit_price, "amount": total}]}}])
         <<: *created
       update:
-        resource: purchase-orders
         request_body_mapping: &changed_transaction >-
           $exists(body.line_items) ? $error("the lines of a NetSuite transaction change through /proxy")
             : $merge([body.custom_fields, {"tranId": body.number, "tranDate": body.issue_date, "dueDate": body.due_date, "memo": body.memo}])
@@ -328,15 +326,15 @@ unified:
             $convertQueryToSql({"type": ["CustInvc", "VendBill"], "id": id}, {"type": "type", "id": {"type": "number"}}, "doubled")
         after:
           - {name: record, run_if: 'response.type = "CustInvc"', request: {resource: invoices, id: id}}
-          - {name: record, run_if: 'response.type = "VendBill"', request: {resource: vendor-bills, id: id}}
+          - {name: record, run_if: 'response.type = "VendBill"', request: {resource: vendor_bills, id: id}}
         response_mapping: *invoice
       create:
-        resource: {expression: 'body.type = "payable" ? "vendor-bills" : "invoices"'}
+        resource: {expression: 'body.type = "payable" ? "vendor_bills" : "invoices"'}
         request_body_mapping: *new_transaction
         <<: *created
       update:
         resource:
-          - {resource: vendor-bills, query_param: type, query_param_value: payable}
+          - {resource: vendor_bills, query_param: type, query_param_value: payable}
           - {resource: invoices, query_param: type, query_param_value: receivable}
         query_schema: {type: object, required: [type], properties: {type: *invoice_type}}
         request_body_mapping: *changed_transaction

@@ -126,7 +126,7 @@ resources:
     tags: [databases]
     get: {path: "/databases/{{id}}", description: "Get a database, with the ids of its data sources."}
 
-  data-sources:
+  data_sources:
     tags: [databases]
     list:
       method: POST

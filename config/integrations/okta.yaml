@@ -119,7 +119,7 @@ resources:
     list: {path: /apps, description: List applications.}
     get: {path: "/apps/{{id}}", description: Get an application.}
 
-  app-users:
+  app_users:
     tags: [governance]
     list:
       path: /apps/{{query.app_id}}/users

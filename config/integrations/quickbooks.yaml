@@ -91,7 +91,7 @@ resources:
       body_schema: &purchase {type: object, required: [VendorRef, Line], properties: {VendorRef: *reference, <<: *transaction}}
     update: {<<: *save_bill, description: Change a bill. The body repeats its Id., body_schema: *change}
 
-  purchase-orders:
+  purchase_orders:
     tags: [purchasing]
     list:
       <<: *list
@@ -170,7 +170,6 @@ unified:
   accounting:
     purchase_orders:
       list:
-        resource: purchase-orders
         query_schema:
           type: object
           properties: &transaction_filters
@@ -208,9 +207,8 @@ unified:
           status: {from: POStatus, translate: [[Open, open], [Closed, closed], [NOT_BLANK, other]]}
           supplier.id: VendorRef.value
           supplier.name: VendorRef.name
-      get: {resource: purchase-orders, response_mapping: *order}
+      get: {response_mapping: *order}
       create:
-        resource: purchase-orders
         request_body_mapping:
           <<: &new_transaction
             DocNumber: body.number
@@ -233,8 +231,7 @@ unified:
         response_mapping: *order
       # QuickBooks wants a transaction back whole, with the version that was read.
       update:
-        resource: purchase-orders
-        before: [{name: current, request: {resource: purchase-orders, id: id}}]
+        before: [{name: current, request: {resource: purchase_orders, id: id}}]
         request_body_mapping: &changed_transaction >-
           $exists(body.line_items) ? $error("the lines of a QuickBooks transaction change through /proxy")
             : $merge([steps.current, {"DocNumber": body.number, "TxnDate": body.issue_date, "DueDate": body.due_date,

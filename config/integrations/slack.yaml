@@ -75,7 +75,7 @@ resources:
       description: Create a channel.
       body_schema: {type: object, required: [name], properties: {name: {type: string}, is_private: {type: boolean}}}
 
-  conversation-members:
+  conversation_members:
     tags: [messaging]
     list:
       <<: *form

@@ -48,7 +48,7 @@ resources:
     update: {<<: *form, path: "/customers/{{id}}", description: Change a customer., body_schema: *customer}
     delete: {method: DELETE, path: "/customers/{{id}}", description: "Delete a customer for good, and cancel their subscriptions."}
 
-  customer-search:
+  customer_search:
     tags: [customers]
     list:
       path: /customers/search
@@ -77,7 +77,7 @@ resources:
     create:
       <<: *form
       path: /invoices
-      description: Create a draft invoice. Add its lines as invoice-items.
+      description: Create a draft invoice. Add its lines as invoice_items.
       body_schema:
         type: object
         required: [customer]
@@ -98,7 +98,7 @@ resources:
       description: Make a draft invoice final, so that it can be paid.
     void: {<<: *action, path: "/invoices/{{body.id}}/void", description: Void a final invoice. This cannot be undone.}
 
-  invoice-lines:
+  invoice_lines:
     tags: [billing]
     list:
       path: /invoices/{{query.invoice}}/lines
@@ -106,7 +106,7 @@ resources:
       description: List all the lines of an invoice.
       query_schema: {type: object, required: [invoice], properties: {invoice: {type: string}}}
 
-  invoice-items:
+  invoice_items:
     tags: [billing]
     create:
       <<: *form
@@ -131,7 +131,7 @@ resources:
       query_schema: &of_customer {type: object, properties: {customer: {type: string}}}
     get: {path: "/subscriptions/{{id}}", description: Get a subscription.}
 
-  payment-intents:
+  payment_intents:
     tags: [payments]
     list: {path: /payment_intents, response_path: data, description: "List payments, made or begun.", query_schema: *of_customer}
     get: {path: "/payment_intents/{{id}}", description: Get a payment.}
@@ -227,7 +227,7 @@ unified:
         after:
           - name: lines
             run_if: response.lines.has_more
-            request: {resource: invoice-lines, query: '{"invoice": response.id}'}
+            request: {resource: invoice_lines, query: '{"invoice": response.id}'}
         # Amounts come in the smallest unit. The point is moved in their text, so that no digit changes.
         response_mapping: |-
           (
@@ -288,7 +288,7 @@ unified:
             due_date: {from: body.due_date, format: {convert_date: {to: seconds}}}
             collection_method: 'body.due_date ? "send_invoice"'
             metadata: body.custom_fields
-            lines: 'body.line_items ? $error("add lines to a Stripe invoice with /proxy/invoice-items")'
+            lines: 'body.line_items ? $error("add lines to a Stripe invoice with /proxy/invoice_items")'
           customer: {from: body.contact.id, required: true}
           currency: {from: body.currency, format: lowercase}
       update: {<<: *read_invoice, request_body_mapping: *written_invoice}

@@ -84,7 +84,7 @@ resources:
       body_schema: *ticket_body
     delete: {method: DELETE, path: "/tickets/{{id}}", description: Delete a ticket.}
 
-  ticket-search:
+  ticket_search:
     tags: [support]
     list:
       path: /search/export
@@ -105,7 +105,7 @@ resources:
       description: List a ticket's comments.
       query_schema: {type: object, required: [ticket_id], properties: {ticket_id: {type: integer}}}
 
-  ticket-fields:
+  ticket_fields:
     tags: [support]
     list: {path: /ticket_fields, response_path: ticket_fields, description: "List the fields of tickets, custom ones too."}
 
@@ -167,10 +167,10 @@ unified:
     tickets:
       list:
         resource:
-          - {resource: ticket-search, query_param: status}
-          - {resource: ticket-search, query_param: collection_id}
-          - {resource: ticket-search, query_param: workspace_id}
-          - {resource: ticket-search, query_param: updated_at}
+          - {resource: ticket_search, query_param: status}
+          - {resource: ticket_search, query_param: collection_id}
+          - {resource: ticket_search, query_param: workspace_id}
+          - {resource: ticket_search, query_param: updated_at}
           - {resource: tickets}
         query_schema:
           type: object

@@ -13,13 +13,13 @@ accounts:
             headers: {x-api-key: made-up-key, anthropic-version: "2026-10-21", authorization: null}
             reply: {body: {data: [], has_more: false}}
         result: {valid: true}
-      - call: GET /proxy/workspace-members?workspace_id=w1&limit=1
+      - call: GET /proxy/workspace_members?workspace_id=w1&limit=1
         provider:
           - request: GET https://api.anthropic.com/v1/organizations/workspaces/w1/members
             query: {limit: 1}
             reply: {body: {data: [{user_id: u1}], has_more: true, last_id: u1}}
         result: {result: [{user_id: u1}], next_cursor: "*"}
-      - call: GET /proxy/workspace-members?limit=5&next_cursor={cursor}
+      - call: GET /proxy/workspace_members?limit=5&next_cursor={cursor}
         provider:
           - request: GET https://api.anthropic.com/v1/organizations/workspaces/w1/members
             query: {limit: 5, after_id: u1}
@@ -29,13 +29,13 @@ accounts:
         body: {id: w1}
         provider: [{request: "POST https://api.anthropic.com/v1/organizations/workspaces/w1/archive", body: {}, reply: {body: {id: w1}}}]
         result: {id: w1}
-      - call: GET /proxy/usage-reports?starting_at=2027-01-01T00:00:00Z&group_by=model&group_by=workspace_id&limit=100
+      - call: GET /proxy/usage_reports?starting_at=2027-01-01T00:00:00Z&group_by=model&group_by=workspace_id&limit=100
         provider:
           - request: GET https://api.anthropic.com/v1/organizations/usage_report/messages
             query: &report {starting_at: "2027-01-01T00:00:00Z", "group_by[]": [model, workspace_id], limit: 31}
             reply: {body: {data: [{starting_at: "2027-01-01T00:00:00Z", results: []}], has_more: true, next_page: p2}}
         result: {result_count: 1, next_cursor: "*"}
-      - call: GET /proxy/usage-reports?limit=100&next_cursor={cursor}
+      - call: GET /proxy/usage_reports?limit=100&next_cursor={cursor}
         provider:
           - request: GET https://api.anthropic.com/v1/organizations/usage_report/messages
             query: {<<: *report, page: p2}
@@ -59,7 +59,7 @@ accounts:
       - call: GET /proxy/files?next_cursor={cursor}
         provider: [{request: "GET https://api.anthropic.com/v1/files", query: {page: p2}, reply: {body: {data: [{id: f2}], next_page: null}}}]
         result: {result: [{id: f2}], next_cursor: null}
-      - call: GET /proxy/batch-results?batch_id=b1
+      - call: GET /proxy/batch_results?batch_id=b1
         provider:
           - request: GET https://api.anthropic.com/v1/messages/batches/b1/results
             reply: {headers: {content-type: application/binary}, text: "{\"custom_id\":\"a\"}\n{\"custom_id\":\"b\"}\n"}
