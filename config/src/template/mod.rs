@@ -4,6 +4,7 @@
 mod json;
 mod url;
 mod values;
+mod xml;
 
 use std::borrow::Cow;
 
@@ -12,6 +13,7 @@ use serde_json::Value;
 pub use json::JsonTemplate;
 pub use url::{climbs, encode_component};
 pub use values::Values;
+pub use xml::{NotXml, escape_xml};
 
 /// Text with `{{variables}}` in it.
 #[derive(Clone, Debug, Default)]
@@ -272,27 +274,10 @@ impl Variable {
                 let quoted = Value::from(text).to_string();
                 out.push_str(&quoted[1..quoted.len() - 1]);
             }
-            Place::Xml => self.write_xml(&text, out)?,
+            Place::Xml => escape_xml(&text, out)
+                .map_err(|NotXml| self.unfit("text without control characters"))?,
             Place::Form => out.extend(encode_component(&text)),
             Place::Plain | Place::Header | Place::Json => out.push_str(&text),
-        }
-        Ok(())
-    }
-
-    fn write_xml(&self, text: &str, out: &mut String) -> Result<(), RenderError> {
-        for character in text.chars() {
-            match character {
-                '&' => out.push_str("&amp;"),
-                '<' => out.push_str("&lt;"),
-                '>' => out.push_str("&gt;"),
-                '"' => out.push_str("&quot;"),
-                '\'' => out.push_str("&apos;"),
-                '\r' => out.push_str("&#13;"),
-                '\0'..='\x08' | '\x0b'..='\x1f' => {
-                    return Err(self.unfit("text without control characters"));
-                }
-                other => out.push(other),
-            }
         }
         Ok(())
     }

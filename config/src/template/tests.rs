@@ -55,7 +55,11 @@ fn text_stays_text_in_headers_json_xml_and_sql() {
     };
     assert!(render("{{a}}", Place::Header).is_err());
     assert_eq!(render(r#"{"a":"{{a}}"}"#, Place::Json).unwrap(), context.to_string());
-    assert_eq!(render("<a>{{a}}</a>", Place::Xml).unwrap(), "<a>&quot;&lt;&apos;&amp;\\\n</a>");
+    assert_eq!(render("<a>{{a}}</a>", Place::Xml).unwrap(), "<a>&quot;&lt;&apos;&amp;\\&#10;</a>");
+    for unspeakable in ["\u{1}", "\u{ffff}"] {
+        let context = json!({"a": unspeakable});
+        assert!(with("{{a}}", context, |text, values| text.render(values, Place::Xml)).is_err());
+    }
     assert_eq!(render("a = {{a:sql}}", Place::Plain).unwrap(), "a = '\"<\\'&\\\\\n'");
 }
 

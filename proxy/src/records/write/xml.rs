@@ -1,5 +1,6 @@
 //! XML from JSON, by the reverse of the rules for reading it.
 
+use culvert_config::template::{NotXml, escape_xml};
 use serde_json::Value;
 
 use super::{WriteError, scalar_text};
@@ -53,25 +54,10 @@ fn content(key: &str, value: &Value, out: &mut String) -> Result<(), WriteError>
     }
 }
 
-/// Escapes for an attribute and for content alike. A reader would change bare white space in the
-/// first, and a carriage return in both.
 fn text(value: &Value, out: &mut String) -> Result<(), WriteError> {
     let text = scalar_text(value)
         .ok_or(WriteError::Shape("an XML attribute or #text cannot be a list or an object"))?;
-    for character in text.chars() {
-        match character {
-            '&' => out.push_str("&amp;"),
-            '<' => out.push_str("&lt;"),
-            '>' => out.push_str("&gt;"),
-            '"' => out.push_str("&quot;"),
-            '\t' => out.push_str("&#9;"),
-            '\n' => out.push_str("&#10;"),
-            '\r' => out.push_str("&#13;"),
-            ..' ' | '\u{fffe}' | '\u{ffff}' => return Err(WriteError::InvalidCharacter),
-            _ => out.push(character),
-        }
-    }
-    Ok(())
+    escape_xml(&text, out).map_err(|NotXml| WriteError::InvalidCharacter)
 }
 
 fn checked(name: &str) -> Result<&str, WriteError> {
