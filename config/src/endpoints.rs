@@ -101,9 +101,7 @@ impl Endpoints {
         unified: Option<Node>,
         level: Level,
     ) -> Parsed<Self> {
-        for (name, node) in
-            resources.iter().map(Node::entries).next().transpose()?.unwrap_or_default()
-        {
+        for (name, node) in resources.as_ref().map(Node::entries).transpose()?.unwrap_or_default() {
             let merged =
                 merge_resource(self.resources.get(name).map(|below| &below.source), node.value());
             let mut resource = Resource::parse(name, &node.holding(&merged), &self.defaults)?;
@@ -113,7 +111,7 @@ impl Endpoints {
             self.resources.insert(name.to_owned(), Arc::new(resource));
         }
         for (model, resources) in
-            unified.iter().map(Node::entries).next().transpose()?.unwrap_or_default()
+            unified.as_ref().map(Node::entries).transpose()?.unwrap_or_default()
         {
             check_name(model, &resources)?;
             for (resource, methods) in resources.entries()? {

@@ -77,14 +77,14 @@ impl Secrets {
     }
 
     /// Reads a template that stands outside `auth`, `base_url` and `webhook`.
-    pub fn public_template(&self, node: &Node) -> Parsed<Template> {
+    pub(crate) fn public_template(&self, node: &Node) -> Parsed<Template> {
         let template = node.template()?;
         self.refuse(node, template.variables())?;
         Ok(template)
     }
 
     /// The same for a value with templates in its strings.
-    pub fn public_json_template(&self, node: &Node) -> Parsed<JsonTemplate> {
+    pub(crate) fn public_json_template(&self, node: &Node) -> Parsed<JsonTemplate> {
         let template = node.json_template()?;
         self.refuse(node, template.variables())?;
         Ok(template)

@@ -8,9 +8,9 @@ use std::collections::BTreeSet;
 use indexmap::IndexMap;
 use serde_json::Value;
 
-use crate::auth::{Auth, Grant};
+use crate::endpoints::Endpoints;
 use crate::expression::Expression;
-use crate::integration::Integration;
+use crate::fields::Secrets;
 use crate::node::{Node, Parsed};
 use crate::path::Path;
 use crate::suggest::suggest;
@@ -93,8 +93,13 @@ pub struct DataSource {
 }
 
 impl Form {
-    /// Reads the form of `integration`, which is complete but for this.
-    pub(crate) fn parse(node: &Node, integration: &Integration) -> Parsed<Self> {
+    /// Reads a form that may not write the members of the context that are `reserved`.
+    pub(crate) fn parse(
+        node: &Node,
+        endpoints: &Endpoints,
+        secrets: &Secrets,
+        reserved: BTreeSet<String>,
+    ) -> Parsed<Self> {
         node.only(&["type", "config", "validate", "transform"])?;
         node.read("type", |kind| kind.choice(&[("form", ())]))?;
         let config = node.need("config")?;
@@ -109,13 +114,13 @@ impl Form {
             fields: IndexMap::new(),
             validate: expression("validate")?,
             transform: expression("transform")?,
-            reserved: reserved(integration),
+            reserved,
         };
         let listed = config.need("fields")?;
         let names = listed.list(|field| field.entries().and(field.need("name")?.text()))?;
         listed.list(|node| {
             let name = form.new_name(&node.need("name")?)?;
-            let field = FormField::parse(node, &names, form.fields.len(), integration)?;
+            let field = FormField::parse(node, &names, form.fields.len(), endpoints, secrets)?;
             form.fields.insert(name, field);
             Ok(())
         })?;
@@ -167,7 +172,8 @@ impl FormField {
         node: &Node,
         names: &[String],
         place: usize,
-        integration: &Integration,
+        endpoints: &Endpoints,
+        secrets: &Secrets,
     ) -> Parsed<Self> {
         let kind = node.need("type")?.choice(&KINDS)?;
         let own: &[&str] = match kind {
@@ -178,17 +184,16 @@ impl FormField {
             Kind::Password => &[],
         };
         node.only(&[&FIELD_KEYS[..], own].concat())?;
-        if kind == Kind::Password && !integration.secrets.includes(&names[place]) {
+        if kind == Kind::Password && !secrets.includes(&names[place]) {
             return Err(node.problem("a password is a secret, but `fields` says `secret: false`"));
         }
         let source =
-            node.read("data_source", |source| DataSource::parse(source, node, integration))?;
+            node.read("data_source", |source| DataSource::parse(source, node, endpoints, secrets))?;
         let fixed = match (kind, &source) {
             (Kind::SingleSelect | Kind::MultiSelect, None) => fixed_options(node)?,
             _ => Vec::new(),
         };
-        let default =
-            node.read("default", |node| integration.secrets.public_json_template(node))?;
+        let default = node.read("default", |node| secrets.public_json_template(node))?;
 
         let templates = source.iter().map(|source| &source.query).chain(&default);
         let mut read: Vec<&Variable> = templates.flat_map(JsonTemplate::variables).collect();
@@ -233,7 +238,7 @@ impl Kind {
 }
 
 impl DataSource {
-    fn parse(node: &Node, field: &Node, integration: &Integration) -> Parsed<Self> {
+    fn parse(node: &Node, field: &Node, endpoints: &Endpoints, secrets: &Secrets) -> Parsed<Self> {
         node.only(&["type", "resource", "method", "query"])?;
         let named = node.need("resource")?;
         let resource = named.text()?;
@@ -243,7 +248,6 @@ impl DataSource {
         }
         let types = [("unified", true), ("proxy", false)];
         let is_unified = node.read("type", |kind| kind.choice(&types))?;
-        let endpoints = &integration.endpoints;
         let found = match (is_unified, resource.split_once('/')) {
             (None | Some(true), Some((model, name))) => {
                 endpoints.unified_method(model, name, &method).map(drop)
@@ -255,7 +259,7 @@ impl DataSource {
         found.map_err(|cause| named.problem(cause))?;
 
         let query = node.read_or_default("query", Node::table_template)?;
-        integration.secrets.refuse(node, query.variables())?;
+        secrets.refuse(node, query.variables())?;
         field.read("options", |options| options.only(&["value", "label", "subText", "parent"]))?;
         let path = |key| field.read_or_default("options", |options| options.read(key, Node::path));
         Ok(Self {
@@ -292,31 +296,9 @@ fn fixed_options(field: &Node) -> Parsed<Vec<(Value, String)>> {
     })
 }
 
-/// The members of a context that hold a credential, decide where one goes, or say whose it is.
-fn reserved(integration: &Integration) -> BTreeSet<String> {
-    let of_way = |auth: &Auth| {
-        let mut read = auth.variables();
-        read.extend(integration.base_url(auth).variables());
-        let mut names: Vec<String> = integration.host_fields(auth).into_iter().collect();
-        if let Some(source) = auth.token_source() {
-            names.extend(source.keep.iter().map(|(name, _)| name.clone()));
-            if let Grant::AuthorizationCode(_, authorize) = &source.grant {
-                read.extend(authorize.variables());
-                names.extend(authorize.keep_from_callback.iter().map(|(name, _)| name.clone()));
-            }
-        }
-        names.extend(read.iter().map(|variable| variable.root().to_owned()));
-        names
-    };
-    let others = OF_OAUTH.into_iter().chain(integration.claim_field()).map(String::from);
-    integration.auth.iter().flat_map(of_way).chain(others).collect()
-}
-
 /// The variable that holds what the customer typed into a select's search box.
 pub const SEARCH: &str = "search";
 
-const OF_OAUTH: [&str; 5] =
-    ["oauth", "client_id", "client_secret", "access_token", "refresh_token"];
 const KINDS: [(&str, Kind); 6] = [
     ("single_select", Kind::SingleSelect),
     ("multi_select", Kind::MultiSelect),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use crate::auth::{self, Auth};
+use crate::auth::{Auth, Grant};
 use crate::endpoints::Endpoints;
 use crate::expression::Expression;
 use crate::fields::{Field, Secrets};
@@ -127,11 +127,31 @@ impl Integration {
         Some(self.webhook.as_ref()?.account.as_ref()?.field.lone_variable()?.root())
     }
 
+    /// The members of a context that hold a credential, decide where one goes, or say whose it is.
+    fn reserved_fields(&self) -> BTreeSet<String> {
+        let of_way = |auth: &Auth| {
+            let mut read = auth.variables();
+            read.extend(self.base_url(auth).variables());
+            let mut names: Vec<String> = self.host_fields(auth).into_iter().collect();
+            if let Some(source) = auth.token_source() {
+                names.extend(source.keep.iter().map(|(name, _)| name.clone()));
+                if let Grant::AuthorizationCode(_, authorize) = &source.grant {
+                    read.extend(authorize.variables());
+                    names.extend(authorize.keep_from_callback.iter().map(|(name, _)| name.clone()));
+                }
+            }
+            names.extend(read.iter().map(|variable| variable.root().to_owned()));
+            names
+        };
+        let others = OF_OAUTH.into_iter().chain(self.claim_field()).map(String::from);
+        self.auth.iter().flat_map(of_way).chain(others).collect()
+    }
+
     fn parse(top: &Node) -> Parsed<Self> {
         top.only(&KEYS)?;
         let name = top.need("name")?.text()?;
         check_name(&name, &top.need("name")?)?;
-        let base_url = auth::url(&top.need("base_url")?)?;
+        let base_url = top.need("base_url")?.url()?;
         let fields: IndexMap<String, Field> =
             top.read_or_default("fields", |node| node.table(Field::parse))?;
         let auth = auth_methods(&top.need("auth")?)?;
@@ -190,7 +210,10 @@ impl Integration {
             webhook,
             base_url,
         };
-        Ok(Self { form: top.read("form", |node| Form::parse(node, &integration))?, ..integration })
+        let Self { endpoints, secrets, .. } = &integration;
+        let form =
+            |node: &Node| Form::parse(node, endpoints, secrets, integration.reserved_fields());
+        Ok(Self { form: top.read("form", form)?, ..integration })
     }
 }
 
@@ -217,6 +240,8 @@ fn auth_methods(node: &Node) -> Parsed<Vec<Auth>> {
     }
 }
 
+const OF_OAUTH: [&str; 5] =
+    ["oauth", "client_id", "client_secret", "access_token", "refresh_token"];
 const KEYS: [&str; 16] = [
     "name",
     "label",

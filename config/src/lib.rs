@@ -16,6 +16,7 @@ pub mod models;
 pub mod node;
 pub mod pagination;
 pub mod path;
+mod problem;
 pub mod rate_limit;
 pub mod request;
 pub mod resource;

@@ -1,7 +1,6 @@
 //! Reading a parsed file. A node knows the keys that lead to it, so every complaint can be traced
 //! to a line of a file, or to a member of a request.
 
-use std::fmt;
 use std::time::Duration;
 
 use serde_json::Value;
@@ -9,6 +8,7 @@ use serde_json::Value;
 use crate::expression::Expression;
 use crate::mapping::Mapping;
 use crate::path::Path;
+pub use crate::problem::Problem;
 use crate::suggest::suggest;
 use crate::template::{JsonTemplate, Template};
 
@@ -17,15 +17,6 @@ use crate::template::{JsonTemplate, Template};
 pub struct Node<'a> {
     value: &'a Value,
     path: Path,
-}
-
-/// What is wrong with a document, and where.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-pub struct Problem {
-    /// The keys that lead to the fault.
-    pub path: Path,
-    /// The cause.
-    pub message: String,
 }
 
 /// The result of reading part of a document.
@@ -79,8 +70,7 @@ impl<'a> Node<'a> {
     /// Checks that this is a table with no keys but `known`.
     pub fn only(&self, known: &[&str]) -> Parsed<()> {
         match self.entries()?.into_iter().find(|(key, _)| !known.contains(key)) {
-            Some((key, node)) => Err(node
-                .problem(format!("unknown key `{key}`; {}", suggest(key, known.iter().copied())))),
+            Some((key, node)) => Err(Problem::unknown("key", key, known).under(&node.path)),
             None => Ok(()),
         }
     }
@@ -144,7 +134,7 @@ impl<'a> Node<'a> {
     }
 
     /// A whole number, 1 or more.
-    pub fn positive(&self) -> Parsed<u64> {
+    pub(crate) fn positive(&self) -> Parsed<u64> {
         self.number()
             .ok()
             .filter(|number| *number > 0)
@@ -152,7 +142,7 @@ impl<'a> Node<'a> {
     }
 
     /// A length of time, as [`parse_duration`] reads it.
-    pub fn duration(&self) -> Parsed<Duration> {
+    pub(crate) fn duration(&self) -> Parsed<Duration> {
         parse_duration(&self.text()?).map_err(|cause| self.problem(cause))
     }
 
@@ -187,13 +177,22 @@ impl<'a> Node<'a> {
         Template::parse(&self.text()?).map_err(|cause| self.problem(cause))
     }
 
+    /// The template of an absolute URL.
+    pub(crate) fn url(&self) -> Parsed<Template> {
+        let template = self.template()?;
+        match template.is_absolute() || self.text()?.starts_with("{{") {
+            true => Ok(template),
+            false => Err(self.expected("a URL that starts with `https://`")),
+        }
+    }
+
     /// Any value, with templates in its strings.
     pub fn json_template(&self) -> Parsed<JsonTemplate> {
         JsonTemplate::parse(self.value).map_err(|cause| self.problem(cause))
     }
 
     /// A table with templates in its strings.
-    pub fn table_template(&self) -> Parsed<JsonTemplate> {
+    pub(crate) fn table_template(&self) -> Parsed<JsonTemplate> {
         self.entries()?;
         self.json_template()
     }
@@ -205,14 +204,11 @@ impl<'a> Node<'a> {
 
     /// An expression, or a table of fields.
     pub fn mapping(&self) -> Parsed<Mapping> {
-        Mapping::compile(self.value).map_err(|error| Problem {
-            path: [self.path.clone(), error.path].concat(),
-            message: error.message,
-        })
+        Mapping::compile(self.value).map_err(|problem| problem.under(&self.path))
     }
 
     /// A JSON Schema, kept as written.
-    pub fn schema(&self) -> Parsed<Value> {
+    pub(crate) fn schema(&self) -> Parsed<Value> {
         self.entries().map(|_| self.value.clone())
     }
 
@@ -222,15 +218,6 @@ impl<'a> Node<'a> {
 
     fn expected(&self, what: &str) -> Problem {
         self.problem(format!("expected {what}"))
-    }
-}
-
-impl fmt::Display for Problem {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self.path.is_empty() {
-            true => f.write_str(&self.message),
-            false => write!(f, "{}: {}", self.path.join("."), self.message),
-        }
     }
 }
 

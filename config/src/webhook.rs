@@ -5,6 +5,7 @@ use std::time::Duration;
 use http::{HeaderName, header};
 
 use crate::expression::Expression;
+use crate::headers;
 use crate::node::{Node, Parsed};
 use crate::template::{Part, Template, Variable};
 
@@ -178,7 +179,7 @@ impl Hmac {
 
 impl Pick {
     fn parse(node: &Node, header: &str, expression: &str) -> Parsed<Option<Self>> {
-        match (node.read(header, header_name)?, node.read(expression, Node::expression)?) {
+        match (node.read(header, headers::name)?, node.read(expression, Node::expression)?) {
             (Some(_), Some(_)) => {
                 Err(node.problem(format!("give `{header}` or `{expression}`, not both")))
             }
@@ -219,7 +220,7 @@ fn basic(node: &Node) -> Parsed<Scheme> {
 
 fn bearer(node: &Node) -> Parsed<Scheme> {
     node.only(&["type", "token", "secret", "header", "prefix"])?;
-    let name = node.read("header", header_name)?;
+    let name = node.read("header", headers::name)?;
     let usual_prefix = if name.is_none() { "Bearer " } else { "" };
     let prefix = node.read("prefix", Node::text)?.unwrap_or_else(|| usual_prefix.to_owned());
     Ok(Scheme::Bearer(name.unwrap_or(header::AUTHORIZATION), prefix))
@@ -241,10 +242,6 @@ fn signed(node: &Node) -> Parsed<Vec<Signed>> {
     Some(parts.collect::<Parsed<Vec<_>>>()?)
         .filter(|parts| parts.contains(&Signed::RawBody))
         .ok_or_else(|| node.problem("a signature without {{raw_body}} says nothing of the body"))
-}
-
-fn header_name(node: &Node) -> Parsed<HeaderName> {
-    node.text()?.trim().parse().map_err(|_| node.problem("expected the name of a header"))
 }
 
 /// How far the time of sending may be from ours, unless a file says otherwise.

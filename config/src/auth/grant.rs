@@ -4,7 +4,6 @@ use std::time::Duration;
 
 use serde_json::Value;
 
-use super::{Scheme, url};
 use crate::fields::sounds_secret;
 use crate::node::{Node, Parsed};
 use crate::path::Path;
@@ -187,13 +186,13 @@ impl Client {
     }
 }
 
-pub(super) fn client_credentials(node: &Node) -> Parsed<Scheme> {
+pub(super) fn client_credentials(node: &Node) -> Parsed<TokenSource> {
     source(node, Grant::ClientCredentials(client(node, "body")?))
 }
 
-pub(super) fn authorization_code(node: &Node) -> Parsed<Scheme> {
+pub(super) fn authorization_code(node: &Node) -> Parsed<TokenSource> {
     let authorize = Authorize {
-        url: node.read("authorize_url", url)?,
+        url: node.read("authorize_url", Node::url)?,
         params: node.read_or_default("authorize_params", Node::table_template)?,
         pkce: node.read("pkce", Node::flag)?.unwrap_or(true),
         keep_from_callback: node
@@ -202,17 +201,17 @@ pub(super) fn authorization_code(node: &Node) -> Parsed<Scheme> {
     source(node, Grant::AuthorizationCode(client(node, "body")?, authorize))
 }
 
-pub(super) fn jwt_bearer(node: &Node) -> Parsed<Scheme> {
+pub(super) fn jwt_bearer(node: &Node) -> Parsed<TokenSource> {
     source(node, Grant::JwtBearer(client(node, "none")?, assertion(node)?))
 }
 
-pub(super) fn exchange(node: &Node) -> Parsed<Scheme> {
+pub(super) fn exchange(node: &Node) -> Parsed<TokenSource> {
     let request = node.need("request")?;
     request.only(&RequestTemplate::KEYS)?;
     source(node, Grant::Exchange(RequestTemplate::parse(&request)?))
 }
 
-fn source(node: &Node, grant: Grant) -> Parsed<Scheme> {
+fn source(node: &Node, grant: Grant) -> Parsed<TokenSource> {
     let path = |key, default: &str| {
         Ok(node.read(key, Node::path)?.unwrap_or_else(|| vec![default.to_owned()]))
     };
@@ -220,7 +219,7 @@ fn source(node: &Node, grant: Grant) -> Parsed<Scheme> {
         Value::Object(_) => node.table(|_, path| path.path()),
         _ => node.list(|name| Ok((name.text()?, vec![name.text()?]))),
     };
-    Ok(Scheme::Token(Box::new(TokenSource {
+    Ok(TokenSource {
         grant,
         token_path: path("token_path", "access_token")?,
         expires_in_path: path("expires_in_path", "expires_in")?,
@@ -228,7 +227,7 @@ fn source(node: &Node, grant: Grant) -> Parsed<Scheme> {
         refresh_after: node.read("refresh_after", Node::duration)?,
         settle: node.read_or_default("settle", Node::duration)?,
         keep: node.read_or_default("keep", keep)?,
-    })))
+    })
 }
 
 fn client(node: &Node, default_auth: &'static str) -> Parsed<Client> {
@@ -239,7 +238,7 @@ fn client(node: &Node, default_auth: &'static str) -> Parsed<Client> {
     let styles = ["none", "body", "basic", "basic_raw", "private_key_jwt"].map(|name| (name, name));
     let formats = [("form", BodyFormat::Form), ("json", BodyFormat::Json)];
     Ok(Client {
-        token_url: url(&node.need("token_url")?)?,
+        token_url: node.need("token_url")?.url()?,
         scope: node.read("scopes", scope)?,
         auth: match node.read("client_auth", |node| node.choice(&styles))?.unwrap_or(default_auth) {
             "body" => ClientAuth::Body,

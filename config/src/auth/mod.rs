@@ -92,11 +92,14 @@ impl Auth {
             ("oauth1", (&[&OAUTH1_KEYS], oauth1)),
             (
                 "oauth2_client_credentials",
-                (grant::CLIENT_CREDENTIALS_KEYS, grant::client_credentials),
+                (grant::CLIENT_CREDENTIALS_KEYS, |node| grant::client_credentials(node).map(token)),
             ),
-            ("oauth2", (grant::AUTHORIZATION_CODE_KEYS, grant::authorization_code)),
-            ("jwt_bearer", (grant::JWT_BEARER_KEYS, grant::jwt_bearer)),
-            ("token_exchange", (grant::EXCHANGE_KEYS, grant::exchange)),
+            (
+                "oauth2",
+                (grant::AUTHORIZATION_CODE_KEYS, |node| grant::authorization_code(node).map(token)),
+            ),
+            ("jwt_bearer", (grant::JWT_BEARER_KEYS, |node| grant::jwt_bearer(node).map(token))),
+            ("token_exchange", (grant::EXCHANGE_KEYS, |node| grant::exchange(node).map(token))),
         ];
         node.entries()?;
         let kind = node.need("type")?;
@@ -122,7 +125,7 @@ impl Auth {
                     key: node.need("key")?.template()?,
                 })
             })?,
-            base_url: node.read("base_url", url)?,
+            base_url: node.read("base_url", Node::url)?,
         })
     }
 
@@ -184,13 +187,8 @@ impl Auth {
     }
 }
 
-/// Reads the template of an absolute URL.
-pub(crate) fn url(node: &Node) -> Parsed<Template> {
-    let template = node.template()?;
-    match template.is_absolute() || node.text()?.starts_with("{{") {
-        true => Ok(template),
-        false => Err(node.problem("expected a URL that starts with `https://`")),
-    }
+fn token(source: TokenSource) -> Scheme {
+    Scheme::Token(Box::new(source))
 }
 
 fn basic(node: &Node) -> Parsed<Scheme> {

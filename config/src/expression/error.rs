@@ -9,18 +9,13 @@ use std::fmt;
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{cause} (at position {position})")]
 pub struct SyntaxError {
-    pub(super) cause: String,
-    pub(super) position: usize,
+    cause: String,
+    position: usize,
 }
 
 impl SyntaxError {
     pub(super) fn at(source: &str, offset: usize, cause: impl Into<String>) -> Self {
         Self { cause: cause.into(), position: position(source, offset) }
-    }
-
-    /// How many characters of the source come before the fault.
-    pub fn position(&self) -> usize {
-        self.position
     }
 }
 
@@ -33,6 +28,7 @@ struct Details {
     code: &'static str,
     explanation: &'static str,
     position: Option<usize>,
+    /// The dotted name of the field that failed, in a table of fields.
     field: Option<String>,
     raised: Option<String>,
 }
@@ -44,13 +40,8 @@ impl EvalError {
     }
 
     /// How many characters of the expression come before the part that failed.
-    pub fn position(&self) -> Option<usize> {
+    pub(super) fn position(&self) -> Option<usize> {
         self.0.position
-    }
-
-    /// The dotted name of the field that failed, in a table of fields.
-    pub fn field(&self) -> Option<&str> {
-        self.0.field.as_deref()
     }
 
     /// Whether the time ran out, so that more time might succeed.
@@ -91,7 +82,7 @@ impl From<Fault> for EvalError {
 
 impl fmt::Display for EvalError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(field) = self.field() {
+        if let Some(field) = &self.0.field {
             write!(f, "field `{field}`: ")?;
         }
         write!(f, "{} ({}", self.0.explanation, self.code())?;

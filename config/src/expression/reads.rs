@@ -17,7 +17,7 @@ pub enum Reads {
 impl Reads {
     /// What either of the two reads.
     #[must_use]
-    pub fn union(self, other: Self) -> Self {
+    pub(crate) fn union(self, other: Self) -> Self {
         match (self, other) {
             (Self::Nothing, reads) | (reads, Self::Nothing) => reads,
             (Self::Members(mut these), Self::Members(those)) => {

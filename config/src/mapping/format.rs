@@ -2,11 +2,11 @@
 
 use serde_json::Value;
 
-use super::MappingError;
 use crate::expression::Fault;
 use crate::expression::functions::dates::{Conversion, Format as DateFormat};
 use crate::expression::functions::{as_list, as_text, text};
 use crate::expression::json::{Json, Text};
+use crate::problem::Problem;
 
 #[derive(Debug)]
 pub(super) enum Format {
@@ -20,18 +20,18 @@ pub(super) enum Format {
 
 impl Format {
     /// Compiles one format, or a list of them to apply in order.
-    pub fn compile_all(definition: &Value) -> Result<Vec<Self>, MappingError> {
+    pub fn compile_all(definition: &Value) -> Result<Vec<Self>, Problem> {
         as_list(definition).iter().map(Self::compile).collect()
     }
 
-    fn compile(definition: &Value) -> Result<Self, MappingError> {
+    fn compile(definition: &Value) -> Result<Self, Problem> {
         let only_member = definition.as_object().filter(|members| members.len() == 1);
         let (name, setting) = match (definition, only_member.and_then(|m| m.iter().next())) {
             (Value::String(name), _) => (name, None),
             (_, Some((name, setting))) => (name, Some(setting)),
-            _ => return Err(MappingError::new("expected a name, or one like {truncate: 80}")),
+            _ => return Err(Problem::new("expected a name, or one like {truncate: 80}")),
         };
-        let needs = |what| MappingError::new(format!("`{name}` takes {what}"));
+        let needs = |what| Problem::new(format!("`{name}` takes {what}"));
         Ok(match (name.as_str(), setting) {
             ("string", None) => Self::Text(str::to_owned),
             ("lowercase", None) => Self::Text(str::to_lowercase),
@@ -55,7 +55,7 @@ impl Format {
                     .ok_or_else(|| needs("a length, as in {truncate: 80}"))?,
             ),
             _ if NAMES.contains(&name.as_str()) => return Err(needs("no setting")),
-            _ => return Err(MappingError::unknown("format", name, NAMES)),
+            _ => return Err(Problem::unknown("format", name, NAMES)),
         })
     }
 

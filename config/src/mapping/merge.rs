@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
-use crate::expression::json::Json;
+use crate::expression::json::{Json, MEMBER_BYTES};
+use crate::expression::{Budget, Fault};
 
 /// Lays `over` on `base`. Objects merge member by member; all else, lists and null too, replaces.
-pub fn deep_merge(base: &mut Value, over: Value) {
+pub(crate) fn deep_merge(base: &mut Value, over: Value) {
     match (base, over) {
         (Value::Object(base), Value::Object(over)) => {
             for (key, value) in over {
@@ -18,15 +19,18 @@ pub fn deep_merge(base: &mut Value, over: Value) {
     }
 }
 
-/// [`deep_merge`] for values that still borrow from their record.
-pub(super) fn merge<'a>(base: &mut Json<'a>, over: Json<'a>) {
+/// [`deep_merge`] for values that still borrow from their record. Merging copies the parts that
+/// they share, which may be one part many times over.
+pub(super) fn merge<'a>(base: &mut Json<'a>, over: Json<'a>, budget: &Budget) -> Result<(), Fault> {
     match (base, over) {
         (Json::Object(base), Json::Object(over)) => {
+            budget.spend_bytes((base.len() + over.len()) * MEMBER_BYTES)?;
             let base = Arc::make_mut(base);
             for (key, value) in Arc::unwrap_or_clone(over) {
-                merge(base.entry(key).or_insert(Json::Null), value);
+                merge(base.entry(key).or_insert(Json::Null), value, budget)?;
             }
         }
         (base, over) => *base = over,
     }
+    Ok(())
 }

@@ -11,17 +11,16 @@ mod table;
 mod tests;
 mod translation;
 
-use std::fmt;
 use std::sync::Arc;
 
 use serde_json::Value;
 
-pub use self::merge::deep_merge;
+pub(crate) use self::merge::deep_merge;
 pub use self::record::{RecordMapper, RecordOptions, RecordRules};
-use self::table::Table;
+use self::table::{Table, compile_expression};
 use crate::expression::json::Json;
 use crate::expression::{Budget, EvalError, Expression, Input, Limits, Reads, Scope};
-use crate::suggest::suggest;
+use crate::problem::Problem;
 
 /// A compiled mapping.
 #[derive(Clone, Debug)]
@@ -35,11 +34,11 @@ enum Form {
 
 impl Mapping {
     /// Compiles a string as an expression, or an object as a table of fields.
-    pub fn compile(definition: &Value) -> Result<Self, MappingError> {
+    pub fn compile(definition: &Value) -> Result<Self, Problem> {
         Ok(Self(match definition {
             Value::String(_) => Form::Expression(compile_expression(definition)?),
             Value::Object(_) => Form::Table(Arc::new(Table::compile(definition, 0)?)),
-            _ => return Err(MappingError::new("expected an expression or a table of fields")),
+            _ => return Err(Problem::new("expected an expression or a table of fields")),
         }))
     }
 
@@ -89,7 +88,8 @@ impl From<Expression> for Mapping {
     }
 }
 
-/// Runs each layer on the same input and merges the results, as [`deep_merge`] does, in order.
+/// Runs each layer on the same input and merges the results in order: objects member by
+/// member, and all else by replacing.
 pub fn evaluate_layers(
     layers: &[Mapping],
     scope: &Scope,
@@ -99,48 +99,8 @@ pub fn evaluate_layers(
     let mut merged = None;
     for layer in layers {
         if let Some(result) = layer.run(scope.input()?, &budget)? {
-            merge::merge(merged.get_or_insert(Json::Null), result);
+            merge::merge(merged.get_or_insert(Json::Null), result, &budget)?;
         }
     }
     budget.hand_over(merged)
-}
-
-/// A mapping that does not compile.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct MappingError {
-    /// The keys that lead from the top of the mapping to the fault.
-    pub path: Vec<String>,
-    /// What is wrong there.
-    pub message: String,
-}
-
-impl MappingError {
-    fn new(message: impl Into<String>) -> Self {
-        Self { path: Vec::new(), message: message.into() }
-    }
-
-    fn under(mut self, key: &str) -> Self {
-        self.path.insert(0, key.to_owned());
-        self
-    }
-
-    fn unknown(what: &str, name: &str, known: &[&str]) -> Self {
-        Self::new(format!("unknown {what} `{name}`; {}", suggest(name, known.iter().copied())))
-    }
-}
-
-impl fmt::Display for MappingError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if !self.path.is_empty() {
-            write!(f, "{}: ", self.path.join("."))?;
-        }
-        f.write_str(&self.message)
-    }
-}
-
-impl std::error::Error for MappingError {}
-
-fn compile_expression(source: &Value) -> Result<Expression, MappingError> {
-    let source = source.as_str().ok_or_else(|| MappingError::new("expected an expression"))?;
-    Expression::compile(source).map_err(|error| MappingError::new(error.to_string()))
 }

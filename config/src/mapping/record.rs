@@ -56,6 +56,10 @@ impl RecordMapper {
             mapped = reshaped.unwrap_or(Json::Null);
             mapped.size_within(max_bytes)?;
         }
+        if !self.options.exclude_fields.is_empty() {
+            // Excluding a field copies the parts on the way to it.
+            mapped.size_within(limits.working_bytes().saturating_add(record.len()))?;
+        }
         for path in &self.options.exclude_fields {
             budget.time_left()?;
             exclude(&mut mapped, path);
@@ -83,7 +87,7 @@ impl RecordMapper {
             for layer in &self.rules.layers {
                 match layer.run(input, budget)? {
                     Some(result @ Json::Object(_)) => {
-                        merge(merged.get_or_insert(Json::Null), result)
+                        merge(merged.get_or_insert(Json::Null), result, budget)?;
                     }
                     Some(_) => return Err(Fault::NOT_AN_OBJECT.into()),
                     None => {}

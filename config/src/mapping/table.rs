@@ -5,9 +5,9 @@ use serde_json::{Map, Value};
 use super::format::Format;
 use super::merge::merge;
 use super::translation::Translation;
-use super::{MappingError, compile_expression};
 use crate::expression::json::{Json, Members, Text};
 use crate::expression::{Budget, EvalError, Expression, Fault, Input, Reads};
+use crate::problem::Problem;
 
 #[derive(Debug)]
 pub(super) struct Table {
@@ -16,11 +16,11 @@ pub(super) struct Table {
 
 impl Table {
     /// Compiles a table whose result will lie `depth` objects deep.
-    pub fn compile(definition: &Value, depth: usize) -> Result<Self, MappingError> {
+    pub fn compile(definition: &Value, depth: usize) -> Result<Self, Problem> {
         let fields = definition.as_object();
-        let fields = fields.ok_or_else(|| MappingError::new("expected a table of fields"))?;
+        let fields = fields.ok_or_else(|| Problem::new("expected a table of fields"))?;
         let compile = |(name, field): (&String, &Value)| {
-            Field::compile(name, field, depth).map_err(|error| error.under(name))
+            Field::compile(name, field, depth).map_err(|error| error.under(&[name]))
         };
         Ok(Self { fields: fields.iter().map(compile).collect::<Result<_, _>>()? })
     }
@@ -42,7 +42,7 @@ impl Table {
         for field in &self.fields {
             let value = field.run(input, budget).map_err(|error| error.in_field(&field.name))?;
             if let Some(value) = value {
-                place(&mut members, &field.name, value);
+                place(&mut members, &field.name, value, budget)?;
             }
         }
         Ok(members.into())
@@ -61,42 +61,38 @@ struct Field {
 }
 
 impl Field {
-    fn compile(name: &str, definition: &Value, depth: usize) -> Result<Self, MappingError> {
+    fn compile(name: &str, definition: &Value, depth: usize) -> Result<Self, Problem> {
         let depth = depth + name.split('.').count();
         if depth > MAX_DEPTH {
-            return Err(MappingError::new(format!("fields nest more than {MAX_DEPTH} deep")));
+            return Err(Problem::new(format!("fields nest more than {MAX_DEPTH} deep")));
         }
         if name.split('.').any(str::is_empty) {
-            return Err(MappingError::new("a field's name, or a part of it, is empty"));
+            return Err(Problem::new("a field's name, or a part of it, is empty"));
         }
         let mut field = Self { name: name.to_owned(), ..Self::default() };
         match definition {
             Value::String(_) => field.from = Some(compile_expression(definition)?),
             Value::Object(settings) => field.configure(settings, depth)?,
-            _ => return Err(MappingError::new("expected an expression, or a table with `from`")),
+            _ => return Err(Problem::new("expected an expression, or a table with `from`")),
         }
         Ok(field)
     }
 
-    fn configure(
-        &mut self,
-        settings: &Map<String, Value>,
-        depth: usize,
-    ) -> Result<(), MappingError> {
+    fn configure(&mut self, settings: &Map<String, Value>, depth: usize) -> Result<(), Problem> {
         for (key, value) in settings {
-            self.set(key, value, depth).map_err(|error| error.under(key))?;
+            self.set(key, value, depth).map_err(|error| error.under(&[key]))?;
         }
         let is_constant = self.default.is_some() && settings.len() == 1;
         if self.from.is_none() && !is_constant {
-            return Err(MappingError::new("a field needs `from`, or `default` alone"));
+            return Err(Problem::new("a field needs `from`, or `default` alone"));
         }
         if let (Some(from), Some(Translation::Rows(_))) = (&mut self.from, &self.translation) {
-            *from = from.keeping_places().map_err(|error| MappingError::new(error.to_string()))?;
+            *from = from.keeping_places().map_err(|error| Problem::new(error.to_string()))?;
         }
         Ok(())
     }
 
-    fn set(&mut self, key: &str, value: &Value, depth: usize) -> Result<(), MappingError> {
+    fn set(&mut self, key: &str, value: &Value, depth: usize) -> Result<(), Problem> {
         match key {
             "from" => self.from = Some(compile_expression(value)?),
             "fields" => self.fields = Some(Table::compile(value, depth)?),
@@ -105,10 +101,9 @@ impl Field {
             "default" => self.default = Some(value.clone()),
             "required" => {
                 let required = value.as_bool();
-                self.required =
-                    required.ok_or_else(|| MappingError::new("expected true or false"))?;
+                self.required = required.ok_or_else(|| Problem::new("expected true or false"))?;
             }
-            _ => return Err(MappingError::unknown("key", key, KEYS)),
+            _ => return Err(Problem::unknown("key", key, KEYS)),
         }
         Ok(())
     }
@@ -151,6 +146,11 @@ impl Field {
     }
 }
 
+pub(super) fn compile_expression(source: &Value) -> Result<Expression, Problem> {
+    let source = source.as_str().ok_or_else(|| Problem::new("expected an expression"))?;
+    Expression::compile(source).map_err(|error| Problem::new(error.to_string()))
+}
+
 /// Accounts for the time and the memory that it took to build `value`.
 fn checked<'a>(value: Option<Json<'a>>, budget: &Budget) -> Result<Option<Json<'a>>, Fault> {
     budget.time_left()?;
@@ -180,17 +180,20 @@ fn map_items<'a>(
 }
 
 /// Puts `value` under a dotted name, making the objects on the way.
-fn place<'a>(members: &mut Members<'a>, name: &'a str, value: Json<'a>) {
+fn place<'a>(
+    members: &mut Members<'a>,
+    name: &'a str,
+    value: Json<'a>,
+    budget: &Budget,
+) -> Result<(), Fault> {
     let Some((first, rest)) = name.split_once('.') else {
-        return merge(members.entry(Text::Borrowed(name)).or_insert(Json::Null), value);
+        return merge(members.entry(Text::Borrowed(name)).or_insert(Json::Null), value, budget);
     };
     let slot = members.entry(Text::Borrowed(first)).or_insert(Json::Null);
     if !matches!(slot, Json::Object(_)) {
         *slot = Members::default().into();
     }
-    if let Some(inner) = slot.members_mut() {
-        place(inner, rest, value);
-    }
+    slot.members_mut().map_or(Ok(()), |inner| place(inner, rest, value, budget))
 }
 
 const KEYS: &[&str] = &["from", "fields", "format", "translate", "default", "required"];

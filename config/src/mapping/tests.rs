@@ -86,6 +86,21 @@ fn a_failure_leaves_the_output_as_it_was() {
 }
 
 #[test]
+fn a_record_that_is_repeated_is_not_copied_without_bound() {
+    let repeats = (0..200).map(|n| format!("'{n}': $")).collect::<Vec<_>>().join(",");
+    let repeats = json!(format!("{{'all': {{{repeats}}}}}"));
+    let limits = Limits { max_bytes: 1000, ..unhurried() };
+    for (definitions, exclude) in [
+        (vec![repeats.clone()], ["all"].as_slice()),
+        (vec![repeats.clone(), repeats, json!("{'all': 0}")], &[]),
+    ] {
+        let mapper = mapper(layers(&definitions), false, exclude);
+        let error = mapper.map(RECORD.as_bytes(), &mut Vec::new(), limits).unwrap_err();
+        assert_eq!(error.code(), "U1001");
+    }
+}
+
+#[test]
 fn a_table_formats_translates_and_defaults() {
     let table = json!({
         "name.first": {"from": "body.first", "format": ["trim", "capitalize", {"truncate": 3}]},

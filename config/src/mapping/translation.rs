@@ -2,10 +2,10 @@
 
 use serde_json::{Map, Value};
 
-use super::MappingError;
 use crate::expression::Fault;
 use crate::expression::functions::{Failure, translate};
 use crate::expression::json::Json;
+use crate::problem::Problem;
 
 #[derive(Debug)]
 pub(super) enum Translation {
@@ -14,7 +14,7 @@ pub(super) enum Translation {
 }
 
 impl Translation {
-    pub fn compile(definition: &Value) -> Result<Self, MappingError> {
+    pub fn compile(definition: &Value) -> Result<Self, Problem> {
         // Cells are compared with values that have been through a double, so they go through one
         // too.
         let width = |row: &Value| row.as_array().map_or(0, Vec::len);
@@ -25,7 +25,7 @@ impl Translation {
             {
                 Ok(Self::Rows(rows))
             }
-            _ => Err(MappingError::new(
+            _ => Err(Problem::new(
                 "expected a table, or rows of one length with a cell for each value and a target",
             )),
         }

@@ -201,5 +201,7 @@ impl Hash for Text<'_> {
     }
 }
 
+pub(crate) const MEMBER_BYTES: usize = size_of::<(Text<'_>, Json<'_>)>();
+
 /// How deeply a value may nest, so that walking one by recursion needs little stack.
 pub(super) const MAX_DEPTH: usize = 256;
