@@ -264,6 +264,11 @@ pub(crate) fn as_text(value: &Value) -> Option<Cow<'_, str>> {
     }
 }
 
+/// The name of a key. It is read once for each item of a list, so it must be short.
+fn as_key_name(value: &Value) -> Option<&str> {
+    value.as_str().filter(|name| name.len() <= 256)
+}
+
 /// The text of the member of `item` with the given name, which may be dotted.
 fn key_of<'a>(item: &'a Value, name: &str) -> Option<Cow<'a, str>> {
     let nested = || name.split('.').try_fold(item, |value, part| value.get(part));

@@ -5,10 +5,10 @@ use std::collections::HashSet;
 use indexmap::IndexMap;
 use serde_json::Value;
 
-use super::{Arguments, Failure, Outcome, as_list, key_of};
+use super::{Arguments, Failure, Outcome, as_key_name, as_list, key_of};
 
 pub(super) fn group_by(arguments: Arguments<'_>) -> Outcome {
-    let name = arguments.required(1, Value::as_str)?;
+    let name = arguments.required(1, as_key_name)?;
     let Some(items) = arguments.list(0) else { return Ok(None) };
     let mut groups = IndexMap::<_, Vec<Value>>::new();
     for item in items {
@@ -20,7 +20,7 @@ pub(super) fn group_by(arguments: Arguments<'_>) -> Outcome {
 }
 
 pub(super) fn key_by(arguments: Arguments<'_>) -> Outcome {
-    let name = arguments.required(1, Value::as_str)?;
+    let name = arguments.required(1, as_key_name)?;
     let Some(items) = arguments.list(0) else { return Ok(None) };
     Ok(Some(items.iter().filter_map(|item| Some((key_of(item, name)?, item.clone()))).collect()))
 }

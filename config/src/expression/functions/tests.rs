@@ -25,6 +25,7 @@ fn lists_and_objects() {
         ("$omit({'a': 1, 'b': 2}, 'a')", json!({"b": 2})),
         ("[$length($uuid()), $uuid() = $uuid()]", json!([36, false])),
     ]);
+    assert_eq!(error("$groupBy([{}], $pad('', 257))").code(), "T0410");
 }
 
 #[test]

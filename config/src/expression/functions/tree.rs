@@ -6,13 +6,11 @@
 use std::collections::HashMap;
 use std::mem;
 
-use serde_json::Value;
-
-use super::{Arguments, Outcome, key_of};
+use super::{Arguments, Outcome, as_key_name, key_of};
 
 pub(super) fn sort_nodes(arguments: Arguments<'_>) -> Outcome {
-    let id_key = arguments.optional(1, Value::as_str)?.unwrap_or("id");
-    let parent_key = arguments.optional(2, Value::as_str)?.unwrap_or("parent_id");
+    let id_key = arguments.optional(1, as_key_name)?.unwrap_or("id");
+    let parent_key = arguments.optional(2, as_key_name)?.unwrap_or("parent_id");
     let Some(nodes) = arguments.list(0) else { return Ok(None) };
 
     // In reverse, so that of two nodes with one id the first is the parent.
