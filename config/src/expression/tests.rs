@@ -121,6 +121,86 @@ fn what_would_grow_past_the_size_limit_is_stopped() {
 }
 
 #[test]
+fn a_value_that_repeats_a_part_is_stopped_however_it_is_made() {
+    let limits = Limits { max_bytes: 16 << 10, ..unhurried() };
+    for twice in [
+        "{'w': 0, 'x': 0, 'y': 0, 'a': $a, 'b': $a}",
+        "[0, 0, 0, [$a], [$a]]",
+        "{'k': $append($a, $a)}",
+        "{'k': $zip($a, $a)}",
+        "{'k': [1, 2].$a}",
+        "{'k': [1, 2].$a^(1)}",
+        "{'k': $a[[0, 0]]}",
+        "{'k': $a.**}",
+        "{'k': $a@$x.[1, 2]{'k': $x}}",
+        "{'k': {'a': $a, 'n': [1, 2]}.n@$n.a}",
+        "['x', 'y']{$: $a}",
+        "{'k': [1, 2] ~> $map(function($x) { $lookup({'a': $a}, 'a') })}",
+        "{'k': $map(['a', 'a'], $lookup({'a': $a}, ?))}",
+        "$map([1, 2], function($x) { $a })",
+        "$each({'x': 1, 'y': 2}, function($x) { $a })",
+        "($f := $append; $f({'k': $a}, {'k': $a}))",
+        "($f := $map; $f([1, 2], function($x) { $a }))",
+        "$match('', function($s) { {'start': 0, 'match': $a,
+            'next': function() { {'start': 0, 'match': $a, 'next': function() { () }} }} })",
+        "{'x': {}, 'y': {}} ~> |*|{'k': $a}|",
+    ] {
+        let source =
+            format!("$exists($reduce([1..24], function($a, $n) {{ {twice} }}, {{'k': 1}}))");
+        let outcome = Expression::compile(&source).unwrap().evaluate(&Scope::default(), limits);
+        assert_eq!(
+            outcome.map_err(|error| error.code().to_owned()),
+            Err("U1001".into()),
+            "{twice}"
+        );
+    }
+    assert!(error("($f := $zip; $f([1], [2]))").raised().unwrap().contains("by its name"));
+    assert_eq!(value("($zip := '10115'; $zip)"), json!("10115"));
+}
+
+#[test]
+fn nothing_runs_on_a_value_that_was_refused() {
+    let limits = Limits { max_bytes: 16 << 10, ..unhurried() };
+    let source = "($list := [1..900]; 1 + $error($type($map([1..90], function($n) { $list }))))";
+    let error = Expression::compile(source).unwrap().evaluate(&Scope::default(), limits);
+    assert_eq!(
+        error.unwrap_err().to_string(),
+        "a value is larger than the size limit (U1001 at position 37)"
+    );
+}
+
+#[test]
+fn a_table_that_is_read_for_each_item_is_not_counted_each_time() {
+    let limits = Limits { max_bytes: 64 << 10, ..unhurried() };
+    let table: Value = (0..1000).map(|n| (n.to_string(), json!({"n": n}))).collect();
+    let scope = Scope::default().with("table", &table);
+    for source in [
+        "$map([0..299], function($n) { $lookup($table, $string($n)) })",
+        "[0..299].$lookup($$.table, $string())",
+        "[0..299].$$.table.`7`",
+        "$reduce([0..299], function($all, $n) { $append($all, $lookup($table, $string($n))) }, [])",
+    ] {
+        let count = Expression::compile(&format!("$count({source})")).unwrap();
+        assert_eq!(count.evaluate(&scope, limits), Ok(Some(json!(300))), "{source}");
+    }
+}
+
+#[test]
+fn a_repeated_group_takes_only_a_text_that_it_has_room_for() {
+    let scope = Scope::default().with("long", &json!("a".repeat(500_000)));
+    for source in [
+        "$contains(long, /(a|b)*/)",
+        "long ~> /(a|b)*/",
+        "$split(long, /(?:a|b)+/)",
+        "$match('', /(){9999999}/)",
+    ] {
+        assert_eq!(run(source, &scope).unwrap_err().code(), "U1001", "{source}");
+    }
+    assert_eq!(run("$contains(long, /^[ab]*(c|d)?$/)", &scope), Ok(Some(json!(true))));
+    assert_eq!(value("$replace('abba c', /(a|b)+/, '$1')"), json!("a c"));
+}
+
+#[test]
 fn what_is_dropped_does_not_count_against_the_size_limit() {
     let limits = Limits { max_bytes: 64 << 10, ..unhurried() };
     for source in [

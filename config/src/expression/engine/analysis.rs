@@ -66,6 +66,42 @@ pub(super) fn own_variables(root: &Node) -> HashSet<&str> {
     names
 }
 
+/// What `node` calls, as `$f(a, b)` or as `a ~> $f(b)`.
+pub(super) fn procedure(node: &Node) -> Option<&Node> {
+    match &node.kind {
+        NodeKind::Function { procedure, .. } => Some(procedure),
+        NodeKind::Apply { rhs, .. } if matches!(rhs.kind, NodeKind::Function { .. }) => {
+            procedure(rhs)
+        }
+        _ => None,
+    }
+}
+
+/// The name of the function that `node` calls.
+pub(super) fn callee(node: &Node) -> Option<&str> {
+    variable(procedure(node)?)
+}
+
+/// How many steps of the path `node` bind a name with `@`, `#` or `%`.
+pub(super) fn joins(node: &Node) -> usize {
+    match &node.kind {
+        NodeKind::Path { steps, .. } => steps.iter().filter(|step| step.attrs.tuple).count(),
+        _ => 0,
+    }
+}
+
+/// Whether `node` has no filter, grouping, `[]` or binding of its position, context or parent.
+pub(super) fn is_plain(node: &Node) -> bool {
+    let attrs = &node.attrs;
+    !(attrs.keep_array || attrs.cons_array || attrs.tuple)
+        && attrs.stages.is_empty()
+        && attrs.predicate.is_empty()
+        && attrs.group.is_none()
+        && attrs.focus.is_none()
+        && attrs.index.is_none()
+        && attrs.ancestor.is_none()
+}
+
 /// The name of the variable that `node` is, without its `$`.
 pub(super) fn variable(node: &Node) -> Option<&str> {
     match &node.kind {

@@ -73,7 +73,6 @@ impl General {
         let mut meter = Meter::new(budget, self.guarded.prelude_length());
         let options = Options::new()
             .timeout(budget.time_left()?)
-            .cancel_token(meter.cancel_token())
             .max_steps(limits.max_steps)
             .max_depth(limits.max_depth)
             .max_string_length(limits.max_bytes)
@@ -81,7 +80,9 @@ impl General {
             .max_result_size(limits.max_bytes);
 
         let expression = self.guarded.expression();
-        match expression.evaluate_traced(input.as_ref(), &bindings, &options, &mut meter) {
+        let outcome = meter
+            .watch(|meter| expression.evaluate_traced(input.as_ref(), &bindings, &options, meter));
+        match outcome.map_err(|fault| self.locate(fault, None, &meter))? {
             Ok(None) => Ok(None),
             Ok(Some(value)) => {
                 let value = Json::from_result(&value)?;
@@ -94,17 +95,21 @@ impl General {
 
     /// Keeps the code and the place of the engine's error. Its message may quote a value.
     fn explain(&self, error: &Error, meter: &Meter<'_>) -> EvalError {
-        let fault = meter.fault().or_else(|| host::fault(error)).unwrap_or_else(|| {
+        let fault = host::fault(error).unwrap_or_else(|| {
             let mut codes = jlens_core::error::catalog().iter().map(|entry| entry.code);
             Fault::of_code(codes.find(|code| *code == error.code()).unwrap_or("U2004"))
         });
-        let mut places = error.span().map(|span| span.start).into_iter().chain(meter.failed_at());
-        let offset = places.find_map(|offset| self.guarded.offset_in_source(offset));
-        let explained = EvalError::from(fault).at(&self.source, offset);
+        let explained = self.locate(fault, error.span().map(|span| span.start), meter);
         match error.code() {
             "D3137" | "D3141" => explained.raising(error.message()),
             _ => explained,
         }
+    }
+
+    fn locate(&self, fault: Fault, offset: Option<usize>, meter: &Meter<'_>) -> EvalError {
+        let mut places = offset.into_iter().chain(meter.failed_at());
+        let offset = places.find_map(|offset| self.guarded.offset_in_source(offset));
+        EvalError::from(fault).at(&self.source, offset)
     }
 }
 

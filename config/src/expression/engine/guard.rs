@@ -2,22 +2,23 @@
 //!
 //! A range, `$pad`, `$split` and `$replace` allocate before anything is checked. `$distinct` and
 //! `$keys` take quadratic time, as does a regular expression with many matches, and do not look at
-//! the clock. The engine has no hook for these, so a source that uses one is compiled behind a
-//! prelude that redefines it in JSONata. Within the limits a guard changes no result, except
-//! that a partial application has its arguments checked like any call, and that `$keys` and a
-//! long `$distinct` work on a copy, which has no functions in it.
+//! the clock. A repeated group takes memory for each character that it matches. The meter is not
+//! shown the result of a tail call, or of a function that another one calls.
+//!
+//! The engine has no hook for these, so a source that uses one is compiled behind a prelude that
+//! redefines it in JSONata. Within the limits a guard changes no result, except that a partial
+//! application has its arguments read and checked like any call, and that `$keys` and a long
+//! `$distinct` work on a copy, which has no functions in it.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use indexmap::IndexSet;
 use jlens_core::ast::BinaryOp;
 use jlens_core::{Bindings, Expression, Node, NodeKind};
-use serde_json::Value;
 
-use super::analysis::variable;
-use super::host;
-use crate::expression::functions::{Arguments, Failure, Function, Outcome};
+use super::analysis::{callee, is_plain};
+use super::{host, pattern};
 use crate::expression::{Limits, SyntaxError};
 
 /// An expression as the engine runs it: a prelude, and then the author's source with a few edits.
@@ -31,7 +32,23 @@ impl Guarded {
     pub fn compile(parsed: &Expression) -> Result<Self, SyntaxError> {
         let mut edits = Edits::default();
         let mut named = BTreeSet::new();
-        parsed.ast().root.walk(&mut |node| named.extend(edits.guard(node)));
+        // These three need no guard where the meter sees them called by name.
+        let mut seen_calls = BTreeSet::new();
+        parsed.ast().root.walk(&mut |node| {
+            named.extend(edits.guard(node));
+            match &node.kind {
+                NodeKind::Function { procedure, .. }
+                    if is_plain(procedure)
+                        && matches!(callee(node), Some("each" | "map" | "zip")) =>
+                {
+                    seen_calls.insert(procedure.id);
+                }
+                NodeKind::Variable { name } if !seen_calls.contains(&node.id) => {
+                    named.insert(name.as_str());
+                }
+                _ => {}
+            }
+        });
 
         let guards = GUARDS.iter().filter(|(name, _)| named.contains(name));
         let guards: String = guards.map(|(name, guard)| format!("${name} := {guard};")).collect();
@@ -67,7 +84,10 @@ impl Guarded {
 
 /// Tells the guards the limits of one evaluation.
 pub(super) fn bind_limits(bindings: Bindings, limits: Limits) -> Bindings {
-    bindings.var("__maxBytes", limits.max_bytes).var("__maxItems", limits.max_items())
+    bindings
+        .var("__maxBytes", limits.max_bytes)
+        .var("__maxItems", limits.max_items())
+        .var("__workingBytes", limits.working_bytes())
 }
 
 /// The source of `parsed`, in which, if it is a list, an item that gives nothing is null.
@@ -79,27 +99,36 @@ pub(super) fn keep_places(parsed: &Expression) -> String {
 
 /// Replacements of parts of a source.
 #[derive(Default)]
-struct Edits(Vec<(Range<usize>, &'static str)>);
+struct Edits(Vec<(Range<usize>, Cow<'static, str>)>);
 
 impl Edits {
-    /// Edits `node` if it needs that, and gives the name of any guard that it may need.
+    /// Edits `node` if it needs that, and gives the name of any guard that the edit, or a tail
+    /// call that cannot be edited, needs.
     fn guard<'n>(&mut self, node: &'n Node) -> Option<&'n str> {
         match &node.kind {
             NodeKind::Binary { op: BinaryOp::Range, .. } => {
                 self.surround(node, "$__range(", ")");
-                self.0.push((node.pos - "..".len()..node.pos, ","));
+                self.0.push((node.pos - "..".len()..node.pos, ",".into()));
                 return Some("__range");
             }
             // The meter is not shown the result of a tail call, but it is shown one that is bound.
             NodeKind::Lambda(tail) if tail.thunk && callee(&tail.body).is_some_and(can_bind) => {
                 self.surround(&tail.body, "($__ := ", ")");
             }
+            NodeKind::Lambda(tail) if tail.thunk => return callee(&tail.body),
+            NodeKind::Regex { pattern, .. } => {
+                let cost = pattern::bytes_per_character(pattern);
+                if cost > HARMLESS_BYTES_PER_CHARACTER {
+                    self.surround(node, "($__bounded(", format!(", {cost}))"));
+                    return Some("__bounded");
+                }
+            }
             NodeKind::Function { args, .. } if callee(node) == Some("translate") => {
                 self.keep_places(args.first()?);
             }
             _ => {}
         }
-        variable(node)
+        None
     }
 
     /// JSONata leaves a missing value out of a list, which would shift the others to wrong cells.
@@ -114,16 +143,16 @@ impl Edits {
     }
 
     /// Nodes are visited from the outside in, so a later ending goes before an earlier one.
-    fn surround(&mut self, node: &Node, before: &'static str, after: &'static str) {
-        self.0.push((node.span.start..node.span.start, before));
-        self.0.insert(0, (node.span.end..node.span.end, after));
+    fn surround(&mut self, node: &Node, before: &'static str, after: impl Into<Cow<'static, str>>) {
+        self.0.push((node.span.start..node.span.start, before.into()));
+        self.0.insert(0, (node.span.end..node.span.end, after.into()));
     }
 
     fn apply(&mut self, source: &str) -> String {
         self.0.sort_by_key(|(range, _)| (range.start, range.end));
         let (mut edited, mut copied) = (String::new(), 0);
         for (range, text) in &self.0 {
-            edited.extend([&source[copied..range.start], text]);
+            edited.extend([&source[copied..range.start], text.as_ref()]);
             copied = range.end;
         }
         edited + &source[copied..]
@@ -140,14 +169,6 @@ impl Edits {
     }
 }
 
-/// The name of the function that `node` calls.
-pub(super) fn callee(node: &Node) -> Option<&str> {
-    match &node.kind {
-        NodeKind::Function { procedure, .. } => variable(procedure),
-        _ => None,
-    }
-}
-
 /// Whether the result of a function is the same once bound. A sequence of one would become its
 /// item.
 fn can_bind(function: &str) -> bool {
@@ -158,49 +179,72 @@ fn can_bind(function: &str) -> bool {
     host::names().contains(function) && !GIVE_SEQUENCES.contains(&function)
 }
 
-/// Each guard knows the engine's own function as `$own`.
+/// A guard first binds its own name to the engine's function, which is how the meter knows it.
+/// One that gives a sequence has it shown to the meter, and then makes it anew with `$filter`.
 const GUARDS: &[(&str, &str)] = &[
+    (
+        "__bounded",
+        "function($pattern, $cost) { function($text, $from) {
+            $type($text) = 'string' and ($length($text) + 1) * $cost > $__workingBytes
+                ? $__tooLarge() : $pattern($text, $from) } }",
+    ),
+    (
+        "each",
+        "($each := $each; function($object, $change)<o-f:a> {
+            $filter($each($object, $change)[] ?? [], $exists) })",
+    ),
+    (
+        "map",
+        "($map := $map; function($list, $change)<af> {
+            $exists($list) ? $filter($map($list, $change)[] ?? [], $exists) })",
+    ),
     (
         "__range",
         "function($from, $to) {
             $type($from) = 'number' and $type($to) = 'number' and $to - $from >= $__maxItems
                 ? $__tooLarge() : [$from..$to] }",
     ),
+    // It takes any number of lists, so nothing can stand in for it.
+    ("zip", "function() { $error('$zip can only be called by its name') }"),
     (
         "pad",
-        "($own := $pad; function($text, $width, $fill)<s-ns?:s> {
-            $abs($width) > $__maxBytes ? $__tooLarge() : ($_ := $own($text, $width, $fill)) })",
+        "($pad := $pad; function($text, $width, $fill)<s-ns?:s> {
+            $abs($width) > $__maxBytes ? $__tooLarge() : ($_ := $pad($text, $width, $fill)) })",
     ),
     (
         "split",
-        "($own := $split; function($text, $at, $limit)<s-(sf)n?:a<s>> {
+        "($split := $split; function($text, $at, $limit)<s-(sf)n?:a<s>> {
             $length($text) >= $__maxItems and $__pieces($text, $at) > $__maxItems
-                ? $__tooLarge() : ($_ := $own($text, $__pace($at, $text), $limit)) })",
+                ? $__tooLarge() : ($_ := $split($text, $__pace($at, $text), $limit)) })",
     ),
     (
         "replace",
-        "($own := $replace; function($text, $old, $new, $limit)<s-(sf)(sf)n?:s> {
-            $_ := $own($text, $__pace($old, $text), $new,
+        "($replace := $replace; function($text, $old, $new, $limit)<s-(sf)(sf)n?:s> {
+            $_ := $replace($text, $__pace($old, $text), $new,
                 $__replacements($length($text), $new, $limit, $__maxBytes)) })",
     ),
     (
         "match",
-        "($own := $match; function($text, $pattern, $limit)<s-f<s:o>n?:a<o>> {
-            $own($text, $__pace($pattern, $text), $limit) })",
+        "($match := $match; function($text, $pattern, $limit)<s-f<s:o>n?:a<o>> {
+            $exists($text)
+                ? $filter($match($text, $__pace($pattern, $text), $limit)[] ?? [], $exists) })",
     ),
     // For a result of one item the engine's own two are linear, and know whether that is a list.
     (
         "distinct",
-        "($own := $distinct; function($list)<x:x> {
-            $count($list) <= 32 ? $own($list)
-                : ($items := $__distinct($list); $count($items) > 1 ? $items : $own($list)) })",
+        "($distinct := $distinct; function($list)<x:x> {
+            $count($list) <= 32 ? $distinct($list)
+                : ($items := $__distinct($list); $count($items) > 1 ? $items : $distinct($list)) })",
     ),
     (
         "keys",
-        "($own := $keys; function($object)<x-:a<s>> {
-            ($names := $__keys($object); $count($names) > 1 ? $names : $own($object)) })",
+        "($keys := $keys; function($object)<x-:a<s>> {
+            ($names := $__keys($object); $count($names) > 1 ? $names : $keys($object)) })",
     ),
 ];
+
+/// A pattern that costs no more is not worth a guard.
+const HARMLESS_BYTES_PER_CHARACTER: u64 = 16;
 
 /// In a long text, makes each match of a pattern a step of its own, after which the clock is read.
 const PACE: &str = "$__pace := function($pattern, $text) {
@@ -209,55 +253,3 @@ const PACE: &str = "$__pace := function($pattern, $text) {
             $found ? $merge([$found, {'next': function() { $paced($found.next()) }}]) };
         function($subject) { $paced($pattern($subject)) }
     ) : $pattern };";
-
-/// What the guards call. No author can, because these names are reserved.
-pub(super) const HELPERS: &[Function] = &[
-    Function { name: "__result", arity: 1, run: |value| Ok(value.get(0).cloned()), usage: "" },
-    Function { name: "__tooLarge", arity: 0, run: |_| Err(Failure::TooLarge), usage: "" },
-    Function { name: "__pieces", arity: 2, run: pieces, usage: "" },
-    Function { name: "__replacements", arity: 4, run: replacements, usage: "" },
-    Function { name: "__distinct", arity: 1, run: distinct, usage: "" },
-    Function { name: "__keys", arity: 1, run: keys, usage: "" },
-];
-
-/// How many pieces a string separator would cut a text into.
-fn pieces(arguments: Arguments<'_>) -> Outcome {
-    let text = arguments.required(0, Value::as_str)?;
-    Ok(arguments.get(1).and_then(Value::as_str).map(|at| text.split(at).count().into()))
-}
-
-/// A limit for `$replace` that cuts it short only when its result is too large already.
-fn replacements(arguments: Arguments<'_>) -> Outcome {
-    let number = |index| arguments.get(index).and_then(Value::as_f64);
-    let (Some(length), Some(Value::String(new)), Some(max_bytes)) =
-        (number(0), arguments.get(1), number(3))
-    else {
-        return Ok(arguments.get(2).cloned());
-    };
-    // Each reference, such as `$1`, may add the whole text, or may take three bytes and add none.
-    let references = new.matches('$').count() as f64;
-    if references * length > 4.0 * max_bytes {
-        return Err(Failure::TooLarge);
-    }
-    let least_added = new.len() as f64 - 3.0 * references;
-    let most = if least_added > 0.0 { max_bytes / least_added + 1.0 } else { f64::MAX };
-    Ok(Some(most.min(number(2).unwrap_or(f64::MAX)).into()))
-}
-
-fn distinct(arguments: Arguments<'_>) -> Outcome {
-    let items = arguments.list(0).unwrap_or_default().iter().collect::<IndexSet<_>>();
-    Ok(Some(items.into_iter().cloned().collect()))
-}
-
-fn keys(arguments: Arguments<'_>) -> Outcome {
-    let mut keys = IndexSet::new();
-    let mut waiting = Vec::from_iter(arguments.get(0));
-    while let Some(value) = waiting.pop() {
-        match value {
-            Value::Array(items) => waiting.extend(items.iter().rev()),
-            Value::Object(members) => keys.extend(members.keys().map(String::as_str)),
-            _ => {}
-        }
-    }
-    Ok(Some(keys.into_iter().collect()))
-}

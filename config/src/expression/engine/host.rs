@@ -6,14 +6,14 @@ use std::sync::LazyLock;
 use jlens_core::{Bindings, Error, HostFunction};
 use serde_json::Value;
 
-use super::guard;
+use super::helpers::HELPERS;
 use crate::expression::Fault;
 use crate::expression::functions::{Allowance, Arguments, Failure, Function, LIBRARY};
 use crate::expression::json::MAX_DEPTH;
 
 pub(super) fn functions() -> &'static Bindings {
     static FUNCTIONS: LazyLock<Bindings> = LazyLock::new(|| {
-        LIBRARY.iter().chain(guard::HELPERS).fold(Bindings::new(), |bindings, function| {
+        LIBRARY.iter().chain(HELPERS).fold(Bindings::new(), |bindings, function| {
             bind(bindings, function, Allowance::UNBOUNDED)
         })
     });

@@ -2,16 +2,22 @@
 //!
 //! The engine limits each string and list but not their sum, and reads the clock only every 256
 //! steps, any of which may copy megabytes. The meter follows the evaluation as a tracer, estimates
-//! what the unfinished steps hold, and cancels it when that or the time is too much. It keeps
-//! sizes, and never a value.
+//! what the unfinished steps hold, and stops it when that, the time or a value's
+//! [unfolded size](Unfolding) is too much. It keeps sizes, and never a value.
+
+use std::panic::{self, AssertUnwindSafe};
 
 use jlens_core::audit::{CaptureLimits, Outcome, Tracer, ValueRef};
-use jlens_core::{CancelToken, Node, NodeKind};
+use jlens_core::{Node, NodeKind};
 use serde_json::Value;
 
-use super::guard::callee;
+use super::analysis::{callee, joins};
 use super::host;
+use super::unfolding::Unfolding;
 use crate::expression::{Budget, Fault};
+
+#[cfg(not(panic = "unwind"))]
+compile_error!("an evaluation that passes its limits is stopped by unwinding");
 
 pub(super) struct Meter<'b> {
     budget: &'b Budget,
@@ -19,8 +25,7 @@ pub(super) struct Meter<'b> {
     open: Vec<Held>,
     /// The sum of what they hold.
     held: usize,
-    cancel_token: CancelToken,
-    fault: Option<Fault>,
+    unfolding: Unfolding,
     prelude_length: usize,
     failed_at: Option<usize>,
 }
@@ -31,20 +36,17 @@ impl<'b> Meter<'b> {
             budget,
             open: Vec::with_capacity(16),
             held: 0,
-            cancel_token: CancelToken::new(),
-            fault: None,
+            unfolding: Unfolding::new(budget.limits.working_bytes()),
             prelude_length,
             failed_at: None,
         }
     }
 
-    pub fn cancel_token(&self) -> CancelToken {
-        self.cancel_token.clone()
-    }
-
-    /// Why the meter cancelled the evaluation, if it did.
-    pub fn fault(&self) -> Option<Fault> {
-        self.fault
+    /// What `evaluation` gives, unless the meter had to stop it.
+    pub fn watch<T>(&mut self, evaluation: impl FnOnce(&mut Self) -> T) -> Result<T, Fault> {
+        panic::catch_unwind(AssertUnwindSafe(|| evaluation(self))).map_err(|cause| {
+            cause.downcast().map_or_else(|other| panic::resume_unwind(other), |fault| *fault)
+        })
     }
 
     /// Where the innermost step that failed begins, of those that the author wrote.
@@ -53,53 +55,60 @@ impl<'b> Meter<'b> {
     }
 
     /// Hands what a finished step holds to the step that asked for it.
-    fn hand_up(&mut self, result: Held) {
-        let Some(outer) = self.open.last_mut() else { return };
+    fn hand_up(&mut self, result: Held) -> Result<(), Fault> {
+        let Some(outer) = self.open.last_mut() else { return Ok(()) };
         self.held -= outer.total();
         outer.rest += result.rest + if outer.gathers { outer.latest } else { 0 };
         outer.latest = result.latest;
-        outer.containers += result.containers;
         self.held += outer.total();
+        if self.held > self.budget.limits.working_bytes() { Err(Fault::TOO_LARGE) } else { Ok(()) }
     }
 
-    fn check(&self, node: &Node, value: ValueRef<'_>, parts: Held) -> Result<(), Fault> {
-        let limits = self.budget.limits;
-        let may_repeat = parts.containers > 1
-            && matches!(node.kind, NodeKind::Object { .. } | NodeKind::Array { .. });
-        if self.held > limits.working_bytes() || may_repeat && unfolds_past(value, limits.max_bytes)
-        {
-            return Err(Fault::TOO_LARGE);
+    /// Unwinds to [`Self::watch`], which runs no panic hook. The engine's own way to cancel comes
+    /// too late: it would first apply every enclosing function and operator to the refused value.
+    fn stop_on(&mut self, verdict: Result<(), Fault>, written_at: Option<usize>) {
+        if let Err(fault) = verdict {
+            self.failed_at = written_at;
+            panic::resume_unwind(Box::new(fault));
         }
-        self.budget.time_left().map(drop)
     }
 }
 
 impl Tracer for Meter<'_> {
-    fn enter(&mut self, node: &Node, _: ValueRef<'_>) {
+    fn enter(&mut self, node: &Node, context: ValueRef<'_>) {
         // `$reduce` and a loop of tail calls drop each result when they have the next.
         let drops = |name| name == "reduce" || !host::names().contains(name);
         let gathers = !callee(node).is_some_and(drops);
-        let joins = matches!(&node.kind, NodeKind::Path { steps, .. } if steps.iter().any(|s| s.attrs.tuple));
-        self.open.push(Held { gathers, joins, ..Held::default() });
+        let start = Some(node.span.start).filter(|start| *start >= self.prelude_length);
+        let written_at = start.or_else(|| self.open.last()?.written_at);
+        self.open.push(Held { gathers, joins: joins(node), written_at, ..Held::default() });
+        let verdict = self.unfolding.enter(node, context);
+        self.stop_on(verdict, written_at);
+    }
+
+    fn filter_item(&mut self, _: &Node, _: usize, _: ValueRef<'_>, passed: bool) {
+        if passed {
+            self.unfolding.passed();
+        }
     }
 
     fn exit(&mut self, node: &Node, outcome: Outcome<'_>) {
         let parts = self.open.pop().unwrap_or_default();
         self.held -= parts.total();
         let Outcome::Value(value) = outcome else {
-            let start = Some(node.span.start).filter(|start| *start >= self.prelude_length);
-            self.failed_at = self.failed_at.or(start);
+            self.failed_at = self.failed_at.or(parts.written_at);
             return;
         };
         let mut result = weigh(node, value, parts);
-        if value.type_name() == "array" && self.open.last().is_some_and(|outer| outer.joins) {
-            result.rest += TUPLE_BYTES * length(value);
+        let joins = self.open.last().map_or(0, |outer| outer.joins);
+        if joins > 0 && value.type_name() == "array" {
+            result.rest += TUPLE_BYTES.max(MEMBER_BYTES * joins) * length(value);
         }
-        self.hand_up(result);
-        if let Err(fault) = self.check(node, value, parts) {
-            self.fault.get_or_insert(fault);
-            self.cancel_token.cancel();
-        }
+        let verdict = self
+            .hand_up(result)
+            .and_then(|()| self.unfolding.exit(node, value))
+            .and_then(|()| self.budget.time_left().map(drop));
+        self.stop_on(verdict, parts.written_at);
     }
 }
 
@@ -110,12 +119,12 @@ struct Held {
     latest: usize,
     /// Of everything else.
     rest: usize,
-    /// How many of the results were lists or objects.
-    containers: usize,
     /// Whether the step keeps earlier results beside the latest.
     gathers: bool,
-    /// Whether the step is a path with `@`, `#` or `%`, which makes an object of each item.
-    joins: bool,
+    /// How many names a path binds, for which it makes an object of each item.
+    joins: usize,
+    /// Where this step begins, or the nearest around it that the author wrote.
+    written_at: Option<usize>,
 }
 
 impl Held {
@@ -145,28 +154,7 @@ fn weigh(node: &Node, value: ValueRef<'_>, parts: Held) -> Held {
         "object" | "function" => (CONTAINER_BYTES, inside),
         _ => (0, 0),
     };
-    let containers = matches!(value.type_name(), "array" | "object").into();
-    Held { latest, rest, containers, ..Held::default() }
-}
-
-/// Whether `value` is longer than `max_bytes` as text. A value that is put twice into another,
-/// again and again, holds little but unfolds without bound. Measuring is costly, so it is done only
-/// where a small excerpt branches as real data does not. An author who means to can avoid that.
-fn unfolds_past(value: ValueRef<'_>, max_bytes: usize) -> bool {
-    fn count(value: &Value) -> usize {
-        match value {
-            Value::Array(items) => 1 + items.iter().map(count).sum::<usize>(),
-            Value::Object(members) => 1 + members.values().map(count).sum::<usize>(),
-            _ => 0,
-        }
-    }
-    let limits = CaptureLimits { max_items: 3, max_string: 0, max_depth: 8, ..Default::default() };
-    if value.capture(&limits).as_ref().map_or(0, count) < 100 {
-        return false;
-    }
-    // The engine's `Debug` is JSON text, or a short note if that would be very long or deep.
-    let text = format!("{value:?}");
-    text.len() > max_bytes || text.starts_with('<')
+    Held { latest, rest, ..Held::default() }
 }
 
 /// The number of items or members. The engine tells it only as the "… 7 more" of an empty excerpt.

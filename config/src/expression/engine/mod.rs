@@ -8,9 +8,12 @@ mod analysis;
 mod check;
 mod general;
 mod guard;
+mod helpers;
 mod host;
 mod meter;
+mod pattern;
 mod shortcut;
+mod unfolding;
 
 use jlens_core::reads::Read;
 

@@ -8,7 +8,7 @@ use jlens_core::{Expression, Node, NodeKind};
 use regex::{Regex, RegexBuilder};
 
 use super::{Shortcut, Start, operators};
-use crate::expression::engine::analysis::variable;
+use crate::expression::engine::analysis::{is_plain, variable};
 use crate::expression::engine::general::General;
 use crate::expression::engine::host;
 use crate::expression::functions::Function;
@@ -220,18 +220,6 @@ impl Compiler<'_> {
         let inside = Compiler { source: self.source, parameters: &lambda.params };
         is_simple.then(|| inside.boxed(&lambda.body, Use::Test))?
     }
-}
-
-/// Whether `node` has no filter, grouping, `[]` or binding of its position, context or parent.
-fn is_plain(node: &Node) -> bool {
-    let attrs = &node.attrs;
-    !(attrs.keep_array || attrs.cons_array || attrs.tuple)
-        && attrs.stages.is_empty()
-        && attrs.predicate.is_empty()
-        && attrs.group.is_none()
-        && attrs.focus.is_none()
-        && attrs.index.is_none()
-        && attrs.ancestor.is_none()
 }
 
 fn is_list(node: &Node) -> bool {

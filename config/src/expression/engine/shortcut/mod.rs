@@ -15,7 +15,7 @@ use regex::Regex;
 
 use super::general::General;
 use crate::expression::functions::{Arguments, Function};
-use crate::expression::json::{Json, Members, Text};
+use crate::expression::json::{Json, MEMBER_BYTES, Members, Text};
 use crate::expression::{Budget, Fault};
 
 pub(super) enum Shortcut {
@@ -189,6 +189,10 @@ fn array<'a>(items: &'a [Shortcut], frame: &Frame<'_, 'a>) -> Outcome<'a> {
     let mut array = Vec::with_capacity(items.len());
     for item in items {
         match item.evaluate(frame)? {
+            // Whether a list is true depends on every list inside it, however often that is there.
+            Some(Json::Array(inner)) if inner.iter().any(|item| matches!(item, Json::Array(_))) => {
+                return Err(Unsure);
+            }
             Some(Json::Array(inner)) => {
                 frame.budget.spend_bytes(size_of_val(inner.as_slice()))?;
                 array.extend(inner.iter().cloned());
@@ -214,7 +218,7 @@ fn concat<'a>(parts: &'a [Shortcut], frame: &Frame<'_, 'a>) -> Outcome<'a> {
 
 fn sift<'a>(object: &'a Shortcut, test: &'a Shortcut, frame: &Frame<'_, 'a>) -> Outcome<'a> {
     let Some(Json::Object(members)) = object.evaluate(frame)? else { return Err(Unsure) };
-    frame.budget.spend_bytes(members.len() * size_of::<(Text<'_>, Json<'_>)>())?;
+    frame.budget.spend_bytes(members.len() * MEMBER_BYTES)?;
     let mut kept = Members::with_capacity_and_hasher(members.len(), Default::default());
     for (key, value) in members.iter() {
         if test.holds(&Frame { sifted: Some((key, value)), ..*frame })? {

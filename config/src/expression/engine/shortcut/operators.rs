@@ -5,7 +5,7 @@ use regex::Regex;
 
 use super::{Outcome, Unsure};
 use crate::expression::Budget;
-use crate::expression::json::{Json, Members, Text};
+use crate::expression::json::{Json, MEMBER_BYTES, Members, Text};
 
 /// A standard function of one argument.
 pub(in crate::expression::engine) type Standard =
@@ -101,7 +101,7 @@ fn merge<'a>(objects: Option<Json<'a>>, budget: &Budget) -> Outcome<'a> {
     let mut merged = Members::default();
     for object in objects.iter() {
         let Json::Object(members) = object else { return Err(Unsure) };
-        budget.spend_bytes(members.len() * size_of::<(Text<'_>, Json<'_>)>())?;
+        budget.spend_bytes(members.len() * MEMBER_BYTES)?;
         merged.extend(members.iter().map(|(key, value)| (key.clone(), value.clone())));
     }
     Ok(Some(merged.into()))

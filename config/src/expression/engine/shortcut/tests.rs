@@ -128,9 +128,13 @@ const ENGINE_FORMS: &[&str] = &[
     "$match(#, /a/)", "$map([#, #], function($x) { $string($x) })", "$map([#, $query, $query], $keys)",
     "$map([#], function($x) { $x ? $append($x, #)[] : $count([0..1]) })", "(# < #)",
     "$map([#, #], function($x) { $filter([$x], $exists) })", "$map([# & '', 'a'], $match(?, /a/))",
+    "$map([#, #], function($x) { $map($x, $string) })", "$map([#], function($x) { $each($x, $string) })",
+    "$map([#], $map(?, function($x) { # }))", "function($x) { $map($x, function($y) { $y.a }) }(#)",
+    "$reduce([#, #], $append)", "$map([# & ''], function($x) { $match($x, PATTERN) })", "$zip(#, #)",
 ];
 
 #[rustfmt::skip]
 const PATTERNS: &[&str] = &[
     "/__c$/i", "/__c$/", "/^(a|b)$/", "/^[a-c]+\\d*$/i", "/^\\w\\w?$/", "/[^a]./", "/^k$/m", "/\\s/",
+    "/(a|b)+/",
 ];
