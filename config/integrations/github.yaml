@@ -72,7 +72,7 @@ resources:
         type: object
         properties: {<<: *issue, state: {type: string, enum: [open, closed]}}
 
-  issue-comments:
+  issue_comments:
     tags: [issues]
     list:
       path: /repos/{{query.owner}}/{{query.repo}}/issues/{{query.issue_number}}/comments

@@ -71,7 +71,7 @@ resources:
       query_schema: &by_title {type: object, properties: {query: *title}}
     get:
       path: /pages/{{id}}
-      description: Get a page's properties. Its content is in block-children.
+      description: Get a page's properties. Its content is in block_children.
     create:
       method: POST
       path: /pages
@@ -104,7 +104,7 @@ resources:
         properties: {paragraph: {type: object}, to_do: {type: object}, in_trash: {type: boolean}}
     delete: {method: DELETE, path: "/blocks/{{id}}", description: Move a block to the trash.}
 
-  block-children:
+  block_children:
     tags: [content]
     list:
       path: /blocks/{{query.block_id}}/children

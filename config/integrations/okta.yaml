@@ -96,7 +96,7 @@ resources:
     update: {method: PUT, path: "/groups/{{id}}", description: Replace a group's profile., body_schema: *group}
     delete: {method: DELETE, path: "/groups/{{id}}", description: Delete a group.}
 
-  group-members:
+  group_members:
     tags: [directory, governance]
     list:
       path: /groups/{{query.group_id}}/users

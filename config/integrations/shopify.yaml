@@ -58,7 +58,7 @@ resources:
         properties:
           order: {type: object, properties: {note: {type: string}, tags: {type: string}, email: {type: string}}}
 
-  order-edits:
+  order_edits:
     description: Begin an edit, change it by the id that `begin` gave, and commit it. Only unfulfilled lines can change.
     tags: [orders]
     begin:

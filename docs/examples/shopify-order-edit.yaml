@@ -10,7 +10,7 @@ unified_model_override:
       update:
         before:
           - name: edit
-            request: {resource: order-edits, method: begin, body: {id: "gid://shopify/Order/{{id}}"}}
+            request: {resource: order_edits, method: begin, body: {id: "gid://shopify/Order/{{id}}"}}
           - name: changes
             expression: |
               body.lines.(
@@ -21,8 +21,8 @@ unified_model_override:
                   : $error("the order has no line with the SKU " & sku)
               )
           - name: lines
-            request: {resource: order-edits, method: set_quantity, loop_on: steps.changes, body: item}
-        resource: order-edits
+            request: {resource: order_edits, method: set_quantity, loop_on: steps.changes, body: item}
+        resource: order_edits
         method: commit
         request_body_mapping: {id: steps.edit.id}
         response_mapping: {id: $id, lines: "$steps.lines[]"}

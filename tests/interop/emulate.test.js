@@ -81,7 +81,7 @@ test("GitHub", async (t) => {
   assert.deepEqual(sorted(await github.list(`${tickets}${inRepo}&status=closed`), (ticket) => ticket.id), [first.id]);
   assert.equal((await github.inPages("/proxy/issues?owner=ann&repo=ant")).length, 4);
 
-  const comments = `/proxy/issue-comments?owner=ann&repo=ant&issue_number=${first.id}`;
+  const comments = `/proxy/issue_comments?owner=ann&repo=ant&issue_number=${first.id}`;
   await createEach(github, comments, (body) => ({ body }));
   assert.deepEqual(sorted(await github.inPages(comments), (comment) => comment.body), NAMES);
   assert.equal(await github.status("GET", `${tickets}/99${inRepo}`), 404);
@@ -118,7 +118,7 @@ test("Okta", async (t) => {
 
   const [group] = await createEach(okta, "/proxy/groups", (name) => ({ profile: { name } }));
   assert.ok((await okta.inPages("/unified/hris/groups")).some(({ name }) => name === "elk"));
-  const members = `/proxy/group-members?group_id=${group.id}`;
+  const members = `/proxy/group_members?group_id=${group.id}`;
   await okta.call("POST", members, { id: created[1].id });
   assert.deepEqual(sorted(await okta.list(members), (user) => user.id), [created[1].id]);
   assert.equal(await okta.status("GET", "/proxy/users/none"), 404);

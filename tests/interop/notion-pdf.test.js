@@ -129,7 +129,7 @@ test("the recipe gives Markdown with child pages, changed as the page says", asy
   Object.assign(markdown, { persist: true, config: { expression: markdown.config.expression.replace("true", "false") } });
   const { result, errors } = await culvert.json("POST", "/batch-request", recipe);
   assert.deepEqual(errors, {});
-  assertInOrder(result["block-children"][0], ["# Opening up\n", "  - Tables\n    1. Wipe\n", "## Recipes\n\nKept on its own page\n\n## Stock"]);
+  assertInOrder(result["block_children"][0], ["# Opening up\n", "  - Tables\n    1. Wipe\n", "## Recipes\n\nKept on its own page\n\n## Stock"]);
 });
 
 test("a limited call deep in the page gives a 429 and no file", async (t) => {

@@ -47,7 +47,7 @@ accounts:
         body: {title: Plans, archived: false}
         provider: [{request: "PATCH https://api.notion.com/v1/pages/p2", body: {properties: *title, in_trash: false}, reply: {body: *page}}]
         result: *unified
-      - call: GET /proxy/block-children?block_id=p2&limit=500
+      - call: GET /proxy/block_children?block_id=p2&limit=500
         provider:
           - request: GET https://api.notion.com/v1/blocks/p2/children
             query: {page_size: 100}

@@ -30,19 +30,19 @@ accounts:
       - call: GET /proxy/orders?next_cursor={cursor}
         provider: [{request: "GET https://sample.myshopify.com/admin/api/2026-07/orders.json", query: {limit: 1, page_info: p2}, reply: {body: {orders: [{id: 2}]}}}]
         result: {result: [{id: 2}], next_cursor: null}
-      - call: POST /proxy/order-edits/begin
+      - call: POST /proxy/order_edits/begin
         body: &order {id: "gid://shopify/Order/1"}
         provider: [{request: *graphql, body: {query: "*", variables: *order}, reply: {body: {data: {orderEditBegin: {calculatedOrder: {id: e1}, userErrors: []}}}}}]
         result: {id: e1}
-      - call: POST /proxy/order-edits/set_quantity
+      - call: POST /proxy/order_edits/set_quantity
         body: &removal {id: e1, lineItemId: l1, quantity: 0, restock: true}
         provider: [{request: *graphql, body: {query: "*", variables: *removal}, reply: {body: {data: {orderEditSetQuantity: *line}}}}]
         result: {id: l1, quantity: 0}
-      - call: POST /proxy/order-edits/add_custom_item
+      - call: POST /proxy/order_edits/add_custom_item
         body: &wrap {id: e1, title: Gift wrap, price: {amount: "2.50", currencyCode: EUR}, quantity: 1}
         provider: [{request: *graphql, body: {query: "*", variables: *wrap}, reply: {body: {data: {orderEditAddCustomItem: *line}}}}]
         result: {id: l1}
-      - call: POST /proxy/order-edits/add_variant
+      - call: POST /proxy/order_edits/add_variant
         body: &variant {id: e1, variantId: v1, quantity: 1}
         provider:
           - request: *graphql
@@ -50,12 +50,12 @@ accounts:
             reply: {body: {data: {orderEditAddVariant: {calculatedLineItem: null, userErrors: [{message: Sold out}, {message: Not for sale}]}}}}
         status: 422
         result: {message: Sold out; Not for sale}
-      - call: POST /proxy/order-edits/add_discount
+      - call: POST /proxy/order_edits/add_discount
         body: &discount {id: e1, lineItemId: l1, discount: {percentValue: 10}}
         provider: [{request: *graphql, body: {query: "*", variables: *discount}, reply: {body: {errors: [{message: Throttled, extensions: {code: THROTTLED}}]}}}]
         status: 429
         result: {code: rate_limited}
-      - call: POST /proxy/order-edits/commit
+      - call: POST /proxy/order_edits/commit
         body: {id: e1}
         provider: [{request: *graphql, body: {query: "*", variables: {id: e1}}, reply: {body: {data: {orderEditCommit: {order: *order, userErrors: []}}}}}]
         result: *order
