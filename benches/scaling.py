@@ -71,11 +71,6 @@ REFUSALS: list[tuple[str, str, bytes | None, int]] = [
 ]
 
 
-def cpu_seconds(server: Server) -> float:
-    """To the nanosecond, from the clock that `clock_getcpuclockid` names on Linux."""
-    return time.clock_gettime(~server.process.pid << 3 | 2)
-
-
 def peak_mebibytes(server: Server) -> float:
     status = Path(f"/proc/{server.process.pid}/status").read_text()
     return int(status.split("VmHWM:")[1].split()[0]) / 1024
@@ -87,11 +82,11 @@ def measure(binary: Path, workload: Workload, size: int, seconds: float) -> tupl
         work, runs = workload(Caller(culvert), size), 0
         # The first run fills the caches.
         work()
-        before, until = cpu_seconds(culvert), time.monotonic() + seconds
+        before, until = culvert.cpu_seconds(), time.monotonic() + seconds
         while not runs or time.monotonic() < until:
             work()
             runs += 1
-        return (cpu_seconds(culvert) - before) / runs, peak_mebibytes(culvert)
+        return (culvert.cpu_seconds() - before) / runs, peak_mebibytes(culvert)
 
 
 def grows_with_the_work(binary: Path, seconds: float) -> bool:

@@ -204,6 +204,26 @@ async fn a_chunked_upload_is_asked_for_only_once_it_is_wanted() {
 }
 
 #[tokio::test]
+async fn pipelined_requests_are_answered_in_their_order() {
+    let provider = Provider::start(|seen| Mock::json(format!("{}={}", seen.path(), seen.text())));
+    let (culvert, account) = connect(&provider, "").await;
+    let request = |number, rest| {
+        format!(
+            "PUT /raw/{number}?integrated_account_id={} HTTP/1.1\r\nhost: x\r\nauthorization: Bearer {ADMIN_TOKEN}\r\n{rest}",
+            account.id
+        )
+    };
+    let requests = [
+        request(1, "content-length: 1\r\n\r\na"),
+        request(2, "\r\n"),
+        request(3, "transfer-encoding: chunked\r\nconnection: close\r\n\r\n1\r\nc\r\n0\r\n\r\n"),
+    ];
+    let replies = exchange_bytes(&culvert.url, requests.concat().as_bytes()).await;
+    let bodies: Vec<_> = replies.split('"').skip(1).step_by(2).collect();
+    assert_eq!(bodies, ["/v1/1=a", "/v1/2=", "/v1/3=c"], "{replies}");
+}
+
+#[tokio::test]
 async fn hints_are_passed_over_and_tunnels_are_refused() {
     let provider = Provider::writing(
         "HTTP/1.1 103 Early Hints\r\nlink: </a>\r\n\r\nHTTP/1.1 200 OK\r\ncontent-length: 2\r\nconnection: close\r\n\r\n[]",

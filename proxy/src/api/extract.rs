@@ -10,7 +10,8 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 use utoipa::IntoParams;
 
-use super::{App, unauthorized};
+use super::App;
+use super::caller::unauthorized;
 use crate::body::header_text;
 use crate::call::{Payload, Query};
 use crate::error::{Code, Error, Result};

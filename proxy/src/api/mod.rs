@@ -7,6 +7,7 @@
 mod accounts;
 mod audit;
 mod batch;
+mod caller;
 mod connect;
 mod data;
 mod extract;
@@ -31,19 +32,18 @@ use std::sync::Arc;
 use axum::extract::MatchedPath;
 use axum::{Router, middleware};
 use http::request::Parts;
-use http::{HeaderMap, StatusCode, Uri, header};
+use http::{StatusCode, header};
 use http_body_util::BodyExt;
 use tower_service::Service;
 use utoipa_axum::router::OpenApiRouter;
 
-use crate::body::{Body, Reply, header_text};
+use self::caller::authenticate;
+use crate::body::{Body, Reply};
 use crate::call::Engine;
 use crate::error::{Code, Error, Result};
 use crate::log::Trace;
-use crate::store::authority::Authority;
-use crate::store::token::{ApiToken, SecretHash};
+use crate::store::token::SecretHash;
 use crate::webhooks::Webhooks;
-use crate::wire::query;
 
 /// Answers requests.
 pub struct Api {
@@ -77,49 +77,22 @@ impl Api {
 
     /// Answers one request.
     pub async fn respond(&self, mut head: Parts, body: Body, trace: &Trace) -> Result<Reply> {
+        let store = &self.app.engine.store;
         drop_extra_slashes(&mut head);
         if is_under(head.uri.path(), mcp::PATH) {
-            let holder = Box::pin(self.authenticate(&mut head)).await;
+            let holder = Box::pin(authenticate(store, &self.operator, &mut head)).await;
             head.extensions.insert(mcp::SecondCredential(holder));
         }
         if PUBLIC.iter().any(|public| is_under(head.uri.path(), public)) {
             return Box::pin(self.route(head, body, trace)).await;
         }
-        let caller = self.authenticate(&mut head).await?;
+        let caller = authenticate(store, &self.operator, &mut head).await?;
         trace.note(|entry| entry.token_id = Some(caller.id.clone()));
         if let Some(surface) = data::Surface::of(head.uri.path()) {
             return data::respond(&self.app.engine, &caller, surface, &head, body, trace).await;
         }
         head.extensions.insert(caller);
         Box::pin(self.route(head, body, trace)).await
-    }
-
-    /// Finds who holds the bearer token, and takes the token out of `head`, wherever it is.
-    async fn authenticate(&self, Parts { headers, uri, .. }: &mut Parts) -> Result<Authority> {
-        let store = &self.app.engine.store;
-        let token = bearer_token(headers)
-            .ok_or_else(|| unauthorized("send an API token as `Authorization: Bearer <token>`"))?;
-        let caller = match store.redeem::<ApiToken>(token).await? {
-            Some(found) => found.into_inner().authority,
-            None if store.hash(token).matches(&self.operator) => Authority::operator(),
-            None => return Err(unauthorized("the API token is unknown, expired or revoked")),
-        };
-        // A provider's SDK that is pointed here may repeat its "API key" in a header or a
-        // parameter of its own.
-        if let Some(cleaned) = without_parameters_holding(uri, token) {
-            *uri = cleaned;
-        }
-        let holds_token = |value: &http::HeaderValue| {
-            value.len() >= token.len()
-                && memchr::memmem::find(value.as_bytes(), token.as_bytes()).is_some()
-        };
-        let holders: Vec<_> = headers
-            .iter()
-            .filter(|(name, value)| *name == header::AUTHORIZATION || holds_token(value))
-            .map(|(name, _)| name.clone())
-            .collect();
-        holders.iter().for_each(|name| drop(headers.remove(name)));
-        Ok(caller)
     }
 
     async fn route(&self, mut head: Parts, body: Body, trace: &Trace) -> Result<Reply> {
@@ -210,31 +183,8 @@ fn drop_extra_slashes(head: &mut Parts) {
     }
 }
 
-fn without_parameters_holding(uri: &Uri, token: &str) -> Option<Uri> {
-    let holds = |raw: &&str| {
-        raw.len() > token.len() && query::pairs(raw).any(|pair| pair.value.contains(token))
-    };
-    let pairs = uri.query()?.split('&');
-    pairs.clone().find(holds)?;
-    format!("{}?{}", uri.path(), pairs.filter(|raw| !holds(raw)).collect::<Vec<_>>().join("&"))
-        .parse()
-        .ok()
-}
-
 fn is_under(path: &str, prefix: &str) -> bool {
     path.strip_prefix(prefix).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
-}
-
-fn bearer_token(headers: &HeaderMap) -> Option<&str> {
-    let (scheme, token) = header_text(headers, header::AUTHORIZATION)?.split_once(' ')?;
-    scheme.eq_ignore_ascii_case("bearer").then(|| token.trim())
-}
-
-fn unauthorized(message: &'static str) -> Error {
-    Code::Unauthorized.error(message).with_headers(HeaderMap::from_iter([(
-        header::WWW_AUTHENTICATE,
-        http::HeaderValue::from_static("Bearer"),
-    )]))
 }
 
 fn no_route() -> Error {

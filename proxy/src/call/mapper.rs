@@ -6,9 +6,9 @@ use culvert_config::expression::Reads;
 use culvert_config::mapping::{RecordMapper, RecordOptions, RecordRules};
 
 use super::Connected;
+use super::answer::Answer;
 use super::inputs::Inputs;
 use super::plan::Plan;
-use super::send::Answer;
 use crate::body::to_json;
 use crate::error::Result;
 use crate::records;

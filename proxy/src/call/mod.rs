@@ -8,6 +8,7 @@
 //!                                                   → single or list (records, mapping, cursor)
 //! ```
 
+mod answer;
 mod endpoints;
 mod evaluate;
 mod filters;
@@ -17,6 +18,7 @@ mod mapper;
 mod parameters;
 mod payload;
 mod plan;
+mod rate_limit;
 mod raw;
 mod send;
 mod single;

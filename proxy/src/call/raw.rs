@@ -12,7 +12,7 @@ use http::{HeaderMap, HeaderValue, StatusCode, header};
 use serde_json::Map;
 use tokio::time::{Instant, timeout_at};
 
-use super::send::Answer;
+use super::answer::Answer;
 use super::{Connected, is_own_parameter};
 use crate::body::{Body, HELD_BYTES, Reply, header_text};
 use crate::error::{Code, Error, Result};

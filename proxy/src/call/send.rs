@@ -2,32 +2,19 @@
 
 use std::sync::Arc;
 
-use bytes::Bytes;
-use culvert_config::resource::{Method, ResponseFormat};
-use http::{HeaderMap, HeaderValue, StatusCode, header};
-use serde_json::{Map, Value};
+use culvert_config::resource::ResponseFormat;
+use http::{HeaderValue, header};
 
 use super::Connected;
+use super::answer::Answer;
 use super::plan::Plan;
 use crate::body::header_text;
 use crate::credentials::attach;
 use crate::error::{Code, Result};
-use crate::records::{Format, Source};
 use crate::store::account::Account;
 use crate::sync::lock;
 use crate::upstream::draft::Draft;
-use crate::upstream::{Request, Response, ResponseBody, Target};
-use crate::wire::end_to_end;
-use crate::wire::redact::Redactor;
-
-/// A provider's reply, with the means to blank the credential in it.
-pub(super) struct Answer {
-    pub status: StatusCode,
-    /// As they came. Only `public_headers` may be shown.
-    pub headers: HeaderMap,
-    pub body: ResponseBody,
-    pub redactor: Redactor,
-}
+use crate::upstream::{Request, Response, Target};
 
 impl Connected {
     /// The account, with a token that can be used now.
@@ -92,67 +79,6 @@ impl Connected {
             draft.target = next.ok_or_else(|| Code::UpstreamNotAllowed.error(elsewhere))?;
         }
         Err(Code::UpstreamMalformed.error("the provider redirected too many times"))
-    }
-}
-
-impl Answer {
-    /// How to read the body.
-    pub fn source(&self, method: Option<&Method>) -> Source<'_> {
-        let content_type = header_text(&self.headers, header::CONTENT_TYPE);
-        let format = match method.and_then(|method| method.response_format) {
-            Some(ResponseFormat::Json) => Format::Json,
-            Some(ResponseFormat::Ndjson) => Format::Ndjson,
-            Some(ResponseFormat::Xml) => Format::Xml,
-            Some(ResponseFormat::Csv) => Format::Csv,
-            None => content_type.and_then(Format::of_content_type).unwrap_or(Format::Json),
-        };
-        Source {
-            format,
-            content_type,
-            content_encoding: header_text(&self.headers, header::CONTENT_ENCODING),
-        }
-    }
-
-    /// The headers that may leave Culvert, with the credential blanked. A cookie can stand for the
-    /// credential, and the rest that are dropped speak of the provider's own connection or origin.
-    pub fn public_headers(&self) -> HeaderMap {
-        let mut headers = HeaderMap::with_capacity(self.headers.len() + 4);
-        for (name, value) in end_to_end(&self.headers) {
-            let is_dropped = matches!(
-                name.as_str(),
-                "set-cookie" | "alt-svc" | "strict-transport-security" | "date"
-            );
-            if !is_dropped {
-                let blanked = match self.redactor.blank(value.as_bytes()) {
-                    std::borrow::Cow::Borrowed(_) => Ok(value.clone()),
-                    std::borrow::Cow::Owned(blanked) => {
-                        HeaderValue::from_maybe_shared(Bytes::from(blanked))
-                    }
-                };
-                if let Ok(blanked) = blanked {
-                    headers.append(name, blanked);
-                }
-            }
-        }
-        headers
-    }
-
-    /// The public headers as expressions see them: by lower-case name, repeats joined by commas.
-    pub fn header_values(&self) -> Value {
-        let headers = self.public_headers();
-        let joined = |name| {
-            headers
-                .get_all(name)
-                .iter()
-                .map(|value| String::from_utf8_lossy(value.as_bytes()))
-                .collect::<Vec<_>>()
-                .join(", ")
-        };
-        headers
-            .keys()
-            .map(|name| (name.to_string(), joined(name).into()))
-            .collect::<Map<_, _>>()
-            .into()
     }
 }
 

@@ -7,6 +7,7 @@ use culvert_config::Integration;
 use culvert_config::auth::{Auth, ClientAuth, Grant};
 use culvert_config::integration::is_client_field;
 use culvert_config::suggest::suggest;
+use culvert_config::template::RenderError;
 use http::Method;
 use jiff::Timestamp;
 use serde_json::{Map, Value};
@@ -149,7 +150,10 @@ pub fn check(
     let source = auth.token_source();
     let awaits_reply = |error: &Error| {
         source.is_some_and(|source| {
-            source.keep.iter().any(|(name, _)| error.message() == format!("`{name}` is missing"))
+            source
+                .keep
+                .iter()
+                .any(|(name, _)| error.message() == RenderError::Missing(name.clone()).to_string())
         })
     };
     match rehearse(integration, auth, client) {

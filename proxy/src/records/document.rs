@@ -7,13 +7,13 @@ use super::csv::CsvSplitter;
 use super::ndjson::NdjsonSplitter;
 use super::splitter::{Splitter, Step, Window};
 use super::xml::XmlSplitter;
-use super::{Format, Inflater, Limits, ReadError, Source, json};
+use super::{Format, Limits, ReadError, Source, inflate, json};
 
 /// The body as valid UTF-8 JSON; the same bytes, if it was that already.
 ///
 /// NDJSON and CSV become arrays. An empty body is `null`, or `[]` in those two formats.
 pub fn document(body: Bytes, source: Source<'_>, limits: Limits) -> Result<Bytes, ReadError> {
-    let plain = inflate(body, source, limits)?;
+    let plain = inflate(body, source.content_encoding, limits.record_bytes)?;
     limits.check_size(plain.len())?;
     let text = Transcoder::new(source).decode(plain, true)?;
     let json = match source.format {
@@ -30,21 +30,6 @@ pub fn document(body: Bytes, source: Source<'_>, limits: Limits) -> Result<Bytes
     };
     limits.check_size(json.len())?;
     Ok(json)
-}
-
-fn inflate(body: Bytes, source: Source<'_>, limits: Limits) -> Result<Bytes, ReadError> {
-    let mut inflater = Inflater::new(source.content_encoding)?;
-    if inflater.is_identity() {
-        return Ok(body);
-    }
-    inflater.push(body);
-    inflater.finish();
-    let mut plain = Vec::new();
-    while let Some(step) = inflater.next()? {
-        limits.check_size(plain.len() + step.len())?;
-        plain.extend_from_slice(&step);
-    }
-    Ok(plain.into())
 }
 
 /// All the records of `text`, as one array.

@@ -11,8 +11,30 @@ use flate2::{Decompress, FlushDecompress, Status};
 
 use super::ReadError;
 
+/// A whole body without its `content_encoding`. It may expand to at most `limit` bytes.
+pub fn inflate(
+    body: Bytes,
+    content_encoding: Option<&str>,
+    limit: usize,
+) -> Result<Bytes, ReadError> {
+    let mut inflater = Inflater::new(content_encoding)?;
+    if inflater.codec.is_none() {
+        return Ok(body);
+    }
+    inflater.push(body);
+    inflater.finish();
+    let mut plain = Vec::new();
+    while let Some(step) = inflater.next()? {
+        if plain.len() + step.len() > limit {
+            return Err(ReadError::TooLarge { limit });
+        }
+        plain.extend_from_slice(&step);
+    }
+    Ok(plain.into())
+}
+
 /// Turns the chunks of a body into its plain bytes.
-pub struct Inflater {
+pub(super) struct Inflater {
     /// `None` for a body that is not compressed.
     codec: Option<Codec>,
     input: VecDeque<Bytes>,
@@ -35,11 +57,6 @@ impl Inflater {
         Ok(Self { codec, input: VecDeque::new(), scratch, mid_stream: false, finished: false })
     }
 
-    /// Whether the body passes through unchanged.
-    pub fn is_identity(&self) -> bool {
-        self.codec.is_none()
-    }
-
     /// Adds the next chunk of the body.
     pub fn push(&mut self, chunk: Bytes) {
         if !chunk.is_empty() {
@@ -53,7 +70,6 @@ impl Inflater {
     }
 
     /// Up to 16 KiB of plain bytes. `None` asks for a chunk or, after `finish`, is the end.
-    #[expect(clippy::should_implement_trait, reason = "`None` is not always the end")]
     pub fn next(&mut self) -> Result<Option<Bytes>, ReadError> {
         loop {
             self.input.pop_front_if(|chunk| chunk.is_empty());
@@ -129,7 +145,7 @@ impl Codec {
                 *self = Self::Deflate(Decompress::new(is_zlib));
                 return self.decode(input, output);
             }
-            Self::Gzip(stream) | Self::Deflate(stream) => inflate(stream, input, output)?,
+            Self::Gzip(stream) | Self::Deflate(stream) => undeflate(stream, input, output)?,
             Self::Brotli(stream) => unbrotli(stream, input, output)?,
             Self::Ended => return Err(ReadError::Malformed("bytes follow the compressed body")),
         };
@@ -141,7 +157,7 @@ impl Codec {
     }
 }
 
-fn inflate(stream: &mut Decompress, input: &[u8], out: &mut [u8]) -> Result<Progress, ReadError> {
+fn undeflate(stream: &mut Decompress, input: &[u8], out: &mut [u8]) -> Result<Progress, ReadError> {
     let (read_before, written_before) = (stream.total_in(), stream.total_out());
     let status = stream.decompress(input, out, FlushDecompress::None).map_err(|_| DAMAGED)?;
     Ok(Progress {

@@ -23,7 +23,8 @@ pub mod write;
 mod xml;
 
 pub use document::document;
-pub use inflate::Inflater;
+use inflate::Inflater;
+pub use inflate::inflate;
 pub use json::{one_line, select, set_max_values, to_value};
 pub use reader::{Next, RecordReader};
 

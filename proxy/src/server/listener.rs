@@ -1,8 +1,10 @@
 //! Accepts connections, and at shutdown stops accepting and waits for those that are open.
 
+use std::net::{SocketAddr, ToSocketAddrs};
 use std::sync::Arc;
 use std::time::Duration;
 
+use anyhow::Context;
 use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::watch;
 use tokio::time::{sleep, timeout};
@@ -13,6 +15,19 @@ use super::exchange::{Handler, Service};
 use super::{http1, http2};
 use crate::log::{self, Level};
 use crate::socket::{ReadAhead, Socket};
+
+/// A listener with room for a burst of connections.
+pub fn bind(address: &str) -> anyhow::Result<std::net::TcpListener> {
+    let address: SocketAddr =
+        address.to_socket_addrs()?.next().context("the name has no address")?;
+    let socket =
+        socket2::Socket::new(socket2::Domain::for_address(address), socket2::Type::STREAM, None)?;
+    socket.set_reuse_address(true)?;
+    socket.set_nonblocking(true)?;
+    socket.bind(&address.into())?;
+    socket.listen(4096)?;
+    Ok(socket.into())
+}
 
 /// Serves `listener` until `shutdown` turns true and every connection has ended.
 pub async fn serve<H: Handler>(

@@ -10,6 +10,7 @@ mod head;
 mod http1;
 mod http2;
 pub mod listener;
+mod process;
 mod reload;
 pub mod sandbox;
 pub mod secrets;
@@ -17,11 +18,10 @@ pub mod settings;
 pub mod tls;
 
 use std::fs::DirBuilder;
-use std::net::{SocketAddr, TcpListener, ToSocketAddrs};
+use std::net::TcpListener;
 use std::os::unix::fs::DirBuilderExt;
 use std::path::Path;
 use std::sync::Arc;
-use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail};
 use culvert_config::Catalog;
@@ -30,9 +30,10 @@ use culvert_config::models::Models;
 use culvert_vault::Location;
 use http::request::Parts;
 use secrecy::{ExposeSecret, SecretString};
-use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::watch;
 use tokio_util::task::TaskTracker;
+
+pub use self::process::{runtime, stop_signal};
 
 use self::exchange::{Handler, Service};
 use self::reload::Watched;
@@ -46,11 +47,11 @@ use crate::call::Engine;
 use crate::credentials::Credentials;
 use crate::error::Code;
 use crate::log::{self, Entry, Level, Trace};
+use crate::records;
 use crate::store::Store;
 use crate::upstream::tls::Tls;
 use crate::upstream::{Dialer, Guard, Upstream};
 use crate::webhooks::Webhooks;
-use crate::{records, wipe};
 
 /// A server whose files are read, whose port is bound, and which can write only to its vault.
 pub struct Prepared {
@@ -110,7 +111,7 @@ impl Prepared {
             _ => bail!("--tls-cert and --tls-key go together"),
         };
         watched.extend(certificate.clone().map(Watched::certificate));
-        let listener = bind(&settings.listen)
+        let listener = listener::bind(&settings.listen)
             .with_context(|| format!("cannot listen on {}", settings.listen))?;
         let vault = vault()?;
         sandbox.confine(make_data_dir(&vault.location)?);
@@ -204,7 +205,7 @@ impl Server {
         tokio::select! {
             () = stop => {}
             () = webhooks.keep_delivering() => {}
-            () = wipe_stacks(&engine) => {}
+            () = process::wipe_stacks(&engine) => {}
             _ = async { tokio::join!(engine.upstream.sweep(), engine.credentials.keep_fresh(), engine.store.forget_expired()) } => {}
         }
         log::notice(
@@ -256,15 +257,6 @@ fn make_data_dir(location: &Location) -> Result<Option<&Path>> {
     Ok(Some(dir))
 }
 
-/// A busy thread overwrites its own stack, but an idle one would keep pieces of its last call.
-async fn wipe_stacks(engine: &Engine) {
-    loop {
-        tokio::time::sleep(engine.limits.idle_timeout / 2).await;
-        let patience = if engine.calls_in_flight() == 0 { 20 } else { 1 };
-        wipe::worker_stacks(Duration::from_millis(patience)).await;
-    }
-}
-
 /// The shipped integrations, and those at `dir`. Any bad file is an error that lists them all.
 pub fn load_catalog(dir: Option<&Path>) -> Result<Catalog> {
     let Loaded { mut catalog, mut errors } = Catalog::shipped();
@@ -279,40 +271,4 @@ pub fn load_catalog(dir: Option<&Path>) -> Result<Catalog> {
         true => Ok(catalog),
         false => bail!("{}", errors.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n")),
     }
-}
-
-/// A runtime with `threads` that serve calls.
-pub fn runtime(threads: Option<usize>) -> std::io::Result<tokio::runtime::Runtime> {
-    use tokio::runtime::Builder;
-    let threads =
-        threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
-    let mut builder =
-        if threads == 1 { Builder::new_current_thread() } else { Builder::new_multi_thread() };
-    // The C library keeps the stack of a thread that has ended, for the next one.
-    builder.worker_threads(threads).on_thread_stop(wipe::stack).enable_all().build()
-}
-
-/// Starts to listen for SIGTERM and SIGINT. The result ends at the first of them.
-pub fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
-    let (mut terminate, mut interrupt) =
-        (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
-    Ok(async move {
-        tokio::select! {
-            _ = terminate.recv() => {}
-            _ = interrupt.recv() => {}
-        }
-    })
-}
-
-/// A listener with room for a burst of connections.
-pub fn bind(address: &str) -> Result<TcpListener> {
-    let address: SocketAddr =
-        address.to_socket_addrs()?.next().context("the name has no address")?;
-    let socket =
-        socket2::Socket::new(socket2::Domain::for_address(address), socket2::Type::STREAM, None)?;
-    socket.set_reuse_address(true)?;
-    socket.set_nonblocking(true)?;
-    socket.bind(&address.into())?;
-    socket.listen(4096)?;
-    Ok(socket.into())
 }

@@ -10,7 +10,8 @@ use http::request::Parts;
 
 use super::cookie::Cookie;
 use super::setback::{Setback, Step};
-use crate::api::{App, bearer_token, writing};
+use crate::api::caller::bearer_token;
+use crate::api::{App, writing};
 use crate::error::Result;
 use crate::log::Trace;
 use crate::store::Saved;

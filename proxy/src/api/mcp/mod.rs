@@ -59,8 +59,9 @@ async fn serve_mcp(
     check_origin(&headers, &app.public_url)?;
     let engine = &app.engine;
     let url = engine.store.redeem::<McpUrl>(&token).await?;
-    let url =
-        url.ok_or_else(|| super::unauthorized("this MCP URL is unknown, expired or revoked"))?;
+    let url = url.ok_or_else(|| {
+        super::caller::unauthorized("this MCP URL is unknown, expired or revoked")
+    })?;
     trace.note(|entry| entry.token_id = Some(url.authority.id.clone()));
     // A URL has the role `write`, which allows every tool, so the second token's is the tighter.
     let caller = if url.config.require_api_token_auth { second? } else { url.authority.clone() };

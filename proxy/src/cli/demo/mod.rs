@@ -20,9 +20,10 @@ use crate::limits::Limits;
 use crate::log::{self, Level};
 use crate::random;
 use crate::server::exchange::Service;
+use crate::server::listener::{self, bind};
 use crate::server::sandbox::Sandbox;
 use crate::server::secrets::VaultAccess;
-use crate::server::{Prepared, bind, listener, runtime, stop_signal};
+use crate::server::{Prepared, runtime, stop_signal};
 
 #[derive(clap::Args)]
 pub struct Demo {

@@ -26,8 +26,8 @@ use crate::error::{self, Error};
 use crate::log::Trace;
 use crate::random;
 use crate::server::exchange::{Handler, Service};
+use crate::server::listener::{self, bind};
 use crate::server::tls::Certificate;
-use crate::server::{bind, listener};
 
 /// The running providers.
 pub struct Providers {

@@ -38,12 +38,8 @@ impl Redactor {
         Self { secrets: secrets.map(secret).collect() }
     }
 
-    /// Whether `text` holds a secret: plain or in base64, and percent-, JSON- or HTML-escaped.
-    pub fn contains(&self, text: &[u8]) -> bool {
-        !self.marks(text, ESCAPE_LAYERS).is_empty()
-    }
-
-    /// `text` with `[redacted]` in place of each secret. JSON stays valid.
+    /// `text` with `[redacted]` in place of each secret: plain or in base64, and percent-, JSON- or
+    /// HTML-escaped. JSON stays valid.
     pub fn blank<'a>(&self, text: &'a [u8]) -> Cow<'a, [u8]> {
         let marks = self.marks(text, ESCAPE_LAYERS);
         if marks.is_empty() {

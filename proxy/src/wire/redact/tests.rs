@@ -6,9 +6,9 @@ const SECRET: &str = "p+q/r= &\"é😀>>>???";
 
 fn blanked(secret: &str, text: &str) -> String {
     let redactor = Redactor::new([secret]);
-    let blanked = String::from_utf8(redactor.blank(text.as_bytes()).into()).unwrap();
-    assert_eq!(redactor.contains(text.as_bytes()), blanked != text);
-    blanked
+    let blanked = redactor.blank(text.as_bytes());
+    assert_eq!(matches!(blanked, Cow::Borrowed(_)), blanked == text.as_bytes());
+    String::from_utf8(blanked.into()).unwrap()
 }
 
 #[test]

@@ -1,0 +1,67 @@
+//! Who is calling. After this, no part of the request holds the caller's token.
+
+use http::request::Parts;
+use http::{HeaderMap, Uri, header};
+
+use crate::body::header_text;
+use crate::error::{Code, Error, Result};
+use crate::store::Store;
+use crate::store::authority::Authority;
+use crate::store::token::{ApiToken, SecretHash};
+use crate::wire::query;
+
+/// Finds who holds the bearer token, and takes the token out of `head`, wherever it is.
+pub async fn authenticate(
+    store: &Store,
+    operator: &SecretHash,
+    Parts { headers, uri, .. }: &mut Parts,
+) -> Result<Authority> {
+    let token = bearer_token(headers)
+        .ok_or_else(|| unauthorized("send an API token as `Authorization: Bearer <token>`"))?;
+    let caller = match store.redeem::<ApiToken>(token).await? {
+        Some(found) => found.into_inner().authority,
+        None if store.hash(token).matches(operator) => Authority::operator(),
+        None => return Err(unauthorized("the API token is unknown, expired or revoked")),
+    };
+    // A provider's SDK that is pointed here may repeat its "API key" in a header or a
+    // parameter of its own.
+    if let Some(cleaned) = without_parameters_holding(uri, token) {
+        *uri = cleaned;
+    }
+    let holds_token = |value: &http::HeaderValue| {
+        value.len() >= token.len()
+            && memchr::memmem::find(value.as_bytes(), token.as_bytes()).is_some()
+    };
+    let holders: Vec<_> = headers
+        .iter()
+        .filter(|(name, value)| *name == header::AUTHORIZATION || holds_token(value))
+        .map(|(name, _)| name.clone())
+        .collect();
+    holders.iter().for_each(|name| drop(headers.remove(name)));
+    Ok(caller)
+}
+
+fn without_parameters_holding(uri: &Uri, token: &str) -> Option<Uri> {
+    let holds = |raw: &&str| {
+        raw.len() > token.len() && query::pairs(raw).any(|pair| pair.value.contains(token))
+    };
+    let pairs = uri.query()?.split('&');
+    pairs.clone().find(holds)?;
+    format!("{}?{}", uri.path(), pairs.filter(|raw| !holds(raw)).collect::<Vec<_>>().join("&"))
+        .parse()
+        .ok()
+}
+
+/// The token in the `Authorization` header.
+pub fn bearer_token(headers: &HeaderMap) -> Option<&str> {
+    let (scheme, token) = header_text(headers, header::AUTHORIZATION)?.split_once(' ')?;
+    scheme.eq_ignore_ascii_case("bearer").then(|| token.trim())
+}
+
+/// The error that asks for a token.
+pub fn unauthorized(message: &'static str) -> Error {
+    Code::Unauthorized.error(message).with_headers(HeaderMap::from_iter([(
+        header::WWW_AUTHENTICATE,
+        http::HeaderValue::from_static("Bearer"),
+    )]))
+}
