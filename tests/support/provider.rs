@@ -101,7 +101,8 @@ impl Provider {
         talk: impl Fn(TcpStream) -> F + Send + 'static,
     ) -> Self {
         let listener =
-            TcpListener::from_std(culvert_proxy::server::bind("127.0.0.1:0").unwrap()).unwrap();
+            TcpListener::from_std(culvert_proxy::server::listener::bind("127.0.0.1:0").unwrap())
+                .unwrap();
         let address = listener.local_addr().unwrap();
         let task = tokio::spawn(async move {
             let mut connections = JoinSet::new();
