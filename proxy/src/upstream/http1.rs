@@ -152,7 +152,9 @@ impl Reader {
 
     async fn read(&mut self) {
         let (held, is_open_ended) = (self.input.len(), self.framing.left().is_none());
-        if held == self.input.capacity() || !is_open_ended {
+        let room = self.input.capacity() - held;
+        // A buffer is used up first, since each chunk of it that is still on its way keeps it alive.
+        if room == 0 || (!is_open_ended && room < SMALL_READ) {
             // A read that leaves room shows that the socket is drained, which saves asking again.
             let size =
                 if is_open_ended && held == 0 { SMALL_READ } else { self.largest_chunk() + 1 };

@@ -19,8 +19,8 @@ enum Expect {
     Chunk(u64),
     /// The line break after a chunk.
     ChunkEnd,
-    /// A trailer, or the empty line that ends the body.
-    Trailer,
+    /// A trailer, or the empty line that ends the body, within so many bytes.
+    Trailer(usize),
 }
 
 impl Framing {
@@ -83,7 +83,7 @@ impl Framing {
             }
             Expect::Chunk(left) if left > available => (available, Expect::Chunk(left - available)),
             Expect::Chunk(left) => (left, Expect::ChunkEnd),
-            Expect::ChunkSize | Expect::ChunkEnd | Expect::Trailer => {
+            Expect::ChunkSize | Expect::ChunkEnd | Expect::Trailer(_) => {
                 let Some(line) = first_line(input)? else { return Ok(None) };
                 self.0 = self.after_line(line)?;
                 return Ok(Some((line.len(), false)));
@@ -96,12 +96,14 @@ impl Framing {
     fn after_line(self, line: &[u8]) -> Result<Expect, Malformed> {
         match (self.0, line) {
             (Expect::ChunkEnd, b"\r\n") => Ok(Expect::ChunkSize),
-            (Expect::Trailer, b"\r\n") => Ok(Expect::Rest(0)),
-            (Expect::Trailer, _) => Ok(Expect::Trailer),
+            (Expect::Trailer(_), b"\r\n") => Ok(Expect::Rest(0)),
+            (Expect::Trailer(room), _) => {
+                room.checked_sub(line.len()).map(Expect::Trailer).ok_or(Malformed)
+            }
             // `httparse` would read a line without digits as the last chunk.
             (Expect::ChunkSize, [first, ..]) if first.is_ascii_hexdigit() => {
                 match httparse::parse_chunk_size(line) {
-                    Ok(Status::Complete((_, 0))) => Ok(Expect::Trailer),
+                    Ok(Status::Complete((_, 0))) => Ok(Expect::Trailer(MAX_TRAILER_BYTES)),
                     Ok(Status::Complete((_, size))) => Ok(Expect::Chunk(size)),
                     _ => Err(Malformed),
                 }
@@ -121,3 +123,4 @@ fn first_line(input: &[u8]) -> Result<Option<&[u8]>, Malformed> {
 }
 
 const MAX_LINE_BYTES: usize = 16 << 10;
+const MAX_TRAILER_BYTES: usize = 64 << 10;

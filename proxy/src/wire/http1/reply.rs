@@ -67,6 +67,9 @@ impl ReplyHead {
             }
         };
         if method == Method::HEAD || matches!(status.as_u16(), ..200 | 204 | 304) {
+            // Such a reply has no body, but a server that speaks of one may yet send it.
+            keeps_alive &=
+                framing.is_done() || (method != Method::HEAD && framing == Framing::until_close());
             framing = Framing::of_length(0);
         }
         keeps_alive &= framing != Framing::until_close();

@@ -58,12 +58,11 @@ fn a_body_ends_where_its_framing_says() {
         whole("a0123456789", true),
     );
     check("HTTP/1.1 204\r\n\r\n", whole("", true));
-    check("HTTP/1.1 304 Not Modified\r\ncontent-length: 9\r\n\r\n", whole("", true));
+    check("HTTP/1.1 304 Not Modified\r\ncontent-length: 0\r\n\r\n", whole("", true));
     check(
         "HTTP/1.0 200 OK\r\nconnection: Keep-Alive\r\ncontent-length: 1\r\n\r\na",
         whole("a", true),
     );
-    assert_eq!(read(&Method::HEAD, [CHUNKED.as_bytes()]), whole("", true));
 }
 
 #[test]
@@ -82,7 +81,10 @@ fn a_connection_in_any_doubt_is_not_used_again() {
     ] {
         check(&reply, whole("ab", false));
     }
-    check("HTTP/1.1 204 No Content\r\ncontent-length: 2\r\n\r\nab", whole("", false));
+    check("HTTP/1.1 204 No Content\r\ncontent-length: 2\r\n\r\n", whole("", false));
+    for reply in [CHUNKED, &format!("{OK}\r\n")] {
+        assert_eq!(read(&Method::HEAD, [reply.as_bytes()]), whole("", false));
+    }
 }
 
 #[test]
@@ -109,6 +111,7 @@ fn a_line_or_a_head_cannot_grow_without_end() {
     for reply in [
         format!("{OK}a: {long}"),
         format!("{CHUNKED}1;{long}"),
+        format!("{CHUNKED}0\r\n{}", "a: b\r\n".repeat(20_000)),
         OK.to_owned() + &"a: b\r\n".repeat(300),
     ] {
         assert_eq!(read(&Method::GET, reply.as_bytes().chunks(1 << 16)), Read::Refused);
