@@ -89,11 +89,18 @@ async fn input_that_would_multiply_or_nest_without_bound_is_contained() {
 async fn a_refused_step_does_not_repeat_the_write_before_it() {
     let provider = Provider::start(|seen| match seen.path() {
         "/token" => Mock::json(json!({"access_token": "access-token"})),
+        "/v1/lines" => Mock::json(json!({"lines": records(0..20_000), "expired": true})),
         path => Mock::json(json!({"id": 1})).status(if path == "/v1/orders" { 201 } else { 401 }),
     });
     let file = "
-resources: {orders: {create: {method: POST, path: /orders}, get: {path: '/orders/{{id}}'}}}
-unified: {shop: {orders: {create: {after: [{name: again, request: {resource: orders, id: response.id}}]}}}}";
+error: 'body.expired ? {\"status\": 401}'
+resources:
+  orders: {create: {method: POST, path: /orders}, get: {path: '/orders/{{id}}'}}
+  lines: {list: {path: /lines, response_path: lines}}
+unified:
+  shop:
+    orders: {create: {after: [{name: again, request: {resource: orders, id: response.id}}]}}
+    late: {create: {resource: orders, after: [{name: all, request: {resource: lines, method: list}}]}}";
     let auth = format!(
         "auth: {{type: oauth2_client_credentials, token_url: '{}/token', token_params: {{password: '{{{{pw}}}}'}}}}",
         provider.url
@@ -102,7 +109,16 @@ unified: {shop: {orders: {create: {after: [{name: again, request: {resource: ord
     let account = culvert
         .account("acme", json!({"client_id": "id", "client_secret": API_KEY, "pw": "a-password"}))
         .await;
-    account.call("POST", "/unified/shop/orders").await.expect_error(401, "upstream_error");
-    assert_eq!(provider.seen().iter().filter(|seen| seen.path() == "/v1/orders").count(), 1);
+    // The second step is refused only after its records have begun to flow.
+    for (writes, resource) in [(1, "orders"), (2, "late")] {
+        account
+            .call("POST", &format!("/unified/shop/{resource}"))
+            .await
+            .expect_error(401, "upstream_error");
+        assert_eq!(
+            provider.seen().iter().filter(|seen| seen.path() == "/v1/orders").count(),
+            writes
+        );
+    }
     assert_eq!(account.manage("GET", "").await.expect(200)["context"], json!({"client_id": "id"}));
 }

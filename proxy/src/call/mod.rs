@@ -258,7 +258,8 @@ impl Connected {
             .await?
             .body
             .read(self.engine.limits.max_record_size, "--max-record-size")
-            .await?;
+            .await
+            .map_err(Error::past_replay)?;
         let fetched = match crate::records::to_value(&json)? {
             mut page if is_list => {
                 let records = page["result"].as_array_mut().map(std::mem::take).unwrap_or_default();
