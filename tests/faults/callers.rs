@@ -92,6 +92,20 @@ async fn an_upload_that_is_abandoned_never_looks_whole() {
 }
 
 #[tokio::test]
+async fn one_who_speaks_http_1_0_can_tell_a_broken_reply_from_a_whole_one() {
+    for (end, is_whole) in [("0\r\n\r\n", true), ("", false)] {
+        let provider = Provider::writing(format!(
+            "HTTP/1.1 200 OK\r\ntransfer-encoding: chunked\r\n\r\n2\r\nab\r\n{end}"
+        ));
+        let (culvert, account) = serve(&provider, &[]).await;
+        let mut tcp =
+            begin(&culvert, &(head("GET", &account).replace("HTTP/1.1", "HTTP/1.0") + "\r\n"))
+                .await;
+        assert_eq!(tcp.read_to_end(&mut Vec::new()).await.is_ok(), is_whole);
+    }
+}
+
+#[tokio::test]
 async fn ambiguous_framing_is_refused_and_smuggles_nothing() {
     let provider = Provider::answering(json!([]));
     let (culvert, account) = serve(&provider, &[]).await;

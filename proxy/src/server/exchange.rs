@@ -18,6 +18,7 @@ use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::log::{Entry, Trace};
 use crate::random;
+use crate::socket::Socket;
 
 /// Answers requests.
 pub trait Handler: Send + Sync + 'static {
@@ -199,13 +200,21 @@ impl<H: Handler> Service<H> {
         });
         let is_whole = matches!(outcome, Ok(None));
         if !is_whole {
-            // Without its last chunk, or with a reset, the caller cannot take the reply for a whole one.
-            let _ = timeout(LINGER, session.shutdown()).await;
+            break_off(session, request.map(|(_, version)| version)).await;
         } else if is_readable && !session.is_body_done() {
             // Closing with bytes unread would reset the connection, perhaps before the reply is read.
             let _ = timeout(LINGER, session.drain_request_body()).await;
         }
         is_whole
+    }
+}
+
+/// Ends a reply so that the caller cannot take it for a whole one: without its last chunk, or with
+/// a reset. HTTP/1.0 has no chunks, and there an orderly close would be the reply's proper end.
+async fn break_off(session: &mut ServerSession, version: Option<Version>) {
+    match session.stream().and_then(|stream| stream.as_any().downcast_ref::<Socket>()) {
+        Some(socket) if version == Some(Version::HTTP_10) => socket.abort(),
+        _ => drop(timeout(LINGER, session.shutdown()).await),
     }
 }
 

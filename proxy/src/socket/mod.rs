@@ -25,7 +25,6 @@ pub use read_ahead::ReadAhead;
 /// A connection to a caller or a provider.
 pub struct Socket {
     transport: Pin<Box<dyn Transport>>,
-    descriptor: i32,
     is_http2: bool,
     /// The head of a message, not yet written.
     head: Bytes,
@@ -33,23 +32,41 @@ pub struct Socket {
     at_start: bool,
 }
 
-trait Transport: AsyncRead + AsyncWrite + Send + Sync {}
-impl<T: AsyncRead + AsyncWrite + Send + Sync> Transport for T {}
+trait Transport: AsyncRead + AsyncWrite + Send + Sync {
+    fn tcp(&self) -> &TcpStream;
+}
+
+impl Transport for TcpStream {
+    fn tcp(&self) -> &TcpStream {
+        self
+    }
+}
+
+impl Transport for TlsStream<ReadAhead> {
+    fn tcp(&self) -> &TcpStream {
+        self.get_ref().0.tcp()
+    }
+}
 
 impl Socket {
     /// A connection without TLS.
     pub fn plain(tcp: TcpStream, is_http2: bool) -> Self {
-        Self::new(tcp.as_raw_fd(), is_http2, Box::pin(tcp))
+        Self::new(is_http2, Box::pin(tcp))
     }
 
     /// A connection whose handshake is done.
     pub fn tls(tls: TlsStream<ReadAhead>) -> Self {
-        let (tcp, state) = tls.get_ref();
-        Self::new(tcp.descriptor(), state.alpn_protocol() == Some(b"h2"), Box::pin(tls))
+        Self::new(tls.get_ref().1.alpn_protocol() == Some(b"h2"), Box::pin(tls))
     }
 
-    fn new(descriptor: i32, is_http2: bool, transport: Pin<Box<dyn Transport>>) -> Self {
-        Self { transport, descriptor, is_http2, head: Bytes::new(), at_start: true }
+    fn new(is_http2: bool, transport: Pin<Box<dyn Transport>>) -> Self {
+        Self { transport, is_http2, head: Bytes::new(), at_start: true }
+    }
+
+    /// Makes the connection end in a reset when it is dropped.
+    pub fn abort(&self) {
+        // If this fails, the connection is gone already.
+        let _ = self.transport.tcp().set_zero_linger();
     }
 
     /// Whether the peer speaks HTTP/2.
@@ -137,7 +154,7 @@ impl protocols::Shutdown for Socket {
 
 impl protocols::UniqueID for Socket {
     fn id(&self) -> i32 {
-        self.descriptor
+        self.transport.tcp().as_raw_fd()
     }
 }
 
@@ -169,7 +186,7 @@ impl protocols::Peek for Socket {}
 
 impl fmt::Debug for Socket {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.debug_struct("Socket").field("descriptor", &self.descriptor).finish_non_exhaustive()
+        f.debug_struct("Socket").finish_non_exhaustive()
     }
 }
 

@@ -2,7 +2,6 @@
 
 use std::cell::Cell;
 use std::io::{self, IoSlice};
-use std::os::fd::{AsRawFd, RawFd};
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
@@ -23,8 +22,8 @@ impl ReadAhead {
         Self { tcp, unread: BytesMut::new() }
     }
 
-    pub(super) fn descriptor(&self) -> RawFd {
-        self.tcp.as_raw_fd()
+    pub(super) fn tcp(&self) -> &TcpStream {
+        &self.tcp
     }
 }
 
