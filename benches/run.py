@@ -15,8 +15,8 @@ from rig import HERE
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=5)
-    parser.add_argument("--seconds", type=int, default=3, help="of each proxy in each round")
+    parser.add_argument("--rounds", type=int, default=11)
+    parser.add_argument("--seconds", type=int, default=2, help="of each proxy in each round")
     parser.add_argument(
         "--only", default="", help="just the work whose title holds this, or 'memory'"
     )
