@@ -41,8 +41,8 @@ impl Scanner {
 
     /// The length of the value that `json` starts with, which stands inside `depth` containers.
     ///
-    /// After `None`, call again with the same bytes and more; none is looked at twice, beyond one
-    /// block. After a length, the scanner is ready for another value.
+    /// After `None`, call again with the same bytes and more; the work stays linear. After a
+    /// length, the scanner is ready for another value.
     pub(super) fn scan(
         &mut self,
         json: &[u8],
@@ -70,6 +70,9 @@ impl Scanner {
     fn run(&mut self, cursor: &mut Cursor<'_>, depth_left: usize) -> Result<(), Stop> {
         loop {
             if self.expect == Expect::Key {
+                while let Some(next) = cursor.after_plain_member() {
+                    cursor.at = next;
+                }
                 cursor.punctuation(b'"')?;
                 self.expect = Expect::RestOfKey;
             }
@@ -182,7 +185,7 @@ impl Cursor<'_> {
     #[inline(always)]
     fn rest_of_string(&mut self) -> Result<(), Stop> {
         loop {
-            self.skip_plain_text();
+            self.at = self.next_special(self.at);
             match *self.json.get(self.at).ok_or(Stop::OutOfInput)? {
                 b'"' => {
                     self.at += 1;
@@ -195,19 +198,36 @@ impl Cursor<'_> {
         }
     }
 
-    /// Goes on to the next special byte, or to where less than a block is left. One search of a
-    /// block serves all the strings in it.
+    /// Where the next member begins, if this one is of the commonest kind: a scalar and its comma,
+    /// with no space and no escape. Any other is left to the steps that can pause.
     #[inline(always)]
-    fn skip_plain_text(&mut self) {
+    fn after_plain_member(&mut self) -> Option<usize> {
+        let json = self.json;
+        json.get(self.at).filter(|first| **first == b'"')?;
+        let value = json[self.next_special(self.at + 1)..].strip_prefix(b"\":")?;
+        let rest = match value.first()? {
+            b'"' => json[self.next_special(json.len() - value.len() + 1)..].strip_prefix(b"\","),
+            b't' => value.strip_prefix(b"true,"),
+            b'f' => value.strip_prefix(b"false,"),
+            b'n' => value.strip_prefix(b"null,"),
+            _ => after_number(value)?.strip_prefix(b","),
+        };
+        Some(json.len() - rest?.len())
+    }
+
+    /// The place of the next special byte, or else one where less than a block is left. One search
+    /// of a block serves all the strings in it.
+    #[inline(always)]
+    fn next_special(&mut self, mut at: usize) -> usize {
         loop {
-            if self.at >= self.block_end {
-                let start = self.at - self.at % BLOCK;
-                let Some(block) = self.json[start..].first_chunk() else { return };
+            let start = at - at % BLOCK;
+            if start + BLOCK != self.block_end {
+                let Some(block) = self.json[start..].first_chunk() else { return at };
                 (self.specials, self.block_end) = (specials(block), start + BLOCK);
             }
-            match self.specials >> (self.at % BLOCK) {
-                0 => self.at = self.block_end,
-                ahead => return self.at += ahead.trailing_zeros() as usize,
+            match self.specials >> (at % BLOCK) {
+                0 => at = self.block_end,
+                ahead => return at + ahead.trailing_zeros() as usize,
             }
         }
     }

@@ -45,6 +45,28 @@ fn the_splitter_agrees_with_serde_json() {
 }
 
 #[test]
+fn long_members_are_judged_as_serde_json_does_wherever_the_blocks_fall() {
+    let mut rng = StdRng::seed_from_u64(4);
+    let mut valid = 0;
+    for _ in 0..3000 {
+        let member = |_| {
+            let padded = |rng: &mut StdRng| "a".repeat(rng.gen_range(0..70));
+            let key =
+                padded(&mut rng) + &if rng.gen_bool(0.2) { text(&mut rng) } else { String::new() };
+            (key, if rng.r#gen() { padded(&mut rng).into() } else { value(&mut rng, 0) })
+        };
+        let mut body = json!([Value::from_iter((0..8).map(member))]).to_string().into_bytes();
+        damage(&mut rng, &mut body);
+        let is_valid =
+            str::from_utf8(&body).is_ok() && serde_json::from_slice::<IgnoredAny>(&body).is_ok();
+        let page = Reply::of(Format::Json).read_in_chunks(&body, || rng.gen_range(1..400));
+        assert_eq!(page.is_ok(), is_valid, "{}", body.escape_ascii());
+        valid += usize::from(is_valid);
+    }
+    assert!((500..2500).contains(&valid), "{valid} valid");
+}
+
+#[test]
 fn every_format_gives_the_same_records_under_any_chunking_and_compression() {
     let mut rng = StdRng::seed_from_u64(2);
     for _ in 0..40 {
