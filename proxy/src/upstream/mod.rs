@@ -62,9 +62,11 @@ impl Upstream {
             identity: request.identity.as_ref().map(tls::Identity::fingerprint),
         };
         request.headers.entry(header::USER_AGENT).or_insert(USER_AGENT);
-        let length =
-            request.body.length().filter(|length| *length > 0 || !request.method.is_safe());
-        request.headers.extend(length.map(|length| (header::CONTENT_LENGTH, length.into())));
+        if let Some(length) = request.body.length()
+            && (length > 0 || !request.method.is_safe())
+        {
+            request.headers.insert(header::CONTENT_LENGTH, length.into());
+        }
 
         // A server may close an idle connection just as we use it. A request that is safe to repeat
         // gets one more try; any other takes only a connection that was in use a moment ago.
