@@ -211,9 +211,15 @@ impl Error {
     }
 
     /// The same failure, of a request that gets no further try.
-    pub fn past_replay(mut self) -> Self {
+    pub fn non_retryable(mut self) -> Self {
         self.0.is_past_replay = true;
         self
+    }
+
+    #[doc(hidden)]
+    #[deprecated(note = "renamed to `non_retryable`")]
+    pub fn past_replay(self) -> Self {
+        self.non_retryable()
     }
 
     /// The reply's body.

@@ -108,13 +108,13 @@ impl Limits {
 /// How long a peer may keep us waiting for a body. Waiting spends the allowance and bytes earn it
 /// back, so a peer that trickles runs out just as one that stalls does.
 #[derive(Clone, Copy, Debug)]
-pub struct Patience {
+pub struct MinRateTimeout {
     left: Duration,
     most: Duration,
     per_byte: Duration,
 }
 
-impl Patience {
+impl MinRateTimeout {
     /// For a peer that may pause for `most`, and must average 100 bytes a second.
     pub fn new(most: Duration) -> Self {
         Self { left: most, most, per_byte: Duration::from_millis(10) }
@@ -172,3 +172,7 @@ pub fn time(text: &str) -> Result<Duration, &'static str> {
         .filter(|time| !time.is_zero())
         .ok_or("expected a length of time above 0")
 }
+
+#[doc(hidden)]
+#[deprecated(note = "renamed to `MinRateTimeout`")]
+pub type Patience = MinRateTimeout;

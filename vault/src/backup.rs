@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::head::Head;
 use crate::open::Location;
 use crate::record::Record;
-use crate::store::sqlite::Draft;
+use crate::store::sqlite::PendingDatabase;
 use crate::store::{Access, Row, Statement, Store, Transaction, schema};
 use crate::vault::Vault;
 
@@ -19,7 +19,7 @@ impl Vault {
     /// Fails with [`Error::AlreadyExists`] if `dir` holds a vault. A backup that is cut short
     /// leaves none there.
     pub async fn backup(&self, dir: &Path) -> Result<()> {
-        let draft = Draft::create(dir).await?;
+        let draft = PendingDatabase::create(dir).await?;
         copy(&*self.0.store, &draft.store).await?;
         draft.publish().await
     }

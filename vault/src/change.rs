@@ -34,7 +34,7 @@ impl Change {
         labels: Labels,
         body: &[u8],
     ) -> &mut Self {
-        self.push(Write::Insert(Draft::new(kind, id.as_ref(), labels, body)))
+        self.push(Write::Insert(UnsealedRecord::new(kind, id.as_ref(), labels, body)))
     }
 
     /// Adds a record only if its environment has a record of the kind `other` at the commit.
@@ -47,7 +47,7 @@ impl Change {
         labels: Labels,
         body: &[u8],
     ) -> &mut Self {
-        self.push(Write::InsertBeside(Draft::new(kind, id.as_ref(), labels, body), other))
+        self.push(Write::InsertBeside(UnsealedRecord::new(kind, id.as_ref(), labels, body), other))
     }
 
     /// Replaces a record's labels and body. Conflicts unless the record is at `version`.
@@ -59,7 +59,7 @@ impl Change {
         labels: Labels,
         body: &[u8],
     ) -> &mut Self {
-        self.push(Write::Update(Draft::new(kind, id.as_ref(), labels, body), version))
+        self.push(Write::Update(UnsealedRecord::new(kind, id.as_ref(), labels, body), version))
     }
 
     /// Deletes a record. With a `version`, conflicts unless the record is there at that version.
@@ -155,9 +155,9 @@ impl Vault {
 }
 
 enum Write {
-    Insert(Draft),
-    InsertBeside(Draft, &'static str),
-    Update(Draft, u64),
+    Insert(UnsealedRecord),
+    InsertBeside(UnsealedRecord, &'static str),
+    Update(UnsealedRecord, u64),
     Delete { kind: &'static str, id: String, version: Option<u64> },
     DeleteOwnedBy(String),
 }
@@ -227,14 +227,14 @@ impl Write {
 }
 
 /// A record before it is sealed, which has to wait until the writer knows the current key.
-struct Draft {
+struct UnsealedRecord {
     kind: &'static str,
     id: String,
     labels: Labels,
     body: Zeroizing<Vec<u8>>,
 }
 
-impl Draft {
+impl UnsealedRecord {
     fn new(kind: &'static str, id: &str, labels: Labels, body: &[u8]) -> Self {
         Self { kind, id: id.to_owned(), labels, body: Zeroizing::new(body.to_vec()) }
     }

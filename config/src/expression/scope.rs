@@ -56,7 +56,7 @@ impl Scope {
     /// The scope for many evaluations, with the texts parsed once, as far as `reads` names them.
     pub(crate) fn parsed(mut self, reads: impl Fn(&str) -> Reads) -> Self {
         for (name, text) in std::mem::take(&mut self.texts) {
-            if let Some(shape) = Shape::of(reads(&name)) {
+            if let Some(shape) = Shape::new(reads(&name)) {
                 let value = shape.cut((*text).as_ref()).and_then(|cut| parse_to_keep(&cut));
                 self = self.insert(&name, value);
             }

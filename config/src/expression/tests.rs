@@ -9,7 +9,7 @@ fn a_named_value_is_a_member_and_a_variable() {
     let scope = Scope::default().with("query", &json!({"a": 1, "b": 2}));
     assert_eq!(run("query.a + $query.b", &scope).unwrap(), Some(json!(3)));
     assert_eq!(run("query.c", &scope).unwrap(), None);
-    assert!(!Expression::compile("query.c").unwrap().is_true(&scope, unhurried()).unwrap());
+    assert!(!Expression::compile("query.c").unwrap().is_true(&scope, generous_limits()).unwrap());
 }
 
 #[test]
@@ -97,7 +97,7 @@ fn an_error_shows_where_but_never_what() {
 
 #[test]
 fn what_would_grow_past_the_size_limit_is_stopped() {
-    let limits = Limits { max_bytes: 64 << 10, ..unhurried() };
+    let limits = Limits { max_bytes: 64 << 10, ..generous_limits() };
     let scope = Scope::default().with("text", &json!("a".repeat(60_000)));
     for source in [
         "$count([1..9999999])",
@@ -122,7 +122,7 @@ fn what_would_grow_past_the_size_limit_is_stopped() {
 
 #[test]
 fn a_value_that_repeats_a_part_is_stopped_however_it_is_made() {
-    let limits = Limits { max_bytes: 16 << 10, ..unhurried() };
+    let limits = Limits { max_bytes: 16 << 10, ..generous_limits() };
     for twice in [
         "{'w': 0, 'x': 0, 'y': 0, 'a': $a, 'b': $a}",
         "[0, 0, 0, [$a], [$a]]",
@@ -160,7 +160,7 @@ fn a_value_that_repeats_a_part_is_stopped_however_it_is_made() {
 
 #[test]
 fn nothing_runs_on_a_value_that_was_refused() {
-    let limits = Limits { max_bytes: 16 << 10, ..unhurried() };
+    let limits = Limits { max_bytes: 16 << 10, ..generous_limits() };
     let source = "($list := [1..900]; 1 + $error($type($map([1..90], function($n) { $list }))))";
     let error = Expression::compile(source).unwrap().evaluate(&Scope::default(), limits);
     assert_eq!(
@@ -171,7 +171,7 @@ fn nothing_runs_on_a_value_that_was_refused() {
 
 #[test]
 fn a_table_that_is_read_for_each_item_is_not_counted_each_time() {
-    let limits = Limits { max_bytes: 64 << 10, ..unhurried() };
+    let limits = Limits { max_bytes: 64 << 10, ..generous_limits() };
     let table: Value = (0..1000).map(|n| (n.to_string(), json!({"n": n}))).collect();
     let scope = Scope::default().with("table", &table);
     for source in [
@@ -202,7 +202,7 @@ fn a_repeated_group_takes_only_a_text_that_it_has_room_for() {
 
 #[test]
 fn what_is_dropped_does_not_count_against_the_size_limit() {
-    let limits = Limits { max_bytes: 64 << 10, ..unhurried() };
+    let limits = Limits { max_bytes: 64 << 10, ..generous_limits() };
     for source in [
         "$count($reduce([1..1000], function($all, $n) { $append($all, $n) }, []))",
         "$length($reduce([1..1000], function($all, $n) { $all & '0123456789' }, '')) / 10",
@@ -249,12 +249,12 @@ fn reads_names_the_members_that_may_be_read() {
 }
 
 /// Limits that no test reaches by being slow.
-pub(crate) fn unhurried() -> Limits {
+pub(crate) fn generous_limits() -> Limits {
     Limits { time: Duration::from_secs(3600), ..Limits::default() }
 }
 
 pub(super) fn run(source: &str, scope: &Scope) -> Result<Option<Value>, EvalError> {
-    Expression::compile(source).unwrap().evaluate(scope, unhurried())
+    Expression::compile(source).unwrap().evaluate(scope, generous_limits())
 }
 
 pub(super) fn value(source: &str) -> Value {

@@ -128,7 +128,7 @@ fn merge_layers<T>(
 ) -> Result<T, EvalError> {
     let shape = |name: &str| match layers {
         [Mapping(Form::Expression(only))] => only.shape_of(name),
-        _ => Shape::of(layers.iter().map(|layer| layer.reads(name)).collect()),
+        _ => Shape::new(layers.iter().map(|layer| layer.reads(name)).collect()),
     };
     let excerpts = scope.excerpts(shape, budget)?;
     let (named, mut merged) = (excerpts.parse(budget)?, None);

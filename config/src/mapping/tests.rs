@@ -3,7 +3,7 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 
 use super::*;
-use crate::expression::tests::unhurried;
+use crate::expression::tests::generous_limits;
 
 #[test]
 fn layers_merge_and_remote_data_keeps_every_byte() {
@@ -51,7 +51,7 @@ fn the_filter_sees_the_providers_record() {
     {
         let filter = Some(Expression::compile(source).unwrap());
         let mapper = mapper(RecordRules { filter, ..RecordRules::default() }, true, &[]);
-        assert_eq!(mapper.keeps(RECORD.as_bytes(), unhurried()), Ok(kept));
+        assert_eq!(mapper.keeps(RECORD.as_bytes(), generous_limits()), Ok(kept));
     }
 }
 
@@ -71,11 +71,11 @@ fn reshape_replaces_the_record_and_can_move_remote_data() {
 
 #[test]
 fn a_failure_leaves_the_output_as_it_was() {
-    let small = Limits { max_bytes: 16, ..unhurried() };
+    let small = Limits { max_bytes: 16, ..generous_limits() };
     for (layer, record, limits, code) in [
-        ("[1]", RECORD, unhurried(), "C1002"),
-        ("{}", "{\"cut\": ", unhurried(), "C1001"),
-        ("{'a': note + 1}", RECORD, unhurried(), "T2001"),
+        ("[1]", RECORD, generous_limits(), "C1002"),
+        ("{}", "{\"cut\": ", generous_limits(), "C1001"),
+        ("{'a': note + 1}", RECORD, generous_limits(), "T2001"),
         ("{'a': $}", RECORD, small, "U1001"),
     ] {
         let mut out = b"[".to_vec();
@@ -89,7 +89,7 @@ fn a_failure_leaves_the_output_as_it_was() {
 fn a_record_that_is_repeated_is_not_copied_without_bound() {
     let repeats = (0..200).map(|n| format!("'{n}': $")).collect::<Vec<_>>().join(",");
     let repeats = json!(format!("{{'all': {{{repeats}}}}}"));
-    let limits = Limits { max_bytes: 1000, ..unhurried() };
+    let limits = Limits { max_bytes: 1000, ..generous_limits() };
     for (definitions, exclude) in [
         (vec![repeats.clone()], ["all"].as_slice()),
         (vec![repeats.clone(), repeats, json!("{'all': 0}")], &[]),
@@ -120,7 +120,7 @@ fn a_table_formats_translates_and_defaults() {
         "sizes": [7, -2, "12345678901234567890"], "born": "1990-01-31", "paid": false,
         "source": "api", "lines": [{"sku": 1, "for": "A"}]});
     let scope = Scope::default().with("body", &body);
-    assert_eq!(mapping.evaluate(&scope, unhurried()), Ok(Some(expected)));
+    assert_eq!(mapping.evaluate(&scope, generous_limits()), Ok(Some(expected)));
     assert_eq!(mapping.field_names().unwrap()[..2], ["name", "state"]);
     assert!(mapping.reads("body").includes("born") && !mapping.reads("body").includes("item"));
 }
@@ -167,7 +167,7 @@ fn objects_merge_and_all_else_replaces() {
     let both = layers(&[json!(base.to_string()), json!(over.to_string())]).layers;
     deep_merge(&mut base, over);
     assert_eq!(base, json!({"a": {"x": 1, "y": 2}, "b": [], "c": null}));
-    assert_eq!(evaluate_layers(&both, &Scope::default(), unhurried()), Ok(Some(base)));
+    assert_eq!(evaluate_layers(&both, &Scope::default(), generous_limits()), Ok(Some(base)));
     assert_eq!(both[0].field_names().unwrap(), ["a", "b", "c"]);
 }
 
@@ -177,7 +177,7 @@ fn everything_can_move_to_another_thread() {
         std::thread::spawn(move || value).join().unwrap()
     }
     let mapper = shareable(mapper(layers(&[json!("{'a': note + 1}")]), true, &[]));
-    let error = mapper.map(RECORD.as_bytes(), &mut Vec::new(), unhurried()).unwrap_err();
+    let error = mapper.map(RECORD.as_bytes(), &mut Vec::new(), generous_limits()).unwrap_err();
     assert_eq!(shareable(error).code(), "T2001");
 }
 
@@ -194,7 +194,7 @@ fn mapper(rules: RecordRules, remote_data: bool, exclude: &[&str]) -> RecordMapp
 
 fn map(rules: RecordRules, remote_data: bool, exclude: &[&str]) -> Result<String, EvalError> {
     let mut out = Vec::new();
-    mapper(rules, remote_data, exclude).map(RECORD.as_bytes(), &mut out, unhurried())?;
+    mapper(rules, remote_data, exclude).map(RECORD.as_bytes(), &mut out, generous_limits())?;
     Ok(String::from_utf8(out).unwrap())
 }
 

@@ -11,7 +11,10 @@ use std::borrow::Cow;
 use serde_json::Value;
 
 pub use json::JsonTemplate;
-pub use url::{climbs, encode_component};
+#[doc(hidden)]
+#[deprecated(note = "renamed to `has_dot_segment`")]
+pub use url::has_dot_segment as climbs;
+pub use url::{encode_component, has_dot_segment};
 pub use values::Values;
 pub use xml::{NotXml, escape_xml};
 

@@ -81,7 +81,7 @@ impl Template {
                     before.is_empty() && self.origin().ends_with_only_variable(),
                 )?;
                 out.push_str(&text);
-            } else if climbs(&text) || (text.is_empty() && variable.is_required()) {
+            } else if has_dot_segment(&text) || (text.is_empty() && variable.is_required()) {
                 return Err(variable.unfit("a name that is not empty, `.` or `..`"));
             } else {
                 out.extend(encode_component(&text));
@@ -104,7 +104,7 @@ pub fn encode_component(text: &str) -> impl Iterator<Item = &str> {
 
 /// Whether some server could read a segment of `path` as `.` or `..`. Servers differ in how often
 /// they decode, in whether `\` separates, and in whether they drop a `;parameter` or spaces.
-pub fn climbs(path: &str) -> bool {
+pub fn has_dot_segment(path: &str) -> bool {
     let mut path = Cow::Borrowed(path.as_bytes());
     for _ in 0..3 {
         if let Cow::Owned(decoded) = Cow::from(percent_decode(&path)) {
@@ -122,7 +122,7 @@ fn whole_url<'a>(variable: &Variable, text: &'a str) -> Result<&'a str, RenderEr
     let is_plain =
         |rest: &str| rest.bytes().all(|byte| byte.is_ascii_graphic() && !b"@?#\\".contains(&byte));
     match rest {
-        Some(rest) if is_plain(rest) && !climbs(rest) && !rest.starts_with('/') => {
+        Some(rest) if is_plain(rest) && !has_dot_segment(rest) && !rest.starts_with('/') => {
             Ok(text.trim_end_matches('/'))
         }
         _ => Err(variable.unfit("an https:// URL with no user name or query")),

@@ -6,7 +6,7 @@ use http::{HeaderMap, Uri, header};
 use crate::body::header_text;
 use crate::error::{Code, Error, Result};
 use crate::store::Store;
-use crate::store::authority::Authority;
+use crate::store::principal::Principal;
 use crate::store::token::{ApiToken, SecretHash};
 use crate::wire::query;
 
@@ -15,12 +15,12 @@ pub async fn authenticate(
     store: &Store,
     operator: &SecretHash,
     Parts { headers, uri, .. }: &mut Parts,
-) -> Result<Authority> {
+) -> Result<Principal> {
     let token = bearer_token(headers)
         .ok_or_else(|| unauthorized("send an API token as `Authorization: Bearer <token>`"))?;
     let caller = match store.redeem::<ApiToken>(token).await? {
         Some(found) => found.into_inner().authority,
-        None if store.hash(token).matches(operator) => Authority::operator(),
+        None if store.hash(token).matches(operator) => Principal::operator(),
         None => return Err(unauthorized("the API token is unknown, expired or revoked")),
     };
     // A provider's SDK that is pointed here may repeat its "API key" in a header or a

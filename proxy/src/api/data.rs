@@ -10,9 +10,9 @@ use super::{meta, no_route, wrong_method};
 use crate::body::{Body, Reply, header_text};
 use crate::call::{Call, Engine, Payload, Query, RawCall};
 use crate::error::{Error, Result};
-use crate::log::Trace;
+use crate::log::RequestLog;
 use crate::memory;
-use crate::store::authority::{Authority, Role};
+use crate::store::principal::{Principal, Role};
 use crate::wire::query;
 
 /// A kind of data route.
@@ -28,7 +28,7 @@ impl Surface {
     pub const ALL: [Self; 4] = [Self::Raw, Self::Proxy, Self::Unified, Self::Custom];
 
     /// The surface that serves `path`.
-    pub fn of(path: &str) -> Option<Self> {
+    pub fn from_path(path: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|surface| super::is_under(path, surface.prefix()))
     }
 
@@ -44,13 +44,13 @@ impl Surface {
 
 pub async fn respond(
     engine: &Arc<Engine>,
-    caller: &Authority,
+    caller: &Principal,
     surface: Surface,
     head: &Parts,
     body: Body,
-    trace: &Trace,
+    request_log: &RequestLog,
 ) -> Result<Reply> {
-    trace.note(|entry| entry.route = Some(surface.prefix().into()));
+    request_log.note(|entry| entry.route = Some(surface.prefix().into()));
     let path = &head.uri.path()[surface.prefix().len()..];
     let account = engine.store.account(caller, &account_id(caller, head)?).await?.into_inner();
     memory::admit(account.payer()).await?;
@@ -63,8 +63,8 @@ pub async fn respond(
         let (method, query, wraps) =
             (head.method.clone(), head.uri.query(), surface == Surface::Custom);
         return engine
-            .connect(account, trace)?
-            .acting_for(caller)
+            .connect(account, request_log)?
+            .for_principal(caller)
             .raw(RawCall { method, path, query, headers: &head.headers, body, wraps })
             .await;
     }
@@ -81,8 +81,13 @@ pub async fn respond(
         let segments: Vec<&str> = segments.iter().map(AsRef::as_ref).collect();
         let mut call = match (surface, &segments[..]) {
             (Surface::Unified, [model, resource, "meta", method]) if head.method == Method::GET => {
-                return meta::describe(&*engine.connect(account, trace)?, model, resource, method)
-                    .await;
+                return meta::describe(
+                    &*engine.connect(account, request_log)?,
+                    model,
+                    resource,
+                    method,
+                )
+                .await;
             }
             (Surface::Unified, [_, _, "meta", _]) => return Err(takes_only("GET")),
             (Surface::Unified, [model, resource, rest @ ..]) => {
@@ -92,23 +97,23 @@ pub async fn respond(
             _ => return Err(no_route()),
         };
         caller.require(call.role())?;
-        let connected = engine.connect(account, trace)?.acting_for(caller);
+        let session = engine.connect(account, request_log)?.for_principal(caller);
         call.query = Query::parse(head.uri.query().unwrap_or_default())?;
         let body = body.read(engine.limits.max_body_size, "--max-body-size").await?;
         let headers = if body.is_empty() { HeaderMap::new() } else { head.headers.clone() };
         call.headers
             .extend(head.headers.get(IDEMPOTENCY_KEY).map(|key| (IDEMPOTENCY_KEY, key.clone())));
         let calling = async move {
-            call.payload = Payload::read(body, &headers, &connected.engine.limits)?;
-            connected.call(call).await
+            call.payload = Payload::read(body, &headers, &session.engine.limits)?;
+            session.call(call).await
         };
-        engine.fairly(calling).await?
+        engine.run_in_lane(calling).await?
     })
     .await
 }
 
 /// The account that the query, a header or the token names. They must not disagree.
-fn account_id(caller: &Authority, head: &Parts) -> Result<String> {
+fn account_id(caller: &Principal, head: &Parts) -> Result<String> {
     let in_query = query::pairs(head.uri.query().unwrap_or_default())
         .filter(|pair| pair.name == "integrated_account_id")
         .map(|pair| pair.value);

@@ -15,14 +15,14 @@ use super::caller::unauthorized;
 use crate::body::header_text;
 use crate::call::{Payload, Query};
 use crate::error::{Code, Error, Result};
-use crate::log::Trace;
-use crate::store::authority::{Authority, Role};
+use crate::log::RequestLog;
+use crate::store::principal::{Principal, Role};
 
 /// The caller, of any role.
-pub struct Caller(pub Authority);
+pub struct Caller(pub Principal);
 
 /// A caller with the role `admin`.
-pub struct Admin(pub Authority);
+pub struct Admin(pub Principal);
 
 /// Proof that the caller is the operator, for what spans all environments.
 pub struct Operator;
@@ -66,7 +66,7 @@ impl InEnvironment {
 
 impl EnvironmentFilter {
     /// The one environment to list for `caller`, or none for all of them.
-    pub fn within(&self, caller: &Authority) -> Result<Option<String>> {
+    pub fn within(&self, caller: &Principal) -> Result<Option<String>> {
         match &self.environment_id {
             Some(named) => caller.environment(Some(named)).map(Some),
             None => Ok(caller.scope.environment.clone()),
@@ -100,13 +100,13 @@ impl FromRequestParts<App> for Operator {
 
     async fn from_request_parts(head: &mut Parts, app: &App) -> Result<Self> {
         let Caller(caller) = Caller::from_request_parts(head, app).await?;
-        (caller.id == Authority::operator().id).then_some(Self).ok_or_else(|| {
+        (caller.id == Principal::operator().id).then_some(Self).ok_or_else(|| {
             Code::Forbidden.error("this spans all environments, so it needs the operator's token")
         })
     }
 }
 
-impl FromRequestParts<App> for Trace {
+impl FromRequestParts<App> for RequestLog {
     type Rejection = Error;
 
     async fn from_request_parts(head: &mut Parts, _: &App) -> Result<Self> {

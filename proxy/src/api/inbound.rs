@@ -13,8 +13,8 @@ use utoipa_axum::routes;
 use super::App;
 use super::extract::Path;
 use crate::error::Result;
-use crate::log::Trace;
-use crate::webhooks::{Address, Answer, Received, Relayed};
+use crate::log::RequestLog;
+use crate::webhooks::{Acknowledgement, Address, Received, Relayed};
 
 pub fn routes() -> OpenApiRouter<App> {
     // Some providers send their challenge as a GET.
@@ -37,12 +37,12 @@ pub fn routes() -> OpenApiRouter<App> {
 )]
 async fn receive_for_account(
     State(app): State<App>,
-    trace: Trace,
+    request_log: RequestLog,
     Path(id): Path<String>,
     head: Parts,
     body: Bytes,
 ) -> Result<Response> {
-    receive(&app, Address::Account(id), head, body, &trace).await
+    receive(&app, Address::Account(id), head, body, &request_log).await
 }
 
 /// Takes a provider's events for any account of an environment's OAuth app.
@@ -55,12 +55,12 @@ async fn receive_for_account(
 )]
 async fn receive_for_app(
     State(app): State<App>,
-    trace: Trace,
+    request_log: RequestLog,
     Path((environment, name)): Path<(String, String)>,
     head: Parts,
     body: Bytes,
 ) -> Result<Response> {
-    receive(&app, Address::App(environment, name), head, body, &trace).await
+    receive(&app, Address::App(environment, name), head, body, &request_log).await
 }
 
 async fn receive(
@@ -68,15 +68,15 @@ async fn receive(
     address: Address,
     head: Parts,
     body: Bytes,
-    trace: &Trace,
+    request_log: &RequestLog,
 ) -> Result<Response> {
     let url =
         [&*app.public_url, head.uri.path_and_query().map_or("", |target| target.as_str())].concat();
     let request = Received { method: head.method, url, headers: head.headers, body };
-    let answer = match app.webhooks.receive(&address, &request, trace).await? {
-        Answer::Relayed(relayed) => Json(relayed).into_response(),
-        Answer::Challenge(Value::String(text)) => text.into_response(),
-        Answer::Challenge(value) => Json(value).into_response(),
+    let answer = match app.webhooks.receive(&address, &request, request_log).await? {
+        Acknowledgement::Relayed(relayed) => Json(relayed).into_response(),
+        Acknowledgement::Challenge(Value::String(text)) => text.into_response(),
+        Acknowledgement::Challenge(value) => Json(value).into_response(),
     };
     Ok(([(header::X_CONTENT_TYPE_OPTIONS, "nosniff")], answer).into_response())
 }

@@ -87,7 +87,7 @@ async fn list_integrations(State(app): State<App>, _: Admin) -> Json<List<Integr
             .store
             .catalog()
             .iter()
-            .map(|integration| IntegrationView::of(integration))
+            .map(|integration| IntegrationView::new(integration))
             .collect(),
     )
 }
@@ -103,7 +103,7 @@ async fn get_integration(
     _: Admin,
     Path(name): Path<String>,
 ) -> Result<Json<IntegrationView>> {
-    Ok(Json(IntegrationView::of(&*app.engine.store.integration(&name)?)))
+    Ok(Json(IntegrationView::new(&*app.engine.store.integration(&name)?)))
 }
 
 /// Lists the unified models.
@@ -128,7 +128,7 @@ async fn list_models(State(app): State<App>, _: Admin) -> Json<List<ModelView>> 
 }
 
 impl IntegrationView {
-    fn of(integration: &Integration) -> Self {
+    fn new(integration: &Integration) -> Self {
         let endpoints = &integration.endpoints;
         let unified = endpoints.unified.iter().flat_map(|(model, resources)| {
             resources.iter().map(move |(resource, methods)| {
@@ -142,7 +142,7 @@ impl IntegrationView {
             authentication_methods: integration
                 .auth
                 .iter()
-                .map(|auth| AuthView::of(integration, auth))
+                .map(|auth| AuthView::new(integration, auth))
                 .collect(),
             resources: endpoints
                 .resources
@@ -155,7 +155,7 @@ impl IntegrationView {
 }
 
 impl AuthView {
-    fn of(integration: &Integration, auth: &Auth) -> Self {
+    fn new(integration: &Integration, auth: &Auth) -> Self {
         let field = |(name, required): (&str, bool)| FieldView {
             name: name.to_owned(),
             label: integration.fields.get(name).map_or(name, |field| &field.label).to_owned(),

@@ -17,8 +17,8 @@ use super::listing::Deleted;
 use super::{App, connect, writing};
 use crate::error::{Code, Error, Result};
 use crate::random;
-use crate::store::authority::{Authority, Role};
 use crate::store::link::{Link, Stage};
+use crate::store::principal::{Principal, Role};
 use crate::store::{Saved, Store};
 use crate::time::after;
 
@@ -128,7 +128,7 @@ async fn revoke_link(
     Ok(Json(Deleted { id }))
 }
 
-async fn find(store: &Store, caller: &Authority, id: &str) -> Result<Saved<Link>> {
+async fn find(store: &Store, caller: &Principal, id: &str) -> Result<Saved<Link>> {
     let link = store.get::<Link>(id).await?.filter(|link| caller.covers(&link.authority.scope));
     link.ok_or_else(|| Code::NotFound.error("there is no such link, or this token cannot see it"))
 }

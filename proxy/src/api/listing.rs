@@ -85,7 +85,7 @@ impl Paging {
     }
 
     /// This page of the records that `filter` finds, each as `view` shows it.
-    pub async fn of<T: Stored, V>(
+    pub async fn page<T: Stored, V>(
         &self,
         store: &Store,
         filter: &Filter,

@@ -5,11 +5,11 @@ use culvert_config::unified::UnifiedMethod;
 use serde_json::{Map, Value, json};
 
 use crate::body::Reply;
-use crate::call::Connected;
+use crate::call::AccountSession;
 use crate::error::{Code, Result};
 
 pub async fn describe(
-    connected: &Connected,
+    connected: &AccountSession,
     model: &str,
     resource: &str,
     method: &str,

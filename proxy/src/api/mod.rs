@@ -43,7 +43,7 @@ use self::caller::authenticate;
 use crate::body::{Body, Reply};
 use crate::call::Engine;
 use crate::error::{Code, Error, Result};
-use crate::log::Trace;
+use crate::log::RequestLog;
 use crate::memory;
 use crate::store::token::SecretHash;
 use crate::webhooks::Webhooks;
@@ -86,7 +86,12 @@ impl Api {
     }
 
     /// Answers one request.
-    pub async fn respond(&self, mut head: Parts, body: Body, trace: &Trace) -> Result<Reply> {
+    pub async fn respond(
+        &self,
+        mut head: Parts,
+        body: Body,
+        request_log: &RequestLog,
+    ) -> Result<Reply> {
         let store = &self.app.engine.store;
         drop_extra_slashes(&mut head);
         if is_under(head.uri.path(), mcp::PATH) {
@@ -96,29 +101,30 @@ impl Api {
         }
         let is_scrape = health::admit_scraper(store, self.scraper.as_ref(), &mut head);
         if is_scrape || PUBLIC.iter().any(|public| is_under(head.uri.path(), public)) {
-            return Box::pin(self.route(head, body, trace)).await;
+            return Box::pin(self.route(head, body, request_log)).await;
         }
         let caller = authenticate(store, &self.operator, &mut head).await?;
-        trace.note(|entry| entry.token_id = Some(caller.id.clone()));
-        if let Some(surface) = data::Surface::of(head.uri.path()) {
-            return data::respond(&self.app.engine, &caller, surface, &head, body, trace).await;
+        request_log.note(|entry| entry.token_id = Some(caller.id.clone()));
+        if let Some(surface) = data::Surface::from_path(head.uri.path()) {
+            return data::respond(&self.app.engine, &caller, surface, &head, body, request_log)
+                .await;
         }
         memory::admit(caller.payer()).await?;
         head.extensions.insert(caller);
-        Box::pin(self.route(head, body, trace)).await
+        Box::pin(self.route(head, body, request_log)).await
     }
 
-    async fn route(&self, mut head: Parts, body: Body, trace: &Trace) -> Result<Reply> {
+    async fn route(&self, mut head: Parts, body: Body, request_log: &RequestLog) -> Result<Reply> {
         let limits = &self.app.engine.limits;
         let body = match inbound::is_inbound(head.uri.path()) {
             true => body.read(limits.max_webhook_size, "--max-webhook-size").await?,
             false => body.read(limits.max_body_size, "--max-body-size").await?,
         };
-        head.extensions.insert(trace.clone());
+        head.extensions.insert(request_log.clone());
         let is_read = head.method.is_safe();
         let request = http::Request::from_parts(head, axum::body::Body::from(body));
         let responding = self.router.clone().call(request);
-        let Ok(response) = self.app.engine.fairly(responding).await?;
+        let Ok(response) = self.app.engine.run_in_lane(responding).await?;
         let (mut head, body) = response.into_parts();
         head.headers.remove(header::CONTENT_LENGTH);
         if let Some(error) = head.extensions.remove::<Error>() {
@@ -182,8 +188,8 @@ pub fn operations() -> Vec<(http::Method, String)> {
 }
 
 async fn note_route(route: MatchedPath, request: axum::extract::Request) -> axum::extract::Request {
-    if let Some(trace) = request.extensions().get::<Trace>() {
-        trace.note(|entry| entry.route = Some(route.as_str().to_owned().into()));
+    if let Some(request_log) = request.extensions().get::<RequestLog>() {
+        request_log.note(|entry| entry.route = Some(route.as_str().to_owned().into()));
     }
     request
 }

@@ -13,7 +13,7 @@ use super::listing::Deleted;
 use super::{App, writing};
 use crate::error::{Code, Error, Result};
 use crate::store::Saved;
-use crate::store::account::Context;
+use crate::store::account::AccountSecrets;
 use crate::store::oauth_app::OauthApp;
 
 pub fn routes() -> OpenApiRouter<App> {
@@ -68,7 +68,7 @@ async fn put_oauth_app(
         ("key_id", new.key_id),
         ("webhook_secret", new.webhook_secret),
     ];
-    let client = Context(
+    let client = AccountSecrets(
         given
             .into_iter()
             .filter_map(|(name, text)| {
@@ -89,7 +89,7 @@ async fn put_oauth_app(
         OauthApp::new(&environment, &name, client),
     );
     writing::save(store, &caller, &mut saved, "oauth_app.saved", fields).await?;
-    Ok(Json(OauthAppView::of(&saved, name, environment)))
+    Ok(Json(OauthAppView::new(&saved, name, environment)))
 }
 
 /// Shows which OAuth client an environment has.
@@ -105,7 +105,7 @@ async fn get_oauth_app(
     Params(query): Params<InEnvironment>,
 ) -> Result<Json<OauthAppView>> {
     let environment = caller.whole_environment(query.environment_id.as_deref())?;
-    Ok(Json(OauthAppView::of(&*oauth_app(&app, &environment, &name).await?, name, environment)))
+    Ok(Json(OauthAppView::new(&*oauth_app(&app, &environment, &name).await?, name, environment)))
 }
 
 /// Deletes an environment's OAuth client.
@@ -133,7 +133,7 @@ async fn oauth_app(app: &App, environment: &str, name: &str) -> Result<Saved<Oau
 }
 
 impl OauthAppView {
-    fn of(app: &OauthApp, integration_name: String, environment_id: String) -> Self {
+    fn new(app: &OauthApp, integration_name: String, environment_id: String) -> Self {
         let client_id =
             app.client.get("client_id").and_then(Value::as_str).unwrap_or_default().to_owned();
         Self { integration_name, environment_id, client_id }

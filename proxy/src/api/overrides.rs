@@ -20,11 +20,11 @@ use super::App;
 use super::extract::{Admin, InEnvironment, Input, Params, Path, present};
 use super::listing::{List, Paging};
 use crate::error::{Code, Error, Result};
-use crate::log::Trace;
+use crate::log::RequestLog;
 use crate::store::Saved;
 use crate::store::account::Account;
-use crate::store::authority::Authority;
 use crate::store::overrides::{Current, Override, Subject};
+use crate::store::principal::Principal;
 
 pub fn routes() -> OpenApiRouter<App> {
     OpenApiRouter::new()
@@ -72,12 +72,12 @@ struct Rollback {
 }
 
 /// One integration in an environment that the caller may change as a whole.
-struct Place {
+struct OverrideRoute {
     app: App,
-    caller: Authority,
+    caller: Principal,
     name: String,
     subject: Subject,
-    trace: Trace,
+    request_log: RequestLog,
 }
 
 /// Saves a new version of an environment's override. It takes effect at once.
@@ -88,7 +88,7 @@ struct Place {
     responses((status = OK, body = OverrideVersion)),
 )]
 async fn put_override(
-    place: Place,
+    place: OverrideRoute,
     Input(parts): Input<OverrideParts>,
 ) -> Result<Json<OverrideVersion>> {
     // A request that lost its body would otherwise undo the whole override.
@@ -106,7 +106,7 @@ async fn put_override(
     params(("name" = String, Path), InEnvironment),
     responses((status = OK, body = OverrideVersion)),
 )]
-async fn get_override(place: Place) -> Result<Json<OverrideVersion>> {
+async fn get_override(place: OverrideRoute) -> Result<Json<OverrideVersion>> {
     let current = place.app.engine.store.current_override(&place.subject).await?;
     show(&place.app, &place.subject, current.map(|current| current.version)).await
 }
@@ -117,7 +117,7 @@ async fn get_override(place: Place) -> Result<Json<OverrideVersion>> {
     params(("name" = String, Path), InEnvironment),
     responses((status = OK, body = OverrideVersion)),
 )]
-async fn delete_override(place: Place) -> Result<Json<OverrideVersion>> {
+async fn delete_override(place: OverrideRoute) -> Result<Json<OverrideVersion>> {
     place.save(json!({})).await
 }
 
@@ -128,11 +128,11 @@ async fn delete_override(place: Place) -> Result<Json<OverrideVersion>> {
     responses((status = OK, body = List<OverrideVersion>)),
 )]
 async fn list_override_versions(
-    place: Place,
+    place: OverrideRoute,
     Params(paging): Params<Paging>,
 ) -> Result<Json<List<OverrideVersion>>> {
     paging
-        .of(&place.app.engine.store, &place.subject.versions(), OverrideVersion::of)
+        .page(&place.app.engine.store, &place.subject.versions(), OverrideVersion::new)
         .await
         .map(Json)
 }
@@ -145,7 +145,7 @@ async fn list_override_versions(
     responses((status = OK, body = OverrideVersion)),
 )]
 async fn roll_back_override(
-    place: Place,
+    place: OverrideRoute,
     Input(to): Input<Rollback>,
 ) -> Result<Json<OverrideVersion>> {
     let earlier = place.app.engine.store.override_version(&place.subject, to.version).await?;
@@ -180,7 +180,7 @@ async fn list_account_override_versions(
     Params(paging): Params<Paging>,
 ) -> Result<Json<List<OverrideVersion>>> {
     let subject = Subject::account(&*app.engine.store.account(&caller, &id).await?);
-    paging.of(&app.engine.store, &subject.versions(), OverrideVersion::of).await.map(Json)
+    paging.page(&app.engine.store, &subject.versions(), OverrideVersion::new).await.map(Json)
 }
 
 /// Saves an earlier version of an account's override as a new one.
@@ -193,7 +193,7 @@ async fn list_account_override_versions(
 async fn roll_back_account_override(
     State(app): State<App>,
     Admin(caller): Admin,
-    trace: Trace,
+    request_log: RequestLog,
     Path(id): Path<String>,
     Input(to): Input<Rollback>,
 ) -> Result<Json<OverrideVersion>> {
@@ -201,7 +201,7 @@ async fn roll_back_account_override(
     let seen = store.account(&caller, &id).await?;
     let subject = Subject::account(&seen);
     let document = store.override_version(&subject, to.version).await?.into_inner().document;
-    check_for_account(&app, &seen, &document, &trace).await?;
+    check_for_account(&app, &seen, &document, &request_log).await?;
     let saving = store.edit_account(&id, |account, change| {
         save_for_account(account, seen.override_version, document.clone(), &caller, change)
     });
@@ -213,7 +213,7 @@ pub async fn amended(
     app: &App,
     account: &Account,
     parts: OverrideParts,
-    trace: &Trace,
+    request_log: &RequestLog,
 ) -> Result<Option<Value>> {
     if parts.is_empty() {
         return Ok(None);
@@ -230,7 +230,7 @@ pub async fn amended(
         None => None,
     };
     let document = parts.over(earlier.unwrap_or_default());
-    check_for_account(app, account, &document, trace).await.map(|()| Some(document))
+    check_for_account(app, account, &document, request_log).await.map(|()| Some(document))
 }
 
 /// Makes `document`, which was built on the version `base`, the account's next version.
@@ -238,7 +238,7 @@ pub fn save_for_account(
     account: &mut Account,
     base: Option<u64>,
     document: Value,
-    caller: &Authority,
+    caller: &Principal,
     change: &mut Change,
 ) -> Result<()> {
     if account.override_version != base {
@@ -253,11 +253,11 @@ async fn check_for_account(
     app: &App,
     account: &Account,
     document: &Value,
-    trace: &Trace,
+    request_log: &RequestLog,
 ) -> Result<()> {
     let integration = app.engine.store.integration(&account.integration)?;
     let below = app.engine.environment_endpoints(&integration, &account.environment).await?;
-    check(app, (integration, below), document.clone(), Level::Account, trace).await
+    check(app, (integration, below), document.clone(), Level::Account, request_log).await
 }
 
 /// Compiles `document` over an integration's endpoints, and passes its warnings on.
@@ -266,10 +266,10 @@ async fn check(
     (integration, below): (Arc<Integration>, Arc<Endpoints>),
     document: Value,
     level: Level,
-    trace: &Trace,
+    request_log: &RequestLog,
 ) -> Result<()> {
     let checking = app.engine.compile(move || integration.check_override(&below, &document, level));
-    checking.await?.0?.iter().for_each(|warning| trace.warn(warning.to_string()));
+    checking.await?.0?.iter().for_each(|warning| request_log.warn(warning.to_string()));
     Ok(())
 }
 
@@ -278,7 +278,7 @@ pub fn add_version(
     subject: &Subject,
     base: Option<u64>,
     document: Value,
-    caller: &Authority,
+    caller: &Principal,
     change: &mut Change,
 ) -> Saved<Override> {
     let fields = document.as_object().into_iter().flat_map(Map::keys).cloned().collect();
@@ -290,15 +290,15 @@ pub fn add_version(
 
 async fn show(app: &App, subject: &Subject, version: Option<u64>) -> Result<Json<OverrideVersion>> {
     let version = version.ok_or_else(|| Code::NotFound.error("there is no override"))?;
-    Ok(Json(OverrideVersion::of(app.engine.store.override_version(subject, version).await?)))
+    Ok(Json(OverrideVersion::new(app.engine.store.override_version(subject, version).await?)))
 }
 
-impl Place {
+impl OverrideRoute {
     async fn save(&self, document: Value) -> Result<Json<OverrideVersion>> {
         let store = &self.app.engine.store;
         let integration = store.integration(&self.name)?;
         let below = (integration.clone(), integration.endpoints.clone());
-        check(&self.app, below, document.clone(), Level::Environment, &self.trace).await?;
+        check(&self.app, below, document.clone(), Level::Environment, &self.request_log).await?;
         let current = store.current_override(&self.subject).await?;
         let mut change = Change::new();
         let saved = add_version(
@@ -314,11 +314,11 @@ impl Place {
         )
         .put(&mut change);
         store.commit(change).await?;
-        Ok(Json(OverrideVersion::of(saved)))
+        Ok(Json(OverrideVersion::new(saved)))
     }
 }
 
-impl FromRequestParts<App> for Place {
+impl FromRequestParts<App> for OverrideRoute {
     type Rejection = Error;
 
     async fn from_request_parts(head: &mut http::request::Parts, app: &App) -> Result<Self> {
@@ -329,8 +329,8 @@ impl FromRequestParts<App> for Place {
         let subject =
             Subject::environment(&caller.whole_environment(environment_id.as_deref())?, &name);
         app.engine.store.integration(&name)?;
-        let trace = Trace::from_request_parts(head, app).await?;
-        Ok(Self { app: app.clone(), caller, name, subject, trace })
+        let request_log = RequestLog::from_request_parts(head, app).await?;
+        Ok(Self { app: app.clone(), caller, name, subject, request_log })
     }
 }
 
@@ -352,7 +352,7 @@ impl OverrideParts {
 }
 
 impl OverrideVersion {
-    fn of(saved: Saved<Override>) -> Self {
+    fn new(saved: Saved<Override>) -> Self {
         let Override { version, mut document, created_by, created_at, .. } = saved.into_inner();
         let mut part = |name| document.get_mut(name).map(Value::take).unwrap_or_default();
         Self {

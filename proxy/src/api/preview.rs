@@ -18,8 +18,8 @@ use super::extract::{Admin, Input};
 use crate::body::to_json;
 use crate::call::{Call, Fetched};
 use crate::error::{Code, Error, Result};
-use crate::log::Trace;
-use crate::store::authority::Authority;
+use crate::log::RequestLog;
+use crate::store::principal::Principal;
 
 pub fn routes() -> OpenApiRouter<App> {
     OpenApiRouter::new().routes(routes!(preview_mapping))
@@ -73,7 +73,7 @@ struct Preview {
 async fn preview_mapping(
     State(app): State<App>,
     Admin(caller): Admin,
-    trace: Trace,
+    request_log: RequestLog,
     Input(mut asked): Input<PreviewRequest>,
 ) -> Result<Json<Preview>> {
     let written = json!({"mapping": asked.mapping.take()});
@@ -82,7 +82,7 @@ async fn preview_mapping(
     let is_live = asked.record.is_none();
     let record = match asked.record.take() {
         Some(record) => record,
-        None => live_record(&app, &caller, &mut asked, &trace).await?,
+        None => live_record(&app, &caller, &mut asked, &request_log).await?,
     };
     let names = mapping.field_names().unwrap_or_default();
     let scope =
@@ -126,26 +126,27 @@ async fn preview_mapping(
 
 async fn live_record(
     app: &App,
-    caller: &Authority,
+    caller: &Principal,
     asked: &mut PreviewRequest,
-    trace: &Trace,
+    request_log: &RequestLog,
 ) -> Result<Value> {
     let (Some(id), Some(resource)) = (&asked.integrated_account_id, &asked.resource) else {
         return Err(Error::invalid(
             "give a `record`, or `integrated_account_id` and `resource` to fetch one",
         ));
     };
-    let connected =
-        app.engine.connect(app.engine.store.account(caller, id).await?.into_inner(), trace)?;
+    let session = app
+        .engine
+        .connect(app.engine.store.account(caller, id).await?.into_inner(), request_log)?;
     asked.context =
-        connected.public_context().into_iter().chain(std::mem::take(&mut asked.context)).collect();
+        session.public_context().into_iter().chain(std::mem::take(&mut asked.context)).collect();
     let mut call = Call::to(resource, if asked.id.is_some() { "get" } else { "list" });
     (call.id, call.query) = (asked.id.clone(), asked.query.clone().into());
     if call.id.is_none() {
         call.query.set("limit", 1);
     }
     let is_unified = call.model.is_some();
-    let record = match connected.fetch(call).await? {
+    let record = match session.fetch(call).await? {
         Fetched::Record(record) => Some(record),
         Fetched::Page(records, _) => records.into_iter().next(),
     };

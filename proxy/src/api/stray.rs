@@ -11,8 +11,8 @@ use serde_json::Value;
 use super::import::plain;
 use super::openapi::document;
 use crate::error::{Error, Result};
-use crate::log::Trace;
-use crate::store::authority::Authority;
+use crate::log::RequestLog;
+use crate::store::principal::Principal;
 use crate::warning::quoted;
 use crate::wire::query;
 
@@ -27,11 +27,11 @@ struct Names {
 /// Refuses or warns of the request's stray parameters, and then serves it.
 pub(super) async fn check(route: MatchedPath, request: Request, next: Next) -> Result<Response> {
     // The public routes are called by browsers and providers, with what they please.
-    let is_managed = request.extensions().get::<Authority>().is_some();
+    let is_managed = request.extensions().get::<Principal>().is_some();
     let Some(spelled) = request.uri().query().filter(|_| is_managed).map(String::from) else {
         return Ok(next.run(request).await);
     };
-    let names = Names::of(route.as_str(), request.method());
+    let names = Names::new(route.as_str(), request.method());
     let (head, body) = request.into_parts();
     // It has been read already, within the limit.
     let body = axum::body::to_bytes(body, usize::MAX).await.unwrap_or_default();
@@ -49,15 +49,15 @@ pub(super) async fn check(route: MatchedPath, request: Request, next: Next) -> R
             ignored.insert(pair.name.to_string());
         }
     }
-    if let Some(trace) = head.extensions.get::<Trace>().filter(|_| !ignored.is_empty()) {
-        trace.warn(format!("this route ignored the query's {}", quoted(ignored)));
+    if let Some(request_log) = head.extensions.get::<RequestLog>().filter(|_| !ignored.is_empty()) {
+        request_log.warn(format!("this route ignored the query's {}", quoted(ignored)));
     }
     drop(in_body);
     Ok(next.run(Request::from_parts(head, body.into())).await)
 }
 
 impl Names {
-    fn of(route: &str, method: &http::Method) -> Self {
+    fn new(route: &str, method: &http::Method) -> Self {
         let method = if method == http::Method::HEAD { &http::Method::GET } else { method };
         let operation = &document()["paths"][route][method.as_str().to_ascii_lowercase()];
         let parameters = operation["parameters"].as_array().into_iter().flatten();

@@ -19,7 +19,7 @@ use super::{App, writing};
 use crate::error::{Code, Error, Result};
 use crate::random;
 use crate::store::account_event::{FAMILY, NAMES};
-use crate::store::authority::Authority;
+use crate::store::principal::Principal;
 use crate::store::subscription::Subscription;
 use crate::store::{Saved, check_label};
 use crate::upstream::Target;
@@ -125,7 +125,7 @@ async fn create_webhook(
     });
     writing::save(store, &caller, &mut subscription, "webhook.created", Vec::new()).await?;
     let secret = Some(subscription.secret.clone());
-    Ok((StatusCode::CREATED, Json(WebhookView { secret, ..WebhookView::of(subscription) })))
+    Ok((StatusCode::CREATED, Json(WebhookView { secret, ..WebhookView::new(subscription) })))
 }
 
 /// Lists the subscriptions that the token sees.
@@ -142,7 +142,7 @@ async fn list_webhooks(
 ) -> Result<Json<List<WebhookView>>> {
     caller.whole_environment(None)?;
     let filter = Filter { environment: query.within(&caller)?, ..Filter::default() };
-    paging.of(&app.engine.store, &filter, WebhookView::of).await.map(Json)
+    paging.page(&app.engine.store, &filter, WebhookView::new).await.map(Json)
 }
 
 /// Gets a subscription.
@@ -156,7 +156,7 @@ async fn get_webhook(
     Admin(caller): Admin,
     Path(id): Path<String>,
 ) -> Result<Json<WebhookView>> {
-    find(&app, &caller, &id).await.map(WebhookView::of).map(Json)
+    find(&app, &caller, &id).await.map(WebhookView::new).map(Json)
 }
 
 /// Changes a subscription. Events that are waiting go to its new URL.
@@ -188,7 +188,7 @@ async fn change_webhook(
     }
     subscription.updated_at = Timestamp::now();
     writing::save(&app.engine.store, &caller, &mut subscription, "webhook.updated", fields).await?;
-    Ok(Json(WebhookView::of(subscription)))
+    Ok(Json(WebhookView::new(subscription)))
 }
 
 /// Deletes a subscription, with the events that are waiting for it.
@@ -219,7 +219,7 @@ async fn test_webhook(
     Input(WebhookId { id }): Input<WebhookId>,
 ) -> Result<Json<WebhookTest>> {
     let subscription = find(&app, &caller, &id).await?;
-    let event = Outgoing::of(&Envelope {
+    let event = Outgoing::new(&Envelope {
         id: &random::id(),
         event: "webhook:test",
         created_at: Timestamp::now(),
@@ -236,7 +236,7 @@ async fn test_webhook(
     }))
 }
 
-async fn find(app: &App, caller: &Authority, id: &str) -> Result<Saved<Subscription>> {
+async fn find(app: &App, caller: &Principal, id: &str) -> Result<Saved<Subscription>> {
     caller.whole_environment(None)?;
     let found = app.engine.store.get_fresh::<Subscription>(id).await?;
     found
@@ -288,7 +288,7 @@ fn checked_types(types: Option<Vec<String>>) -> Result<Vec<String>> {
 }
 
 impl WebhookView {
-    fn of(subscription: Saved<Subscription>) -> Self {
+    fn new(subscription: Saved<Subscription>) -> Self {
         Self {
             id: subscription.id.clone(),
             secret: None,

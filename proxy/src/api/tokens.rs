@@ -17,7 +17,7 @@ use super::listing::{Deleted, List, Paging};
 use super::{App, writing};
 use crate::error::{Code, Result};
 use crate::random;
-use crate::store::authority::{Authority, Role, Scope};
+use crate::store::principal::{Principal, Role, Scope};
 use crate::store::token::ApiToken;
 use crate::store::{Saved, Store, Stored, check_label};
 use crate::time::after;
@@ -137,7 +137,7 @@ async fn list_tokens(
     Params(paging): Params<Paging>,
 ) -> Result<Json<List<TokenView>>> {
     let filter = Filter { environment: query.within(&caller)?, ..caller.scope.filter() };
-    paging.of(&app.engine.store, &filter, |token| TokenView::of(token, None)).await.map(Json)
+    paging.page(&app.engine.store, &filter, |token| TokenView::new(token, None)).await.map(Json)
 }
 
 /// Revokes a token, and with it every token, link and URL that it made.
@@ -169,7 +169,7 @@ async fn revoke_token(
 }
 
 /// The tokens that end with `ancestor`. They would stop working anyway, but stay in the list.
-async fn descendants(store: &Store, ancestor: &Authority) -> Result<Vec<Saved<ApiToken>>> {
+async fn descendants(store: &Store, ancestor: &Principal) -> Result<Vec<Saved<ApiToken>>> {
     let (filter, mut found, mut after) = (ancestor.scope.filter(), Vec::new(), None::<String>);
     loop {
         let page = store.vault.list(ApiToken::KIND, &filter, after.as_deref(), 1000).await?;
@@ -181,7 +181,7 @@ async fn descendants(store: &Store, ancestor: &Authority) -> Result<Vec<Saved<Ap
     }
 }
 
-async fn create(app: &App, caller: &Authority, new: NewToken) -> Result<TokenView> {
+async fn create(app: &App, caller: &Principal, new: NewToken) -> Result<TokenView> {
     let store = &app.engine.store;
     check_label("name", &new.name)?;
     let (environment, tenant) = (new.environment_id.as_deref(), new.tenant_id.as_deref());
@@ -193,14 +193,14 @@ async fn create(app: &App, caller: &Authority, new: NewToken) -> Result<TokenVie
     let mut token =
         Saved::new(ApiToken { name: new.name, authority, hash, created_at: Timestamp::now() });
     writing::save(store, caller, &mut token, "api_token.created", Vec::new()).await?;
-    Ok(TokenView::of(token, Some(secret)))
+    Ok(TokenView::new(token, Some(secret)))
 }
 
 impl TokenView {
-    fn of(saved: Saved<ApiToken>, token: Option<String>) -> Self {
+    fn new(saved: Saved<ApiToken>, token: Option<String>) -> Self {
         let ApiToken {
             name,
-            authority: Authority { id, role, scope, expires_at, mut ancestors },
+            authority: Principal { id, role, scope, expires_at, mut ancestors },
             created_at,
             ..
         } = saved.into_inner();

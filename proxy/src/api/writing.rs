@@ -3,13 +3,13 @@
 use culvert_vault::Change;
 
 use crate::error::{Error, Result};
-use crate::store::authority::Authority;
+use crate::store::principal::Principal;
 use crate::store::{Saved, Store, Stored};
 
 /// Writes `record`, as the `action` of `caller` on these `fields`.
 pub async fn save<T: Stored>(
     store: &Store,
-    caller: &Authority,
+    caller: &Principal,
     record: &mut Saved<T>,
     action: &str,
     fields: Vec<String>,
@@ -23,7 +23,7 @@ pub async fn save<T: Stored>(
 /// Deletes the record that a look-up `found`, or found damaged.
 pub async fn delete<T: Stored>(
     store: &Store,
-    caller: &Authority,
+    caller: &Principal,
     found: Result<Saved<T>>,
     action: &str,
 ) -> Result<()> {
@@ -34,7 +34,7 @@ pub async fn delete<T: Stored>(
 }
 
 /// The change by which `caller` deletes `records`.
-pub fn deletion<T: Stored>(caller: &Authority, records: &[Saved<T>], action: &str) -> Change {
+pub fn deletion<T: Stored>(caller: &Principal, records: &[Saved<T>], action: &str) -> Change {
     let mut change = Change::new();
     for record in records {
         record.delete(&mut change);
@@ -46,7 +46,7 @@ pub fn deletion<T: Stored>(caller: &Authority, records: &[Saved<T>], action: &st
 /// Deletes the `T` whose look-up failed with `error`, if that record is itself what is damaged.
 pub async fn delete_if_damaged<T: Stored>(
     store: &Store,
-    caller: &Authority,
+    caller: &Principal,
     error: Error,
 ) -> Result<()> {
     match error.vault_failure().cloned() {

@@ -45,7 +45,9 @@ impl Decoder {
         for coding in lines.flat_map(|line| line.split(',')).rev() {
             let coding = coding.trim().to_ascii_lowercase();
             if READABLE.contains(&&*coding) && decoder.layers.len() < MAX_LAYERS {
-                decoder.layers.extend(Inflater::new(Some(&coding)).map(Inflater::doubting));
+                decoder
+                    .layers
+                    .extend(Inflater::new(Some(&coding)).map(Inflater::tolerate_mislabelled_gzip));
             } else if READABLE.contains(&&*coding) || UNREADABLE.contains(&&*coding) {
                 decoder.has_unreadable_coding = true;
             }

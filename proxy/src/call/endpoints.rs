@@ -10,7 +10,7 @@ use jiff::Timestamp;
 use moka::sync::Cache;
 use serde_json::Value;
 
-use super::{Connected, Engine};
+use super::{AccountSession, Engine};
 use crate::error::{Code, Result};
 use crate::memory;
 use crate::store::account::Account;
@@ -113,7 +113,7 @@ impl Engine {
     }
 }
 
-impl Connected {
+impl AccountSession {
     /// The account's endpoints.
     pub async fn endpoints(&self) -> Result<Arc<Endpoints>> {
         self.engine.endpoints(&self.integration, &self.account()).await

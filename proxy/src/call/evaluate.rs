@@ -87,26 +87,26 @@ impl Evaluator {
         job: impl Fn(Limits) -> Result<T, EvalError> + Send + 'static,
     ) -> Result<Result<T, EvalError>> {
         self.pace().await;
-        match self.quickly(&job) {
+        match self.try_inline(&job) {
             Some(outcome) => Ok(outcome),
-            None => self.aside(job).await,
+            None => self.run_blocking(job).await,
         }
     }
 
     /// The outcome of `job` on this thread, unless it needs more time. While the lane is busy, the
     /// account's other jobs are likely as costly, so they get no try here.
-    pub(super) fn quickly<T>(
+    pub(super) fn try_inline<T>(
         &self,
         job: impl FnOnce(Limits) -> Result<T, EvalError>,
     ) -> Option<Result<T, EvalError>> {
         let began = (self.own.0.available_permits() > 0).then(Instant::now)?;
-        let outcome = workers::quickly(|| job(self.limits.quick()));
+        let outcome = workers::try_inline(|| job(self.limits.quick()));
         self.unpaused.fetch_add(began.elapsed().as_micros() as u32, Relaxed);
         Some(outcome).filter(|outcome| !outcome.as_ref().is_err_and(EvalError::is_out_of_time))
     }
 
     /// The outcome of `job` on another thread.
-    pub async fn aside<T: Send + 'static>(
+    pub async fn run_blocking<T: Send + 'static>(
         &self,
         job: impl FnOnce(Limits) -> T + Send + 'static,
     ) -> Result<T> {
@@ -114,6 +114,15 @@ impl Evaluator {
         let limits = self.limits;
         // The turn lasts through a wait for memory, or every job of the tenant would begin.
         run_blocking((), move || (job(limits), turn).0).await
+    }
+
+    #[doc(hidden)]
+    #[deprecated(note = "renamed to `run_blocking`")]
+    pub async fn aside<T: Send + 'static>(
+        &self,
+        job: impl FnOnce(Limits) -> T + Send + 'static,
+    ) -> Result<T> {
+        self.run_blocking(job).await
     }
 
     /// After a slice of quick evaluations, lets other tenants' calls run. A tenant's calls come

@@ -32,7 +32,7 @@ pub(super) struct Turn {
 impl Engine {
     /// Runs `call`. Once its request holds much, each step of it runs in a lane, since parsing,
     /// copying or just freeing megabytes would keep other calls waiting.
-    pub(crate) async fn fairly<T: Send + 'static>(
+    pub(crate) async fn run_in_lane<T: Send + 'static>(
         &self,
         call: impl Future<Output = T> + Send + 'static,
     ) -> Result<T> {

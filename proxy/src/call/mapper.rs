@@ -5,10 +5,10 @@ use std::sync::Arc;
 use culvert_config::expression::Reads;
 use culvert_config::mapping::{RecordMapper, RecordOptions, RecordRules};
 
-use super::Connected;
-use super::answer::Answer;
+use super::AccountSession;
 use super::inputs::Inputs;
 use super::plan::Plan;
+use super::response::ProviderResponse;
 use crate::body::to_json;
 use crate::error::Result;
 use crate::{memory, records};
@@ -22,7 +22,7 @@ pub(super) struct Mapper {
 }
 
 impl Mapper {
-    pub fn new(plan: &Plan, answer: &Answer) -> Self {
+    pub fn new(plan: &Plan, response: &ProviderResponse) -> Self {
         let Some((unified, inputs)) = &plan.unified else {
             let excludes = !plan.options.exclude_fields.is_empty();
             return Self {
@@ -32,7 +32,7 @@ impl Mapper {
         };
         let mut inputs = inputs.clone();
         if !unified.after.is_empty() || unified.records.reads("headers") != Reads::Nothing {
-            inputs.set("headers", answer.header_values());
+            inputs.set("headers", response.header_values());
         }
         let plain = Some(mapper(plan, unified.records.clone(), Some(&inputs)));
         Self { plain, stepping: Some(inputs).filter(|_| !unified.after.is_empty()) }
@@ -49,23 +49,28 @@ impl Mapper {
     }
 
     /// Whether the filter keeps `record`.
-    pub async fn keeps(&self, connected: &Connected, plan: &Plan, record: &[u8]) -> Result<bool> {
+    pub async fn keeps(
+        &self,
+        session: &AccountSession,
+        plan: &Plan,
+        record: &[u8],
+    ) -> Result<bool> {
         let filters =
             plan.unified.as_ref().is_some_and(|(unified, _)| unified.records.filter.is_some());
         let Some(mapper) = self.plain.as_ref().filter(|_| filters) else { return Ok(true) };
-        connected.evaluator.pace().await;
-        if let Some(outcome) = connected.evaluator.quickly(|limits| mapper.keeps(record, limits)) {
+        session.evaluator.pace().await;
+        if let Some(outcome) = session.evaluator.try_inline(|limits| mapper.keeps(record, limits)) {
             return Ok(outcome?);
         }
         let (mapper, record) = (mapper.clone(), record.to_vec());
-        Ok(connected.evaluator.aside(move |limits| mapper.keeps(&record, limits)).await??)
+        Ok(session.evaluator.run_blocking(move |limits| mapper.keeps(&record, limits)).await??)
     }
 
     /// Appends the mapped `record` to `out`. An `after` step called `response` replaces the record,
     /// which is how a write that answers with little more than an id is read back.
     pub async fn map(
         &self,
-        connected: &Arc<Connected>,
+        session: &Arc<AccountSession>,
         plan: &Plan,
         record: &[u8],
         out: &mut Vec<u8>,
@@ -76,7 +81,7 @@ impl Mapper {
             (_, Some(inputs), Some((unified, _))) => {
                 let (mut inputs, mut of_steps) = (inputs.clone(), inputs.clone());
                 of_steps.set("response", records::to_value(record)?);
-                connected.run_steps(&unified.after, &mut of_steps).await?;
+                session.run_steps(&unified.after, &mut of_steps).await?;
                 replacement = of_steps.get("steps").get("response").map(to_json);
                 inputs.set("steps", of_steps.get("steps").clone());
                 stepped = mapper(plan, unified.records.clone(), Some(&inputs));
@@ -89,9 +94,9 @@ impl Mapper {
             }
         };
         let record = replacement.as_deref().unwrap_or(record);
-        let (evaluator, start) = (&connected.evaluator, out.len());
+        let (evaluator, start) = (&session.evaluator, out.len());
         evaluator.pace().await;
-        if let Some(outcome) = evaluator.quickly(|limits| mapper.map(record, out, limits)) {
+        if let Some(outcome) = evaluator.try_inline(|limits| mapper.map(record, out, limits)) {
             outcome?;
             return Ok(memory::cover_now(memory::COPIES * (out.len() - start))?);
         }
@@ -101,7 +106,7 @@ impl Mapper {
             mapper.map(&record, &mut mapped, limits)?;
             Ok(memory::cover_now(memory::COPIES * mapped.len()).map(|()| mapped)?)
         };
-        out.extend(evaluator.aside(job).await??);
+        out.extend(evaluator.run_blocking(job).await??);
         Ok(())
     }
 }

@@ -1,14 +1,14 @@
 //! The one path to a provider.
 //!
 //! Every surface (the data routes, steps, and whatever else acts for an account) opens a
-//! [`Connected`] account and makes a [`Call`] or a [`RawCall`] on it:
+//! [`AccountSession`] account and makes a [`Call`] or a [`RawCall`] on it:
 //!
 //! ```text
 //! plan (method, steps, request) → send (credential) → verdict (errors, rate limits)
 //!                                                   → single, write or list (records, mapping, cursor)
 //! ```
 
-mod answer;
+mod account_status;
 mod decoder;
 mod endpoints;
 mod evaluate;
@@ -19,6 +19,7 @@ mod lanes;
 mod list;
 mod mapper;
 mod missing;
+mod paging;
 mod parameters;
 mod payload;
 mod plan;
@@ -26,9 +27,9 @@ mod rate_limit;
 mod raw;
 mod read_only;
 mod reply_body;
+mod response;
 mod send;
 mod single;
-mod standing;
 mod steps;
 mod unsent;
 mod verdict;
@@ -46,7 +47,7 @@ use serde_json::{Map, Value};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 pub use evaluate::Evaluator;
-pub use list::cursor::State as CursorState;
+pub use paging::cursor::State as CursorState;
 pub use parameters::{Query, is_own_parameter};
 pub use payload::Payload;
 pub use raw::RawCall;
@@ -55,11 +56,11 @@ use crate::body::Reply;
 use crate::credentials::{Credentials, base_target};
 use crate::error::{Code, Error, Result};
 use crate::limits::Limits;
-use crate::log::Trace;
+use crate::log::RequestLog;
 use crate::memory;
 use crate::store::Store;
 use crate::store::account::Account;
-use crate::store::authority::Role;
+use crate::store::principal::Role;
 use crate::sync::lock;
 use crate::upstream::{Target, Upstream};
 use crate::wire::rate_limit::RateLimit;
@@ -80,12 +81,12 @@ pub struct Engine {
     evaluations: evaluate::Evaluations,
     large_calls: lanes::Lanes,
     compiled: endpoints::Compiled,
-    refusals: standing::Refusals,
+    refusals: account_status::Refusals,
 }
 
 /// An account that is open for one request. It counts against the limits on calls in flight until
 /// it is dropped, which for a streamed reply is when the stream ends.
-pub struct Connected {
+pub struct AccountSession {
     /// What all calls share.
     pub engine: Arc<Engine>,
     /// The account's integration.
@@ -99,7 +100,7 @@ pub struct Connected {
     passed_failure: Mutex<Option<StatusCode>>,
     step_calls: AtomicUsize,
     may_write: AtomicBool,
-    trace: Trace,
+    request_log: RequestLog,
     _admission: OwnedSemaphorePermit,
 }
 
@@ -158,8 +159,12 @@ impl Engine {
 
     /// Opens `account` for calls, if there is room for another. Whoever asks has checked that the
     /// caller may see it.
-    pub fn connect(self: &Arc<Self>, account: Account, trace: &Trace) -> Result<Arc<Connected>> {
-        trace.note(|entry| {
+    pub fn connect(
+        self: &Arc<Self>,
+        account: Account,
+        request_log: &RequestLog,
+    ) -> Result<Arc<AccountSession>> {
+        request_log.note(|entry| {
             (entry.account_id, entry.integration) =
                 (Some(account.id.clone()), Some(account.integration.clone()))
         });
@@ -172,7 +177,7 @@ impl Engine {
             ));
         }
         let admission = self.calls.clone().try_acquire_owned();
-        Ok(Arc::new(Connected {
+        Ok(Arc::new(AccountSession {
             _admission: admission.map_err(|_| {
                 busy("too many calls are in flight; try again, or raise --max-calls")
             })?,
@@ -184,7 +189,7 @@ impl Engine {
             passed_failure: Mutex::default(),
             step_calls: AtomicUsize::new(0),
             may_write: AtomicBool::new(false),
-            trace: trace.clone(),
+            request_log: request_log.clone(),
         }))
     }
 
@@ -194,7 +199,7 @@ impl Engine {
     }
 }
 
-impl Connected {
+impl AccountSession {
     /// Makes `call`. A list's body is a stream, unless it is small.
     pub async fn call(self: &Arc<Self>, call: Call) -> Result<Reply> {
         self.refuse_override(&call)?;
@@ -214,7 +219,7 @@ impl Connected {
         self.step_calls.store(0, Ordering::Relaxed);
         let outcome = self.run_and_read(call).await;
         let outcome = outcome.map_err(|error| error.with_headers(self.rate_limit_headers()));
-        self.note_standing(self.judged_status(&outcome)).await;
+        self.update_account_status(self.judged_status(&outcome)).await;
         outcome
     }
 
@@ -235,7 +240,7 @@ impl Connected {
     async fn probe(self: &Arc<Self>, method: Arc<Method>) -> Result<()> {
         let plan = self.plan_method(method, "", &Call::default())?;
         self.replaying(|| async {
-            self.answer_of(&plan, plan.draft.clone())
+            self.response_to(&plan, plan.draft.clone())
                 .await?
                 .judge_whole(self, &plan.method)
                 .await
@@ -295,7 +300,7 @@ impl Connected {
             .body
             .read(self.engine.limits.max_record_size, "--max-record-size")
             .await
-            .map_err(Error::past_replay)?;
+            .map_err(Error::non_retryable)?;
         Ok((json, is_list))
     }
 
@@ -313,7 +318,7 @@ impl Connected {
             outcome = Box::pin(attempt()).await;
         }
         // If this was a step, the call that it belongs to must not do its own work twice.
-        outcome.map_err(Error::past_replay)
+        outcome.map_err(Error::non_retryable)
     }
 
     async fn renew_after_refusal(&self) -> Result<bool> {
@@ -325,12 +330,12 @@ impl Connected {
     /// Ends a call: adds what the provider said of its limits, and notes what it showed of the account.
     async fn conclude(self: &Arc<Self>, outcome: Result<Reply>) -> Result<Reply> {
         let (limits, status) = (self.rate_limit_headers(), self.judged_status(&outcome));
-        self.note_standing(status).await;
+        self.update_account_status(status).await;
         match outcome {
             Ok(mut reply) => {
                 if reply.status.is_success() && !status.is_success() {
                     let meant = status.as_u16();
-                    self.trace.warn(format!("by the `error` rule, this reply means {meant}"));
+                    self.request_log.warn(format!("by the `error` rule, this reply means {meant}"));
                 }
                 reply.headers.extend(limits);
                 Ok(reply)
@@ -375,3 +380,7 @@ impl Call {
         if matches!(self.method.as_str(), "list" | "get") { Role::Read } else { Role::Write }
     }
 }
+
+#[doc(hidden)]
+#[deprecated(note = "renamed to `AccountSession`")]
+pub type Connected = AccountSession;

@@ -8,7 +8,7 @@ use serde_json::{Map, Value};
 
 use super::include;
 use crate::error::{Error, Result};
-use crate::upstream::draft::{Draft, check_flat_size};
+use crate::upstream::draft::{RequestBuilder, check_flat_size};
 use crate::wire::query;
 
 /// Query parameters as values and, if they came in a URL, also as they were spelled there.
@@ -144,7 +144,7 @@ impl Query {
     }
 
     /// Puts the parameters, but for those already `placed`, on `draft`, in place of its own.
-    pub(super) fn pass_on(&self, draft: &mut Draft, placed: &BTreeSet<String>) {
+    pub(super) fn pass_on(&self, draft: &mut RequestBuilder, placed: &BTreeSet<String>) {
         match &self.spelled {
             Some(spelled) => {
                 let pairs: Vec<_> = query::pairs(spelled)

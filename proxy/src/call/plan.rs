@@ -14,14 +14,13 @@ use serde_json::{Map, Value, json};
 
 use super::filters::check_filters;
 use super::inputs::{Inputs, cover_rendering};
-use super::list::ListRequest;
-use super::list::cursor::Mapped;
+use super::paging::cursor::{ListRequest, Mapped};
 use super::parameters::Options;
 use super::unsent::{UnifiedWrite, blank_cleared};
 use super::write::body_with_id;
-use super::{Call, Connected, Payload, include};
+use super::{AccountSession, Call, Payload, include};
 use crate::error::{Code, Error, Result};
-use crate::upstream::draft::{Content, Draft, add_headers, check_flat_size};
+use crate::upstream::draft::{Content, RequestBuilder, add_headers, check_flat_size};
 use crate::warning::quoted;
 
 /// Everything that is settled before the provider is asked.
@@ -31,7 +30,7 @@ pub(super) struct Plan {
     pub id: Option<String>,
     pub method: Arc<Method>,
     /// The request, before paging.
-    pub draft: Draft,
+    pub draft: RequestBuilder,
     /// The provider's query, as values.
     pub query: Map<String, Value>,
     /// The method's own `path`, `query` and `body`, filled in, for a pagination's expressions.
@@ -42,11 +41,12 @@ pub(super) struct Plan {
     pub options: Options,
 }
 
-impl Connected {
+impl AccountSession {
     pub(super) async fn plan(self: &Arc<Self>, mut call: Call) -> Result<Plan> {
         let mut options = call.query.take_options()?;
         if !options.ignored.is_empty() {
-            self.trace.warn(format!("this route ignored the query's {}", quoted(&options.ignored)));
+            self.request_log
+                .warn(format!("this route ignored the query's {}", quoted(&options.ignored)));
         }
         let endpoints = self.endpoints().await?;
         // A token reply can bring part of the base URL.
@@ -188,7 +188,7 @@ impl Connected {
         let values = Values::new(&context, &named);
         cover_rendering(&variables, values)?;
 
-        let mut draft = Draft::render(&method.request, self.base_target()?, values)?;
+        let mut draft = RequestBuilder::render(&method.request, self.base_target()?, values)?;
         check_flat_size(call.query.values())?;
         call.query.pass_on(&mut draft, &method.placed_parameters);
         add_headers(&mut draft.headers, &self.integration.headers, values)?;
@@ -293,7 +293,7 @@ impl Connected {
 
     /// The names are the configuration's own by now, so they may be logged. A step's do not count.
     fn note_names(&self, resource: &str, method: &str) {
-        self.trace.note(|entry| {
+        self.request_log.note(|entry| {
             if entry.resource.is_none() {
                 (entry.resource, entry.method) =
                     (Some(resource.to_owned()), Some(method.to_owned().into()));
@@ -315,7 +315,7 @@ fn is_list(endpoints: &Endpoints, unified: &UnifiedMethod, verb: &str) -> bool {
     }
 }
 
-fn pass_body(payload: &Payload, draft: &mut Draft) -> Result<()> {
+fn pass_body(payload: &Payload, draft: &mut RequestBuilder) -> Result<()> {
     draft.content = match payload {
         Payload::None => Content::None,
         Payload::Json(json) if draft.format == BodyFormat::Json => Content::Written(json.clone()),

@@ -7,18 +7,18 @@ use culvert_config::expression::{Expression, Reads, Scope};
 use http::{HeaderMap, HeaderName, header};
 use serde_json::Value;
 
-use super::Connected;
-use super::answer::Answer;
+use super::AccountSession;
+use super::response::ProviderResponse;
 use crate::sync::lock;
 use crate::wire::rate_limit::{self, RateLimit};
 
-impl Connected {
+impl AccountSession {
     /// Takes note of what `answer` says of limits.
-    pub(super) async fn note_rate_limit(&self, answer: &Answer, body: Option<&[u8]>) {
+    pub(super) async fn note_rate_limit(&self, response: &ProviderResponse, body: Option<&[u8]>) {
         let (rules, now) = (&self.integration.rate_limit, SystemTime::now());
-        let mut told = rate_limit::read(&answer.headers, now);
+        let mut told = rate_limit::read(&response.headers, now);
         if rules.each_window().next().is_some()
-            && let Some(own) = Box::pin(self.tightest_own_window(answer, body, now)).await
+            && let Some(own) = Box::pin(self.tightest_own_window(response, body, now)).await
         {
             told = own.over(told);
         }
@@ -31,12 +31,12 @@ impl Connected {
     /// Among equals it is the one that lasts longest, as one without a reset may.
     async fn tightest_own_window(
         &self,
-        answer: &Answer,
+        response: &ProviderResponse,
         body: Option<&[u8]>,
         now: SystemTime,
     ) -> Option<RateLimit> {
         let rules = &self.integration.rate_limit;
-        let scope = answer.scope(body, rules.each_window().flatten().flatten());
+        let scope = response.scope(body, rules.each_window().flatten().flatten());
         let mut windows = Vec::new();
         for [limit, remaining, reset] in rules.each_window() {
             let window = RateLimit {

@@ -6,16 +6,16 @@ use std::time::Duration;
 
 use bytes::{Bytes, BytesMut};
 use culvert_config::resource::Method;
-use culvert_config::template::{Values, climbs};
+use culvert_config::template::{Values, has_dot_segment};
 use futures_util::{FutureExt, StreamExt};
 use http::{HeaderMap, HeaderValue, StatusCode, header};
 use serde_json::Map;
 use tokio::time::{Instant, timeout_at};
 
-use super::answer::Answer;
 use super::decoder::GZIP;
-use super::verdict::Failure;
-use super::{Connected, is_own_parameter};
+use super::response::ProviderResponse;
+use super::verdict::ProviderFailure;
+use super::{AccountSession, is_own_parameter};
 use crate::body::{Body, HELD_BYTES, Reply, header_text};
 use crate::error::{Code, Error, Result};
 use crate::records::{self, Format};
@@ -42,14 +42,14 @@ pub struct RawCall<'a> {
     pub wraps: bool,
 }
 
-impl Connected {
+impl AccountSession {
     /// Makes `call`.
     pub async fn raw(self: &Arc<Self>, call: RawCall<'_>) -> Result<Reply> {
         self.conclude(self.run_raw(call).await).await
     }
 
     async fn run_raw(self: &Arc<Self>, mut call: RawCall<'_>) -> Result<Reply> {
-        if climbs(call.path) {
+        if has_dot_segment(call.path) {
             return Err(Error::invalid(
                 "a path cannot hold `.` or `..` as a segment, in any spelling",
             ));
@@ -75,8 +75,8 @@ impl Connected {
                     body,
                     ..Request::new(method.clone(), self.raw_target(path, query)?)
                 };
-                let answer = self.send(&account, request).await?;
-                self.pass_back(answer, None, wraps).await
+                let response = self.send(&account, request).await?;
+                self.pass_back(response, None, wraps).await
             }
         })
         .await
@@ -91,7 +91,7 @@ impl Connected {
                 None => target.add_parameter(raw),
                 Some(pair) if pair.name == "integrated_account_id" => {}
                 Some(pair) => self
-                    .trace
+                    .request_log
                     .warn(format!("this route ignored the query's {}", quoted([pair.name]))),
             }
         }
@@ -109,32 +109,32 @@ impl Connected {
     /// The provider's reply as it came, but for a limited call's status and an echoed credential.
     pub(super) async fn pass_back(
         self: &Arc<Self>,
-        mut answer: Answer,
+        mut response: ProviderResponse,
         method: Option<&Method>,
         wraps: bool,
     ) -> Result<Reply> {
         let limits = self.engine.limits.records();
-        let format = || answer.source(None).content_type.and_then(Format::of_content_type);
-        let wraps_json = wraps && format() == Some(Format::Json) && !answer.body.is_done();
+        let format = || response.source(None).content_type.and_then(Format::of_content_type);
+        let wraps_json = wraps && format() == Some(Format::Json) && !response.body.is_done();
         // A reply to HEAD states a length, and has no body.
-        let length = header_text(&answer.headers, header::CONTENT_LENGTH)
+        let length = header_text(&response.headers, header::CONTENT_LENGTH)
             .and_then(|length| length.parse().ok());
         // Any other body may be a stream of events, which must not wait.
         let is_judged = (self.rules_read(method, "body") || self.rate_limit_reads_body())
             && (matches!(format(), Some(Format::Json | Format::Xml))
                 || length.is_some_and(|length| length <= HELD_BYTES as u64));
         if !wraps_json {
-            answer.body.keep_encoding().await?;
+            response.body.keep_encoding().await?;
         }
-        let held = match answer.status.is_success() && !wraps_json {
-            true if is_judged => hold(&mut answer).await?,
-            true => answer.body.chunk().now_or_never().transpose()?.flatten().unwrap_or_default(),
-            false => answer.body.read(limits.record_bytes).await?,
+        let held = match response.status.is_success() && !wraps_json {
+            true if is_judged => hold(&mut response).await?,
+            true => response.body.chunk().now_or_never().transpose()?.flatten().unwrap_or_default(),
+            false => response.body.read(limits.record_bytes).await?,
         };
 
         let mut reply = Reply {
-            status: answer.status,
-            headers: answer.public_headers(),
+            status: response.status,
+            headers: response.public_headers(),
             body: Body::Whole(held.clone()),
         };
         let replaced: Vec<_> = reply
@@ -144,50 +144,52 @@ impl Connected {
             .cloned()
             .collect();
         replaced.iter().for_each(|name| drop(reply.headers.remove(name)));
-        if answer.body.is_altered() || answer.body.is_inflated() {
+        if response.body.is_altered() || response.body.is_inflated() {
             BODY_HEADERS.iter().for_each(|name| drop(reply.headers.remove(*name)));
         }
-        let length = length.filter(|_| !answer.body.is_inflated());
-        if !answer.body.is_done() {
-            match self.judge_head(method, &answer).await {
+        let length = length.filter(|_| !response.body.is_inflated());
+        if !response.body.is_done() {
+            match self.judge_head(method, &response).await {
                 Some(failure) if wraps => {
-                    return Err(failure.into_error(&self.integration.label, &answer, b"null"));
+                    return Err(failure.into_error(&self.integration.label, &response, b"null"));
                 }
-                Some(failure) => reply.status = self.pass_failure(&answer, &failure),
+                Some(failure) => reply.status = self.pass_failure(&response, &failure),
                 None => {}
             }
-            let connected = self.clone();
-            let rest = answer.body.into_stream().inspect(move |_| _ = &connected);
+            let session = self.clone();
+            let rest = response.body.into_stream().inspect(move |_| _ = &session);
             return Ok(Reply { body: Body::continuing(held, rest, length), ..reply });
-        } else if held.is_empty() && length != Some(0) && answer.status != StatusCode::NO_CONTENT {
+        } else if held.is_empty() && length != Some(0) && response.status != StatusCode::NO_CONTENT
+        {
             reply.body = Body::Stream { length, chunks: futures_util::stream::empty().boxed() };
         }
 
         // These say that a write was accepted, and no trouble with their body may hide that.
-        let is_accepted = matches!(answer.status.as_u16(), 201 | 202 | 204);
+        let is_accepted = matches!(response.status.as_u16(), 201 | 202 | 204);
         let excuse = |error: Error| match is_accepted {
             true => {
-                self.trace.warn(format!("the reply is passed on as it came: {}", error.message()));
+                self.request_log
+                    .warn(format!("the reply is passed on as it came: {}", error.message()));
                 Ok(())
             }
             false => Err(error),
         };
-        if !answer.status.is_success() || self.judges_successes(method) {
-            let json = answer.loosely(&held, limits);
-            let verdict = Box::pin(self.judge(method, &answer, &json)).await;
+        if !response.status.is_success() || self.judges_successes(method) {
+            let json = response.json_lossy(&held, limits);
+            let verdict = Box::pin(self.judge(method, &response, &json)).await;
             match verdict.or_else(|error| excuse(error).map(|()| None))? {
-                Some(failure) if wraps && !answer.status.is_redirection() => {
-                    return Err(failure.into_error(&self.integration.label, &answer, &json));
+                Some(failure) if wraps && !response.status.is_redirection() => {
+                    return Err(failure.into_error(&self.integration.label, &response, &json));
                 }
                 Some(failure) => {
-                    reply.status = self.pass_failure(&answer, &failure);
-                    return Ok(blanked(reply, &answer, &held, limits.record_bytes));
+                    reply.status = self.pass_failure(&response, &failure);
+                    return Ok(blanked(reply, &response, &held, limits.record_bytes));
                 }
                 None => {}
             }
         }
         if wraps_json && !held.is_empty() {
-            let (source, reading) = (answer.source(None), Default::default());
+            let (source, reading) = (response.source(None), Default::default());
             let json = match records::tolerant_document(held, source, limits, &reading) {
                 Ok(json) => json,
                 Err(error) => return excuse(error.into()).map(|()| reply),
@@ -202,24 +204,24 @@ impl Connected {
         Ok(reply)
     }
 
-    /// Notes that `answer` goes back although it is a `failure`, and gives the status that it goes
+    /// Notes that `response` goes back although it is a `failure`, and gives the status that it goes
     /// with. The provider's own SDK may be the caller, so only a limited call gets another.
-    fn pass_failure(&self, answer: &Answer, failure: &Failure) -> StatusCode {
+    fn pass_failure(&self, response: &ProviderResponse, failure: &ProviderFailure) -> StatusCode {
         *lock(&self.passed_failure) = Some(failure.status);
-        if failure.is_limited() { failure.status } else { answer.status }
+        if failure.is_limited() { failure.status } else { response.status }
     }
 }
 
 /// The start of a body: all of it, or 64 KiB, or what came within seconds of its first bytes.
-async fn hold(answer: &mut Answer) -> Result<Bytes> {
-    let first = answer.body.chunk().await?.unwrap_or_default();
-    if answer.body.is_done() {
+async fn hold(response: &mut ProviderResponse) -> Result<Bytes> {
+    let first = response.body.chunk().await?.unwrap_or_default();
+    if response.body.is_done() {
         return Ok(first);
     }
     let mut held = BytesMut::from(first);
     let deadline = Instant::now() + HOLD_TIME;
     while held.len() < HELD_BYTES
-        && let Ok(chunk) = timeout_at(deadline, answer.body.chunk()).await
+        && let Ok(chunk) = timeout_at(deadline, response.body.chunk()).await
         && let Some(chunk) = chunk?
     {
         held.extend_from_slice(&chunk);
@@ -228,12 +230,12 @@ async fn hold(answer: &mut Answer) -> Result<Bytes> {
 }
 
 /// A failure's body stays as it came, unless it holds the credential or cannot be searched for it.
-fn blanked(mut reply: Reply, answer: &Answer, body: &Bytes, limit: usize) -> Reply {
-    let replacement = match answer.inflate(body, limit).and_then(|it| without_gzip(it, limit)) {
+fn blanked(mut reply: Reply, response: &ProviderResponse, body: &Bytes, limit: usize) -> Reply {
+    let replacement = match response.inflate(body, limit).and_then(|it| without_gzip(it, limit)) {
         _ if body.is_empty() => return reply,
         Ok(plain) => {
             let narrow: Vec<u8> = plain.iter().copied().filter(|byte| *byte != 0).collect();
-            match answer.redactor.blank(&narrow) {
+            match response.redactor.blank(&narrow) {
                 Cow::Borrowed(_) => return reply,
                 Cow::Owned(blanked) => blanked,
             }

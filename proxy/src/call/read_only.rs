@@ -6,15 +6,15 @@ use std::sync::atomic::Ordering;
 use http::header;
 use serde_json::{Map, Value};
 
-use super::{Call, Connected, Payload, RawCall};
+use super::{AccountSession, Call, Payload, RawCall};
 use crate::body::Body;
 use crate::error::{Code, Result};
-use crate::store::authority::{Authority, Role};
+use crate::store::principal::{Principal, Role};
 use crate::wire::method_override::{is_in_body, is_in_pairs, is_parameter};
 
-impl Connected {
+impl AccountSession {
     /// Lets reads carry a method override, if `caller` may write anyway. Until then none may.
-    pub(crate) fn acting_for(self: Arc<Self>, caller: &Authority) -> Arc<Self> {
+    pub(crate) fn for_principal(self: Arc<Self>, caller: &Principal) -> Arc<Self> {
         self.may_write.store(caller.require(Role::Write).is_ok(), Ordering::Relaxed);
         self
     }

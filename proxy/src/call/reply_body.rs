@@ -20,7 +20,7 @@ use tokio::time::{Instant, timeout_at};
 use super::decoder::Decoder;
 use crate::body::HELD_BYTES;
 use crate::error::{Code, Error, Result};
-use crate::log::{Entry, Level, Trace};
+use crate::log::{Entry, Level, RequestLog};
 use crate::memory::Buffer;
 use crate::records::ReadError;
 use crate::upstream::ResponseBody;
@@ -35,7 +35,7 @@ pub(super) struct ReplyBody {
     /// Plain bytes that were read ahead, and leave first.
     ready: VecDeque<Bytes>,
     is_searched_to_end: bool,
-    trace: Trace,
+    request_log: RequestLog,
     is_logged: AtomicBool,
 }
 
@@ -63,7 +63,7 @@ impl ReplyBody {
         headers: &HeaderMap,
         source: ResponseBody,
         redactor: Arc<Redactor>,
-        trace: Trace,
+        request_log: RequestLog,
     ) -> Self {
         let is_searched = status.is_success() && redactor.searches_successes() && !source.is_done();
         Self {
@@ -74,7 +74,7 @@ impl ReplyBody {
             redactor,
             ready: VecDeque::new(),
             is_searched_to_end: false,
-            trace,
+            request_log,
             is_logged: AtomicBool::new(false),
         }
     }
@@ -163,7 +163,7 @@ impl ReplyBody {
     pub fn log_echo(&self) {
         if !self.is_logged.swap(true, Ordering::Relaxed) {
             let mut entry = Entry::default();
-            self.trace.note(|request| {
+            self.request_log.note(|request| {
                 entry.request_id.clone_from(&request.request_id);
                 entry.account_id.clone_from(&request.account_id);
                 entry.integration.clone_from(&request.integration);

@@ -9,7 +9,7 @@ use futures_util::future::BoxFuture;
 use serde_json::Value;
 
 use super::inputs::Inputs;
-use super::{Call, Connected, Fetched};
+use super::{AccountSession, Call, Fetched};
 use crate::error::{Code, Result};
 use crate::memory;
 
@@ -19,7 +19,7 @@ struct Room {
     parsed: usize,
 }
 
-impl Connected {
+impl AccountSession {
     /// Runs `steps` in order, and adds each one's value to the `steps` of `inputs`.
     pub(super) fn run_steps<'a>(
         self: &'a Arc<Self>,

@@ -6,23 +6,23 @@ use culvert_config::resource::Method;
 use http::StatusCode;
 use serde_json::Value;
 
-use super::Connected;
-use super::answer::Answer;
+use super::AccountSession;
 use super::parameters::ReplyFormat;
 use super::plan::Plan;
+use super::response::ProviderResponse;
 use crate::error::{Code, Error, Result};
 use crate::records::{self, ReadError};
 use crate::sync::lock;
 
 /// A reply that is not a success.
-pub(super) struct Failure {
+pub(super) struct ProviderFailure {
     /// 429 for any that means "limited".
     pub status: StatusCode,
     /// What the `error` rule said.
     message: Option<String>,
 }
 
-impl Connected {
+impl AccountSession {
     /// Whether a successful reply's body could change the verdict.
     pub(super) fn judges_successes(&self, method: Option<&Method>) -> bool {
         self.error_rule(method).is_some()
@@ -41,27 +41,27 @@ impl Connected {
     pub(super) async fn judge_head(
         &self,
         method: Option<&Method>,
-        answer: &Answer,
-    ) -> Option<Failure> {
+        response: &ProviderResponse,
+    ) -> Option<ProviderFailure> {
         if !self.rules_read(method, "headers") && !self.rules_read(method, "status") {
             return None;
         }
         // No JSON text is empty, so the rules find `body` missing.
-        let failure = Box::pin(self.judge(method, answer, b"")).await.ok()??;
+        let failure = Box::pin(self.judge(method, response, b"")).await.ok()??;
         let is_sure = failure.status == StatusCode::UNAUTHORIZED || failure.is_limited();
         (is_sure || !self.rules_read(method, "body")).then_some(failure)
     }
 
     /// Fails a page whose headers show it to be a failure, before any of its records is sent.
-    pub(super) async fn accept_head(&self, plan: &Plan, answer: &Answer) -> Result<()> {
+    pub(super) async fn accept_head(&self, plan: &Plan, response: &ProviderResponse) -> Result<()> {
         let method = Some(&*plan.method);
         if plan.list.is_some()
             && plan.options.format != ReplyFormat::Raw
-            && answer.status.is_success()
+            && response.status.is_success()
             && self.rules_read(method, "headers")
-            && let Some(failure) = self.judge_head(method, answer).await
+            && let Some(failure) = self.judge_head(method, response).await
         {
-            return Err(failure.into_error(&self.integration.label, answer, b"null"));
+            return Err(failure.into_error(&self.integration.label, response, b"null"));
         }
         Ok(())
     }
@@ -70,32 +70,32 @@ impl Connected {
     pub(super) async fn judge(
         &self,
         method: Option<&Method>,
-        answer: &Answer,
+        response: &ProviderResponse,
         body: &[u8],
-    ) -> Result<Option<Failure>> {
+    ) -> Result<Option<ProviderFailure>> {
         let (error_rule, limited_rule) =
             (self.error_rule(method), self.integration.rate_limit.limited.as_ref());
         if self.rate_limit_reads_body() {
-            self.note_rate_limit(answer, Some(body)).await;
+            self.note_rate_limit(response, Some(body)).await;
         }
-        let scope = answer.scope(Some(body), error_rule.into_iter().chain(limited_rule));
+        let scope = response.scope(Some(body), error_rule.into_iter().chain(limited_rule));
         let said = match error_rule {
             // A rule that fails must not hide a failure that the status tells of.
-            Some(rule) if !answer.status.is_success() => {
+            Some(rule) if !response.status.is_success() => {
                 self.evaluator.value(rule, &scope).await.unwrap_or_default()
             }
             Some(rule) => self.evaluator.value(rule, &scope).await?,
             None => None,
         };
-        let mut failure = Failure::of(answer.status, said);
+        let mut failure = ProviderFailure::new(response.status, said);
 
         let told = *lock(&self.rate_limit);
-        let is_limited = match answer.status {
+        let is_limited = match response.status {
             StatusCode::FORBIDDEN if told.remaining == Some(0) || told.retry_after.is_some() => {
                 true
             }
             StatusCode::SERVICE_UNAVAILABLE if told.remaining == Some(0) => true,
-            _ if failure.as_ref().is_some_and(Failure::is_limited) => true,
+            _ if failure.as_ref().is_some_and(ProviderFailure::is_limited) => true,
             _ => match limited_rule {
                 Some(rule) => self.evaluator.test(rule, &scope).await.unwrap_or(false),
                 None => false,
@@ -103,7 +103,7 @@ impl Connected {
         };
         if is_limited {
             self.note_limited();
-            failure = Some(Failure {
+            failure = Some(ProviderFailure {
                 status: StatusCode::TOO_MANY_REQUESTS,
                 message: failure.and_then(|failure| failure.message),
             });
@@ -115,11 +115,11 @@ impl Connected {
     pub(super) async fn accept(
         &self,
         method: Option<&Method>,
-        answer: &Answer,
+        response: &ProviderResponse,
         body: &[u8],
     ) -> Result<()> {
-        match self.judge(method, answer, body).await? {
-            Some(failure) => Err(failure.into_error(&self.integration.label, answer, body)),
+        match self.judge(method, response, body).await? {
+            Some(failure) => Err(failure.into_error(&self.integration.label, response, body)),
             None => Ok(()),
         }
     }
@@ -129,18 +129,18 @@ impl Connected {
     }
 }
 
-impl Answer {
+impl ProviderResponse {
     /// Reads the whole body and accepts the reply. The result is the body as JSON, if it has one.
     pub async fn judge_whole(
         &mut self,
-        connected: &Connected,
+        session: &AccountSession,
         method: &Method,
     ) -> Result<Result<Bytes, ReadError>> {
-        let limits = connected.engine.limits.records();
+        let limits = session.engine.limits.records();
         if !self.status.is_success() {
             // The status is worth more than a body that did not arrive.
             let body = self.body.read(MAX_FAILURE_BYTES).await.unwrap_or_default();
-            connected.accept(Some(method), self, &self.loosely(&body, limits)).await?;
+            session.accept(Some(method), self, &self.json_lossy(&body, limits)).await?;
             return Ok(Ok(Bytes::from_static(b"null")));
         }
         let body = self.body.read(limits.record_bytes).await?;
@@ -154,12 +154,12 @@ impl Answer {
                 &method.reading,
             )
         };
-        if connected.judges_successes(Some(method)) {
-            connected
+        if session.judges_successes(Some(method)) {
+            session
                 .accept(
                     Some(method),
                     self,
-                    &json.clone().unwrap_or_else(|_| self.loosely(&body, limits)),
+                    &json.clone().unwrap_or_else(|_| self.json_lossy(&body, limits)),
                 )
                 .await?;
         }
@@ -167,7 +167,7 @@ impl Answer {
             self.source(None).content_type.is_some_and(|kind| kind.starts_with("text/plain"));
         Ok(json.or_else(|error| {
             if is_plain_text && matches!(error, ReadError::Malformed(_)) {
-                Ok(self.loosely(&body, limits))
+                Ok(self.json_lossy(&body, limits))
             } else {
                 Err(error)
             }
@@ -175,9 +175,9 @@ impl Answer {
     }
 }
 
-impl Failure {
+impl ProviderFailure {
     /// From the status, and what the `error` rule gave: an object, a message, or true.
-    fn of(status: StatusCode, said: Option<Value>) -> Option<Self> {
+    fn new(status: StatusCode, said: Option<Value>) -> Option<Self> {
         let said =
             said.filter(|said| !matches!(said, Value::Null | Value::Bool(false)) && said != "");
         if status.is_success() && said.is_none() {
@@ -203,7 +203,7 @@ impl Failure {
         self.status == StatusCode::TOO_MANY_REQUESTS
     }
 
-    pub fn into_error(self, provider: &str, answer: &Answer, body: &[u8]) -> Error {
+    pub fn into_error(self, provider: &str, response: &ProviderResponse, body: &[u8]) -> Error {
         let advice = match self.status.as_u16() {
             401 => "the credential was refused; update the account or connect it again",
             403 => "check the credential's permissions",
@@ -215,11 +215,11 @@ impl Failure {
         let code = if self.is_limited() { Code::RateLimited } else { Code::UpstreamError };
         let message = match self.message {
             Some(said) => {
-                String::from_utf8_lossy(&answer.redactor.blank(said.as_bytes())).into_owned()
+                String::from_utf8_lossy(&response.redactor.blank(said.as_bytes())).into_owned()
             }
-            None => format!("{provider} answered {}: {advice}", answer.status.as_u16()),
+            None => format!("{provider} answered {}: {advice}", response.status.as_u16()),
         };
-        let raw_response = records::to_value(&answer.redactor.blank(body)).unwrap_or_default();
+        let raw_response = records::to_value(&response.redactor.blank(body)).unwrap_or_default();
         code.error(message).with_status(self.status).with_raw_response(raw_response)
     }
 }

@@ -13,27 +13,27 @@ use http::{HeaderMap, StatusCode, header};
 use percent_encoding::percent_decode_str;
 use serde_json::{Map, Value, json};
 
-use super::answer::Answer;
 use super::mapper::Mapper;
 use super::parameters::ReplyFormat;
 use super::plan::Plan;
-use super::{Call, Connected, Payload};
+use super::response::ProviderResponse;
+use super::{AccountSession, Call, Payload};
 use crate::body::{Reply, header_text, to_json};
 use crate::error::{Code, Error, Result};
 use crate::records;
 use crate::sync::lock;
 
-pub(super) async fn reply(connected: &Arc<Connected>, plan: &Plan) -> Result<Reply> {
-    let mut answer = connected.answer_of(plan, plan.draft.clone()).await?;
+pub(super) async fn reply(session: &Arc<AccountSession>, plan: &Plan) -> Result<Reply> {
+    let mut response = session.response_to(plan, plan.draft.clone()).await?;
     if plan.options.format == ReplyFormat::Raw {
-        return connected.pass_back(answer, Some(&plan.method), false).await;
+        return session.pass_back(response, Some(&plan.method), false).await;
     }
     // Some providers answer a change that changes nothing with 304.
-    if answer.status == StatusCode::NOT_MODIFIED && plan.verb != "create" {
-        answer.status = StatusCode::NO_CONTENT;
+    if response.status == StatusCode::NOT_MODIFIED && plan.verb != "create" {
+        response.status = StatusCode::NO_CONTENT;
     }
-    let document = match answer.judge_whole(connected, &plan.method).await {
-        Err(error) if !answer.status.is_success() || is_verdict(&error) => return Err(error),
+    let document = match response.judge_whole(session, &plan.method).await {
+        Err(error) if !response.status.is_success() || is_verdict(&error) => return Err(error),
         Ok(_) if plan.verb == "delete" => Ok(Default::default()),
         read => read.and_then(|document| Ok(document?)),
     };
@@ -41,18 +41,18 @@ pub(super) async fn reply(connected: &Arc<Connected>, plan: &Plan) -> Result<Rep
         Ok(document) => {
             let record = records::select(&document, &plan.method.response_path)
                 .filter(|record| plan.verb != "delete" && record.trim_ascii() != b"null");
-            match finish(connected, plan, &answer, record).await {
+            match finish(session, plan, &response, record).await {
                 Ok(json) => json,
-                Err(error) => salvage(connected, plan, &answer, record, &error).await,
+                Err(error) => partial_reply(session, plan, &response, record, &error).await,
             }
         }
-        Err(error) if status_suffices(connected, plan, &answer) => {
-            salvage(connected, plan, &answer, None, &error).await
+        Err(error) if status_suffices(session, plan, &response) => {
+            partial_reply(session, plan, &response, None, &error).await
         }
         Err(error) => return Err(error.within(UNCERTAIN)),
     };
-    let status = match answer.status {
-        StatusCode::CREATED | StatusCode::ACCEPTED if plan.verb != "delete" => answer.status,
+    let status = match response.status {
+        StatusCode::CREATED | StatusCode::ACCEPTED if plan.verb != "delete" => response.status,
         _ => StatusCode::OK,
     };
     Ok(Reply::of_json_text(status, HeaderMap::new(), json.into()))
@@ -98,9 +98,9 @@ pub(super) fn body_with_id(method: &Method, call: &Call) -> Result<Payload> {
 
 /// Runs the `after` steps and the mappings on the `record` that the provider answered with.
 async fn finish(
-    connected: &Arc<Connected>,
+    session: &Arc<AccountSession>,
     plan: &Plan,
-    answer: &Answer,
+    response: &ProviderResponse,
     record: Option<&[u8]>,
 ) -> Result<Vec<u8>> {
     let only_id = to_json(&plan.id.as_ref().map_or_else(|| json!({}), |id| json!({"id": id})));
@@ -113,7 +113,7 @@ async fn finish(
         return Ok(only_id);
     }
     let mut out = Vec::new();
-    Mapper::new(plan, answer).map(connected, plan, record.unwrap_or(&only_id), &mut out).await?;
+    Mapper::new(plan, response).map(session, plan, record.unwrap_or(&only_id), &mut out).await?;
     if plan.verb == "delete" {
         return Ok(only_id);
     }
@@ -131,19 +131,19 @@ async fn finish(
 
 /// The reply to a write that was accepted and then met `error`. It has the id and the provider's
 /// own words, since a mapping of half a record would give plausible wrong values.
-async fn salvage(
-    connected: &Arc<Connected>,
+async fn partial_reply(
+    session: &Arc<AccountSession>,
     plan: &Plan,
-    answer: &Answer,
+    response: &ProviderResponse,
     record: Option<&[u8]>,
     error: &Error,
 ) -> Vec<u8> {
     let remote = record.and_then(|record| records::to_value(record).ok());
     let id = match &plan.id {
         Some(id) => Some(id.clone()),
-        None => (mapped_id(connected, plan, answer, record).await)
+        None => (mapped_id(session, plan, response, record).await)
             .or_else(|| own_id(remote.as_ref()?))
-            .or_else(|| located_id(answer)),
+            .or_else(|| located_id(response)),
     };
     let cause = match is_verdict(error) {
         // Its own message would advise another try.
@@ -151,11 +151,11 @@ async fn salvage(
         false => error.message().to_owned(),
     };
     let of_id = id.as_ref().map(|id| format!(" of `{id:.100}`")).unwrap_or_default();
-    connected.trace.note(|entry| entry.fail(error));
-    connected.trace.warn(format!(
+    session.request_log.note(|entry| entry.fail(error));
+    session.request_log.warn(format!(
         "the provider accepted the write{of_id}, so do not repeat it, but this reply lacks the record: {cause}"
     ));
-    lock(&connected.rate_limit).retry_after = None;
+    lock(&session.rate_limit).retry_after = None;
 
     let shows_remote = !plan.options.ignore_remote_data && plan.options.exclude_fields.is_empty();
     let members =
@@ -165,13 +165,13 @@ async fn salvage(
 
 /// The id that the mappings find without the `after` steps.
 async fn mapped_id(
-    connected: &Arc<Connected>,
+    session: &Arc<AccountSession>,
     plan: &Plan,
-    answer: &Answer,
+    response: &ProviderResponse,
     record: Option<&[u8]>,
 ) -> Option<String> {
-    let (mapper, mut out) = (Mapper::new(plan, answer).without_steps(), Vec::new());
-    mapper.map(connected, plan, record.unwrap_or(b"{}"), &mut out).await.ok()?;
+    let (mapper, mut out) = (Mapper::new(plan, response).without_steps(), Vec::new());
+    mapper.map(session, plan, record.unwrap_or(b"{}"), &mut out).await.ok()?;
     id_text(records::to_value(&out).ok()?.get("id")?)
 }
 
@@ -181,11 +181,11 @@ fn own_id(record: &Value) -> Option<String> {
 }
 
 /// The last segment of the `Location` of a 201, which names what was created (RFC 9110 §15.3.2).
-fn located_id(answer: &Answer) -> Option<String> {
-    let headers = answer.public_headers();
+fn located_id(response: &ProviderResponse) -> Option<String> {
+    let headers = response.public_headers();
     let location = header_text(&headers, header::LOCATION)?.split(['?', '#']).next()?;
     let (_, last) = location.trim_end_matches('/').rsplit_once('/')?;
-    (answer.status == StatusCode::CREATED)
+    (response.status == StatusCode::CREATED)
         .then(|| percent_decode_str(last).decode_utf8_lossy().into_owned())
 }
 
@@ -200,12 +200,12 @@ fn id_text(id: &Value) -> Option<String> {
 /// Whether a success whose body cannot be read shows that the write was accepted. A 200 does not
 /// where failures come with that status too, where it is a web page, or where the body may be all
 /// that the method is for.
-fn status_suffices(connected: &Connected, plan: &Plan, answer: &Answer) -> bool {
-    let is_page = answer.source(None).content_type.is_some_and(|kind| kind.contains("html"));
-    answer.status != StatusCode::OK
+fn status_suffices(session: &AccountSession, plan: &Plan, response: &ProviderResponse) -> bool {
+    let is_page = response.source(None).content_type.is_some_and(|kind| kind.contains("html"));
+    response.status != StatusCode::OK
         || (matches!(plan.verb.as_str(), "create" | "update" | "delete")
             && !is_page
-            && !connected.rules_read(Some(&plan.method), "body"))
+            && !session.rules_read(Some(&plan.method), "body"))
 }
 
 /// Whether `error` is the judgement of a reply, and not a failure to come to one.

@@ -30,7 +30,7 @@ pub fn run(settings: Settings) -> Result<()> {
     });
     // A name lookup cannot be interrupted, and must not keep the process.
     runtime.shutdown_timeout(std::time::Duration::from_secs(1));
-    let lost = outcome?.stakes.forfeit();
+    let lost = outcome?.unsaved.log_lost();
     ensure!(lost == 0, "stopped before every new token was saved: see `token_lost` in the log");
     Ok(())
 }

@@ -8,7 +8,7 @@ use serde_json::json;
 use super::client::Client;
 use super::terminal::{Column, Output, print, print_json};
 use crate::limits;
-use crate::store::authority::Role;
+use crate::store::principal::Role;
 use crate::time::{after, moment};
 
 #[derive(clap::Subcommand)]

@@ -11,7 +11,7 @@ use zeroize::Zeroizing;
 
 use super::{oauth1, token, ws_security};
 use crate::error::{Code, Result};
-use crate::store::account::Context;
+use crate::store::account::AccountSecrets;
 use crate::upstream::draft::header_value;
 use crate::upstream::tls::Identity;
 use crate::upstream::{Request, Target};
@@ -22,7 +22,7 @@ use crate::wire::redact::Redactor;
 pub fn attach(
     integration: &Integration,
     auth: &Auth,
-    context: &Context,
+    context: &AccountSecrets,
     request: &mut Request,
 ) -> Result<Redactor> {
     approve(integration, auth, context, request)?;
@@ -95,7 +95,7 @@ pub fn attach(
 pub(super) fn approve(
     integration: &Integration,
     auth: &Auth,
-    context: &Context,
+    context: &AccountSecrets,
     request: &mut Request,
 ) -> Result<()> {
     if !integration.allowed_hosts.allow(request.target.site(), context.values()) {
@@ -114,7 +114,11 @@ pub(super) fn approve(
 }
 
 /// The base URL of the account with this `context`.
-pub fn base_target(integration: &Integration, auth: &Auth, context: &Context) -> Result<Target> {
+pub fn base_target(
+    integration: &Integration,
+    auth: &Auth,
+    context: &AccountSecrets,
+) -> Result<Target> {
     Target::parse(&integration.base_url(auth).render_url(context.values())?)
 }
 

@@ -20,17 +20,17 @@ use super::{Credentials, jwt};
 use crate::body::{JSON, header_text, is_form};
 use crate::error::{Code, Error, Result};
 use crate::records::{self, Format, Source};
-use crate::store::account::{Account, Context};
+use crate::store::account::{Account, AccountSecrets};
 use crate::time;
-use crate::upstream::draft::{Content, Draft};
+use crate::upstream::draft::{Content, RequestBuilder};
 use crate::upstream::{Request, Response, Target};
 use crate::wire::{query, rate_limit};
 
 /// What a token URL gave.
 pub struct Issued {
-    token: Context,
+    token: AccountSecrets,
     /// The members of the reply that the file wants in the context.
-    kept: Context,
+    kept: AccountSecrets,
 }
 
 /// Why a token URL gave nothing.
@@ -38,6 +38,7 @@ pub enum Failure {
     /// It rejected the grant for good.
     Rejected(String),
     /// Another try may succeed, perhaps after the wait that it asked for.
+    #[doc(alias = "Transient")]
     Passing(Error, Option<Duration>),
 }
 
@@ -56,7 +57,7 @@ impl Credentials {
             self.store.oauth_app(&account.environment, &account.integration).await?.as_deref(),
         );
         let mut request = match &source.grant {
-            Grant::Exchange(template) => Draft::render(
+            Grant::Exchange(template) => RequestBuilder::render(
                 template,
                 base_target(integration, auth, &context)?,
                 context.values(),
@@ -90,7 +91,7 @@ impl Credentials {
 impl Issued {
     fn read(source: &TokenSource, reply: &Value, asked_at: Timestamp) -> Option<Self> {
         let is_text = |value: &&Value| value.as_str().is_some_and(|text| !text.is_empty());
-        let mut token = Context::default();
+        let mut token = AccountSecrets::default();
         token.insert(
             "access_token".into(),
             find(reply, &source.token_path).filter(is_text)?.clone(),
@@ -115,11 +116,11 @@ impl Issued {
         let kept = source.keep.iter().filter_map(|(name, path)| {
             Some((name.clone(), find(reply, path).filter(|value| !value.is_null())?.clone()))
         });
-        Some(Self { token, kept: Context(kept.collect()) })
+        Some(Self { token, kept: AccountSecrets(kept.collect()) })
     }
 
     /// Puts the token in `context`. If the reply had no refresh token, the old one stays.
-    pub fn apply(&self, context: &mut Context) {
+    pub fn apply(&self, context: &mut AccountSecrets) {
         let mut members = token::take(context).unwrap_or_default();
         members.shift_remove("expires_at");
         members.extend(self.token.0.clone());
@@ -137,7 +138,7 @@ impl From<Error> for Failure {
 fn oauth_request(
     source: &TokenSource,
     client: &Client,
-    context: &Context,
+    context: &AccountSecrets,
     code: Option<Map<String, Value>>,
 ) -> Result<Request, Failure> {
     let values = context.values();
@@ -147,7 +148,7 @@ fn oauth_request(
             .get(name)
             .and_then(|value| value.as_str().or(value.as_number().map(|number| number.as_str())))
     };
-    let mut form = Context(code.unwrap_or_default());
+    let mut form = AccountSecrets(code.unwrap_or_default());
     let is_code = !form.is_empty();
     let mut set = |name: &str, value: &str| drop(form.insert(name.to_owned(), value.into()));
     match &source.grant {
@@ -159,7 +160,7 @@ fn oauth_request(
                 )
             };
             set("grant_type", "refresh_token");
-            set("refresh_token", Token::of(context).refresh.ok_or_else(none)?);
+            set("refresh_token", Token::new(context).refresh.ok_or_else(none)?);
         }
         Grant::JwtBearer(_, assertion) => {
             set("grant_type", "urn:ietf:params:oauth:grant-type:jwt-bearer");
@@ -200,10 +201,10 @@ fn oauth_request(
     form.retain(|_, value| !value.is_null() && value != "");
 
     let content = Content::Value(form.0.clone().into());
-    let mut request = Draft {
+    let mut request = RequestBuilder {
         content,
         format: client.body_format,
-        ..Draft::new(Method::POST, Target::parse(&url)?)
+        ..RequestBuilder::new(Method::POST, Target::parse(&url)?)
     }
     .finish()?;
     if let Some(credential) = authorization {

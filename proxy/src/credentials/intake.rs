@@ -18,9 +18,9 @@ use super::token::{self, Token, is_consented};
 use crate::error::{Error, Result};
 use crate::random;
 use crate::store::DEFAULT_ENVIRONMENT;
-use crate::store::account::{Account, Context, Status};
-use crate::store::authority::Scope;
+use crate::store::account::{Account, AccountSecrets, Status};
 use crate::store::oauth_app::OauthApp;
+use crate::store::principal::Scope;
 use crate::time;
 use crate::upstream::{Request, Target};
 
@@ -29,7 +29,7 @@ pub fn draft(
     integration: &Integration,
     scope: Scope,
     method: Option<&str>,
-    mut context: Context,
+    mut context: AccountSecrets,
 ) -> Result<Account> {
     context.retain(|_, value| !value.is_null());
     let auth = match method {
@@ -72,7 +72,7 @@ pub fn amend(
     integration: &Integration,
     account: &mut Account,
     method: Option<&str>,
-    mut patch: Context,
+    mut patch: AccountSecrets,
 ) -> Result<()> {
     let before = account.auth(integration).ok();
     let auth =
@@ -156,17 +156,17 @@ pub fn check(
                 .any(|(name, _)| error.message() == RenderError::Missing(name.clone()).to_string())
         })
     };
-    match rehearse(integration, auth, client) {
+    match dry_run(integration, auth, client) {
         Err(error) if !awaits_reply(&error) => return Err(error),
         _ => {}
     }
     account.refresh_at = source
-        .and_then(|source| Token::of(&account.context).schedule(source, Timestamp::now(), spread));
+        .and_then(|source| Token::new(&account.context).schedule(source, Timestamp::now(), spread));
     Ok(())
 }
 
 /// Builds what a call and a token request would, and sends nothing.
-fn rehearse(integration: &Integration, auth: &Auth, context: &Context) -> Result<()> {
+fn dry_run(integration: &Integration, auth: &Auth, context: &AccountSecrets) -> Result<()> {
     for url in auth.urls() {
         let target = Target::parse(&url.render_url(context.values())?)?;
         approve(integration, auth, context, &mut Request::new(Method::POST, target))?;
@@ -175,7 +175,7 @@ fn rehearse(integration: &Integration, auth: &Auth, context: &Context) -> Result
         jwt::sign(assertion, context.values(), None, "")?;
     }
     let mut request = Request::new(Method::GET, base_target(integration, auth, context)?);
-    match auth.token_source().is_some() && Token::of(context).access.is_none() {
+    match auth.token_source().is_some() && Token::new(context).access.is_none() {
         true => approve(integration, auth, context, &mut request)?,
         false => drop(attach(integration, auth, context, &mut request)?),
     }
@@ -183,8 +183,12 @@ fn rehearse(integration: &Integration, auth: &Auth, context: &Context) -> Result
 }
 
 /// The first member that `auth` needs and `context` lacks.
-fn missing<'a>(integration: &'a Integration, auth: &'a Auth, context: &Context) -> Option<&'a str> {
-    let token = Token::of(context);
+fn missing<'a>(
+    integration: &'a Integration,
+    auth: &'a Auth,
+    context: &AccountSecrets,
+) -> Option<&'a str> {
+    let token = Token::new(context);
     let source = auth.token_source();
     let grant = source.map(|source| &source.grant);
     let is_consented = is_consented(auth);
@@ -223,7 +227,7 @@ fn auth_named<'a>(integration: &'a Integration, name: &str) -> Result<&'a Auth> 
 }
 
 /// The way whose needs `context` meets. Tokens from a user's consent speak for that way.
-fn evident_auth<'a>(integration: &'a Integration, context: &Context) -> Result<&'a Auth> {
+fn evident_auth<'a>(integration: &'a Integration, context: &AccountSecrets) -> Result<&'a Auth> {
     if let [only] = &integration.auth[..] {
         return Ok(only);
     }
@@ -258,7 +262,7 @@ fn evident_auth<'a>(integration: &'a Integration, context: &Context) -> Result<&
 }
 
 /// Moves the token of `context` to `oauth.token`, in the form in which it is stored.
-fn settle_token(auth: &Auth, context: &mut Context) -> Result<()> {
+fn settle_token(auth: &Auth, context: &mut AccountSecrets) -> Result<()> {
     if let Some(members) = take_token(auth, context)? {
         token::put(context, &members);
     }
@@ -267,7 +271,7 @@ fn settle_token(auth: &Auth, context: &mut Context) -> Result<()> {
 
 /// Takes the token out of `context`, whether it is at `oauth.token` or at the top, with its expiry
 /// in one form.
-fn take_token(auth: &Auth, context: &mut Context) -> Result<Option<Context>> {
+fn take_token(auth: &Auth, context: &mut AccountSecrets) -> Result<Option<AccountSecrets>> {
     if auth.token_source().is_none() {
         return Ok(None);
     }
@@ -317,8 +321,8 @@ fn take_token(auth: &Auth, context: &mut Context) -> Result<Option<Context>> {
 /// A field that decides the host of any of the ways to authenticate, and that `patch` changes.
 fn changed_host_field(
     integration: &Integration,
-    context: &Context,
-    patch: &Context,
+    context: &AccountSecrets,
+    patch: &AccountSecrets,
 ) -> Option<String> {
     integration.auth.iter().flat_map(|auth| integration.host_fields(auth)).find(|name| {
         patch.get(name).is_some_and(|value| value != context.get(name).unwrap_or(&Value::Null))
@@ -334,7 +338,7 @@ fn sent_members(integration: &Integration) -> impl Iterator<Item = &str> {
         .chain(["client_secret"])
 }
 
-fn has(context: &Context, name: &str) -> bool {
+fn has(context: &AccountSecrets, name: &str) -> bool {
     context.get(name).is_some_and(|value| !value.is_null() && value != "")
 }
 

@@ -11,8 +11,8 @@ use jiff::Timestamp;
 use tokio::time::{Instant, sleep};
 
 use super::refresh::still_refreshing;
-use super::stakes::entry_of;
 use super::token::Token;
+use super::unsaved::entry_of;
 use super::{Credentials, Renewal};
 use crate::error::{Error, Result};
 use crate::log::Level;
@@ -157,7 +157,7 @@ async fn end(
 fn may_be_in_exchange(account: &Saved<Account>) -> bool {
     let written = account.updated_at;
     let was_due = account.refresh_at.is_some_and(|due| due <= written)
-        || Token::of(&account.context).is_due_at(written);
+        || Token::new(&account.context).is_due_at(written);
     account.was_just_rewritten() && was_due && account.backoff.is_none_or(|it| it.until <= written)
 }
 

@@ -12,8 +12,8 @@ mod lease;
 mod oauth1;
 mod refresh;
 mod schedule;
-mod stakes;
 pub mod token;
+mod unsaved;
 mod ws_security;
 
 use std::sync::Arc;
@@ -37,18 +37,18 @@ pub struct Credentials {
     turns: PerKey<tokio::sync::Mutex<()>>,
     /// Shutdown waits for these, so that a rotated token is saved.
     tasks: TaskTracker,
-    pub(crate) stakes: stakes::Stakes,
+    pub(crate) unsaved: unsaved::UnsavedTokens,
 }
 
 impl Credentials {
     /// Runs each refresh as one of `tasks`.
     pub fn new(store: Arc<Store>, upstream: Arc<Upstream>, tasks: TaskTracker) -> Self {
-        Self { store, upstream, turns: PerKey::default(), tasks, stakes: Default::default() }
+        Self { store, upstream, turns: PerKey::default(), tasks, unsaved: Default::default() }
     }
 }
 
 /// Whether a refusal of the account's credential can be met with a new token.
 pub fn is_renewable(integration: &Integration, account: &Account) -> bool {
     let source = account.auth(integration).ok().and_then(|auth| auth.token_source());
-    source.is_some_and(|source| token::Token::of(&account.context).can_renew(source))
+    source.is_some_and(|source| token::Token::new(&account.context).can_renew(source))
 }

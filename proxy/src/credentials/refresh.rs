@@ -16,8 +16,8 @@ use tokio::time::{Instant, sleep, timeout, timeout_at};
 use super::Credentials;
 use super::exchange::{EXCHANGE_TIMEOUT, Failure, Issued, STATIC};
 use super::lease::Lease;
-use super::stakes::entry_of;
 use super::token::{Token, is_consented};
+use super::unsaved::entry_of;
 use crate::error::{Code, Error, Result};
 use crate::log::Level;
 use crate::store::account::{Account, Backoff, Status, no_account};
@@ -46,7 +46,7 @@ impl Credentials {
     ) -> Result<Arc<Account>> {
         check_status(&account)?;
         let Some(source) = account.auth(integration)?.token_source() else { return Ok(account) };
-        let (token, now) = (Token::of(&account.context), Timestamp::now());
+        let (token, now) = (Token::new(&account.context), Timestamp::now());
         let is_due =
             if token.can_renew(source) { token.is_due_at(now) } else { !token.works_at(now) };
         if !is_due || (account.refresh_paused && token.access.is_some()) {
@@ -72,7 +72,7 @@ impl Credentials {
         refused: Arc<Account>,
     ) -> Result<Option<Arc<Account>>> {
         let Some(source) = refused.auth(integration)?.token_source() else { return Ok(None) };
-        let token = Token::of(&refused.context);
+        let token = Token::new(&refused.context);
         // Another replica's clock may be ahead, which must not lengthen the wait.
         let age = token.obtained_at.map(|at| between(at, Timestamp::now()).unwrap_or_default());
         if let Some(age) = age.filter(|age| *age < source.settle) {
@@ -148,14 +148,14 @@ impl Credentials {
             self.give_up(lease);
             return Err(still_refreshing());
         }
-        if Token::of(&account.context).refresh.is_some() {
-            self.stakes.open(&account);
+        if Token::new(&account.context).refresh.is_some() {
+            self.unsaved.open(&account);
         }
         let exchange = timeout_at(lease.ends, self.exchange(integration, &account, None)).await;
         let outcome = exchange.unwrap_or_else(|_| Err(still_refreshing().into()));
         let saved = self.save_until_done(integration, &account, &lease, &outcome, &why).await;
         let loss = saved.as_ref().err().filter(|it| outcome.is_ok() && it.code() != Code::NotFound);
-        self.stakes.close(&account, loss);
+        self.unsaved.close(&account, loss);
         let saved = saved.inspect_err(|_| self.give_up(lease))?;
 
         let mut entry = entry_of(&saved.id, &saved.integration);
@@ -229,7 +229,7 @@ impl Credentials {
             });
             match saving.await {
                 Err(error) if outcome.is_ok() && is_outage(&error) => {
-                    self.stakes.hold(before, &error);
+                    self.unsaved.hold(before, &error);
                     sleep(SAVE_RETRY).await
                 }
                 saved => return saved,
@@ -241,7 +241,7 @@ impl Credentials {
 impl Renewal {
     /// Whether the account, as it is now, still needs the exchange. An error if it cannot have one.
     pub(super) fn needs_exchange(&self, account: &Account) -> Result<bool> {
-        let (token, now) = (Token::of(&account.context), Timestamp::now());
+        let (token, now) = (Token::new(&account.context), Timestamp::now());
         let is_wanted = match self {
             Self::Scheduled => {
                 return Ok(account.status == Status::Active
@@ -257,7 +257,7 @@ impl Renewal {
                     || (token.is_due_at(now) && token.obtained_at.is_none_or(|at| at < *since))
             }
             Self::Refused(refused) => {
-                let old = Token::of(&refused.context);
+                let old = Token::new(&refused.context);
                 (token.access, token.obtained_at) == (old.access, old.obtained_at)
             }
         };
@@ -277,7 +277,7 @@ fn has_same_grant(integration: &Integration, auth: &Auth, before: &Account, now:
     if before.authentication_method != now.authentication_method {
         false
     } else if is_consented(auth) {
-        Token::of(&before.context).refresh == Token::of(&now.context).refresh
+        Token::new(&before.context).refresh == Token::new(&now.context).refresh
     } else {
         (integration.fields_of(auth).into_keys())
             .chain(["client_id", "client_secret", "oauth"])
@@ -291,7 +291,7 @@ fn record(account: &mut Account, source: &TokenSource, outcome: &Result<Issued, 
         Ok(issued) => {
             issued.apply(&mut account.context);
             account.mark_working();
-            account.refresh_at = Token::of(&account.context).schedule(source, now, Duration::ZERO);
+            account.refresh_at = Token::new(&account.context).schedule(source, now, Duration::ZERO);
         }
         Err(Failure::Rejected(words)) => {
             (account.status, account.last_error) = (Status::NeedsReauth, Some(words.clone()))

@@ -8,7 +8,7 @@ use jiff::Timestamp;
 use rand::Rng;
 use serde_json::{Map, Value};
 
-use crate::store::account::Context;
+use crate::store::account::AccountSecrets;
 use crate::time::{after, between};
 
 /// A view of the token.
@@ -25,7 +25,7 @@ pub struct Token<'a> {
 
 impl<'a> Token<'a> {
     /// The token of `context`.
-    pub fn of(context: &'a Context) -> Self {
+    pub fn new(context: &'a AccountSecrets) -> Self {
         let text = |name| member(context, name)?.as_str().filter(|text| !text.is_empty());
         let time = |name| text(name)?.parse().ok();
         Self {
@@ -34,6 +34,12 @@ impl<'a> Token<'a> {
             expires_at: time("expires_at"),
             obtained_at: time("obtained_at"),
         }
+    }
+
+    #[doc(hidden)]
+    #[deprecated(note = "renamed to `new`")]
+    pub fn of(context: &'a AccountSecrets) -> Self {
+        Self::new(context)
     }
 
     /// Whether there is an access token that has not expired.
@@ -97,25 +103,25 @@ pub(super) fn is_consented(auth: &Auth) -> bool {
 }
 
 /// One member of the token.
-pub(super) fn member<'a>(context: &'a Context, name: &str) -> Option<&'a Value> {
+pub(super) fn member<'a>(context: &'a AccountSecrets, name: &str) -> Option<&'a Value> {
     context.get("oauth")?.get("token")?.get(name)
 }
 
 /// Removes the token from `context`, and gives its members.
-pub(super) fn take(context: &mut Context) -> Option<Context> {
+pub(super) fn take(context: &mut AccountSecrets) -> Option<AccountSecrets> {
     let oauth = context.get_mut("oauth")?.as_object_mut()?;
     let token = oauth.shift_remove("token");
     if oauth.is_empty() {
         context.shift_remove("oauth");
     }
     match token? {
-        Value::Object(members) => Some(Context(members)),
+        Value::Object(members) => Some(AccountSecrets(members)),
         _ => None,
     }
 }
 
 /// Makes `members` the token of `context`.
-pub(super) fn put(context: &mut Context, members: &Map<String, Value>) {
+pub(super) fn put(context: &mut AccountSecrets, members: &Map<String, Value>) {
     path::insert(context, "oauth.token", members.clone().into());
 }
 

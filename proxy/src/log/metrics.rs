@@ -19,31 +19,31 @@ use super::Entry;
 use crate::memory::{self, connections};
 
 struct Metrics {
-    requests: Family<Outcome, Counter>,
-    durations: Family<Place, Histogram, fn() -> Histogram>,
-    records: Family<Place, Counter>,
-    bytes: Family<Place, Counter>,
+    requests: Family<StatusLabels, Counter>,
+    durations: Family<RouteLabels, Histogram, fn() -> Histogram>,
+    records: Family<RouteLabels, Counter>,
+    bytes: Family<RouteLabels, Counter>,
     events: Family<[(&'static str, &'static str); 1], Counter>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, EncodeLabelSet)]
-struct Place {
+struct RouteLabels {
     route: Cow<'static, str>,
     integration: String,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, EncodeLabelSet)]
-struct Outcome {
+struct StatusLabels {
     /// The class alone, since a provider may answer with any of hundreds.
     status: &'static str,
     code: &'static str,
     #[prometheus(flatten)]
-    place: Place,
+    place: RouteLabels,
 }
 
 /// Counts a request that has ended.
 pub fn count_request(entry: &Entry) {
-    let place = Place {
+    let place = RouteLabels {
         route: entry.route.clone().unwrap_or_default(),
         integration: entry.integration.clone().unwrap_or_default(),
     };
@@ -58,7 +58,7 @@ pub fn count_request(entry: &Entry) {
         400..500 => "4xx",
         500.. => "5xx",
     };
-    let outcome = Outcome { status, code: entry.code.unwrap_or_default(), place };
+    let outcome = StatusLabels { status, code: entry.code.unwrap_or_default(), place };
     METRICS.requests.get_or_create(&outcome).inc();
 }
 

@@ -28,7 +28,7 @@ pub enum Level {
     Warn,
     Info,
     Debug,
-    Trace,
+    RequestLog,
 }
 
 /// Everything that a line can say.
@@ -83,7 +83,7 @@ pub struct Entry {
 /// The entry of a request in flight, which each layer adds to. Beside it are the warnings for the
 /// caller, which are no part of the entry and so cannot be logged.
 #[derive(Clone, Default)]
-pub struct Trace(Arc<Mutex<(Entry, Warnings)>>);
+pub struct RequestLog(Arc<Mutex<(Entry, Warnings)>>);
 
 impl Entry {
     /// Notes a failure: its code, and its message only if that is a constant.
@@ -112,7 +112,7 @@ impl Entry {
     }
 }
 
-impl Trace {
+impl RequestLog {
     /// Reads or changes the entry.
     pub fn note<T>(&self, change: impl FnOnce(&mut Entry) -> T) -> T {
         change(&mut lock(&self.0).0)
@@ -170,3 +170,7 @@ pub fn hide_panic_messages() {
 pub const REQUEST: &str = "request";
 
 static LEVEL: AtomicU8 = AtomicU8::new(Level::Info as u8);
+
+#[doc(hidden)]
+#[deprecated(note = "renamed to `RequestLog`")]
+pub type Trace = RequestLog;

@@ -13,7 +13,7 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 use utoipa::ToSchema;
 
-pub use protocol::{Answer, answer};
+pub use protocol::{McpResponse, answer};
 
 /// What a server offers.
 pub trait Tools {
@@ -31,7 +31,7 @@ pub trait Tools {
         &self,
         name: &str,
         arguments: Arguments,
-    ) -> impl Future<Output = Option<Outcome>> + Send;
+    ) -> impl Future<Output = Option<ToolResult>> + Send;
 }
 
 /// A tool, as a client sees it.
@@ -62,15 +62,23 @@ struct Hints {
 pub type Arguments = Map<String, Value>;
 
 /// The result of a call. A failure is a result too, so that the model can read it and do better.
-pub struct Outcome {
+pub struct ToolResult {
     texts: Vec<String>,
     is_error: bool,
 }
 
-impl From<Result<String, String>> for Outcome {
+impl From<Result<String, String>> for ToolResult {
     fn from(result: Result<String, String>) -> Self {
         let is_error = result.is_err();
         let (Ok(text) | Err(text)) = result;
         Self { texts: vec![text], is_error }
     }
 }
+
+#[doc(hidden)]
+#[deprecated(note = "renamed to `McpResponse`")]
+pub type Answer = McpResponse;
+
+#[doc(hidden)]
+#[deprecated(note = "renamed to `ToolResult`")]
+pub type Outcome = ToolResult;

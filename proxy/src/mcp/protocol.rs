@@ -4,12 +4,12 @@ use culvert_config::suggest::suggest;
 use http::{HeaderMap, StatusCode};
 use serde_json::{Value, json};
 
-use super::revision::{self, Era, REVISIONS};
-use super::rpc::{self, Fault, Kind, Request};
-use super::{Arguments, Outcome, Tools};
+use super::revision::{self, REVISIONS, RevisionFamily};
+use super::rpc::{self, Kind, Request, RpcError};
+use super::{Arguments, ToolResult, Tools};
 
 /// What a message gets.
-pub struct Answer {
+pub struct McpResponse {
     /// The status, over HTTP.
     pub status: StatusCode,
     /// The response. A notification has none.
@@ -22,8 +22,8 @@ pub async fn answer(
     tools: &impl Tools,
     parsed: Result<Value, String>,
     headers: Option<&HeaderMap>,
-) -> Answer {
-    let refuse = |kind: Kind, cause| Answer::refusal(Value::Null, kind.fault(cause));
+) -> McpResponse {
+    let refuse = |kind: Kind, cause| McpResponse::refusal(Value::Null, kind.fault(cause));
     let batch = match parsed {
         Ok(Value::Array(batch)) => batch,
         Ok(message) => return answer_one(tools, message, headers).await,
@@ -39,50 +39,58 @@ pub async fn answer(
         responses.extend(answer_one(tools, message, headers).await.body);
     }
     match responses.is_empty() {
-        true => Answer::ACCEPTED,
-        false => Answer { status: StatusCode::OK, body: Some(responses.into()) },
+        true => McpResponse::ACCEPTED,
+        false => McpResponse { status: StatusCode::OK, body: Some(responses.into()) },
     }
 }
 
-async fn answer_one(tools: &impl Tools, message: Value, headers: Option<&HeaderMap>) -> Answer {
+async fn answer_one(
+    tools: &impl Tools,
+    message: Value,
+    headers: Option<&HeaderMap>,
+) -> McpResponse {
     let id = rpc::id_of(&message);
     let request = match Request::read(message) {
         Ok(Some(request)) => request,
-        Ok(None) => return Answer::ACCEPTED,
-        Err(fault) => return Answer::refusal(id, fault),
+        Ok(None) => return McpResponse::ACCEPTED,
+        Err(fault) => return McpResponse::refusal(id, fault),
     };
-    let era = match Era::of(&request, headers) {
+    let era = match RevisionFamily::new(&request, headers) {
         Ok(era) => era,
-        Err(fault) => return Answer::refusal(id, fault),
+        Err(fault) => return McpResponse::refusal(id, fault),
     };
     let outcome = serve(tools, request, era).await;
     let status = match &outcome {
         // In the era of handshakes a 404 would mean that the session has ended.
-        Err(fault) if fault.kind == Kind::MethodNotFound && era == Era::PerRequest => {
+        Err(fault) if fault.kind == Kind::MethodNotFound && era == RevisionFamily::PerRequest => {
             StatusCode::NOT_FOUND
         }
         _ => StatusCode::OK,
     };
-    Answer { status, body: Some(rpc::response(id, outcome)) }
+    McpResponse { status, body: Some(rpc::response(id, outcome)) }
 }
 
-async fn serve(tools: &impl Tools, request: Request, era: Era) -> Result<Value, Fault> {
+async fn serve(
+    tools: &impl Tools,
+    request: Request,
+    era: RevisionFamily,
+) -> Result<Value, RpcError> {
     let server = json!({"name": tools.name(), "version": env!("CARGO_PKG_VERSION")});
     let capabilities = json!({"tools": {"listChanged": false}});
     let is_cacheable = request.method != "tools/call";
     let mut result = match (request.method.as_str(), era) {
-        ("initialize", Era::Handshake) => json!({
+        ("initialize", RevisionFamily::Handshake) => json!({
             "protocolVersion": revision::negotiate(request.text("protocolVersion")),
             "capabilities": capabilities,
             "serverInfo": server,
             "instructions": tools.instructions(),
         }),
-        ("server/discover", Era::PerRequest) => json!({
+        ("server/discover", RevisionFamily::PerRequest) => json!({
             "supportedVersions": REVISIONS,
             "capabilities": capabilities,
             "instructions": tools.instructions(),
         }),
-        ("ping", Era::Handshake) => json!({}),
+        ("ping", RevisionFamily::Handshake) => json!({}),
         ("tools/list", _) => json!({"tools": tools.definitions()}),
         ("tools/call", _) => call(tools, request).await?,
         _ => {
@@ -91,7 +99,7 @@ async fn serve(tools: &impl Tools, request: Request, era: Era) -> Result<Value, 
             );
         }
     };
-    if era == Era::PerRequest {
+    if era == RevisionFamily::PerRequest {
         result["resultType"] = "complete".into();
         result["_meta"] = json!({"io.modelcontextprotocol/serverInfo": server});
         if is_cacheable {
@@ -103,7 +111,7 @@ async fn serve(tools: &impl Tools, request: Request, era: Era) -> Result<Value, 
     Ok(result)
 }
 
-async fn call(tools: &impl Tools, mut request: Request) -> Result<Value, Fault> {
+async fn call(tools: &impl Tools, mut request: Request) -> Result<Value, RpcError> {
     let arguments = match request.params.remove("arguments") {
         Some(Value::Object(arguments)) => arguments,
         None | Some(Value::Null) => Arguments::new(),
@@ -111,7 +119,7 @@ async fn call(tools: &impl Tools, mut request: Request) -> Result<Value, Fault> 
     };
     let name =
         request.text("name").ok_or_else(|| Kind::InvalidParams.fault("`name` must name a tool"))?;
-    let Outcome { texts, is_error } = tools.call(name, arguments).await.ok_or_else(|| {
+    let ToolResult { texts, is_error } = tools.call(name, arguments).await.ok_or_else(|| {
         let advice = suggest(name, tools.definitions().into_iter().map(|tool| tool.name.as_str()));
         Kind::InvalidParams.fault(format!("there is no tool `{name:.100}` here; {advice}"))
     })?;
@@ -120,10 +128,10 @@ async fn call(tools: &impl Tools, mut request: Request) -> Result<Value, Fault> 
     Ok(json!({"content": content, "isError": is_error}))
 }
 
-impl Answer {
+impl McpResponse {
     const ACCEPTED: Self = Self { status: StatusCode::ACCEPTED, body: None };
 
-    fn refusal(id: Value, fault: Fault) -> Self {
+    fn refusal(id: Value, fault: RpcError) -> Self {
         Self { status: StatusCode::BAD_REQUEST, body: Some(rpc::response(id, Err(fault))) }
     }
 }

@@ -8,21 +8,21 @@ use base64::prelude::*;
 use http::HeaderMap;
 use serde_json::{Value, json};
 
-use super::rpc::{Fault, Kind, Request};
+use super::rpc::{Kind, Request, RpcError};
 use crate::body::header_text;
 
 /// The revisions that behave alike.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Era {
+pub enum RevisionFamily {
     /// Those with `initialize`.
     Handshake,
     /// Those in which each request stands alone.
     PerRequest,
 }
 
-impl Era {
+impl RevisionFamily {
     /// The era of `request`, which came with `headers` if it came over HTTP.
-    pub fn of(request: &Request, headers: Option<&HeaderMap>) -> Result<Self, Fault> {
+    pub fn new(request: &Request, headers: Option<&HeaderMap>) -> Result<Self, RpcError> {
         let meta = |key| request.params.get("_meta")?.get(key);
         let lacks = |key| Kind::InvalidParams.fault(format!("`params._meta` needs `{key}`"));
         let Some(named) = meta(REVISION_KEY) else {
@@ -49,11 +49,11 @@ impl Era {
         Ok(era)
     }
 
-    fn named(revision: &str) -> Result<Self, Fault> {
+    fn named(revision: &str) -> Result<Self, RpcError> {
         match REVISIONS.iter().position(|known| *known == revision) {
             Some(0) => Ok(Self::PerRequest),
             Some(_) => Ok(Self::Handshake),
-            None => Err(Fault {
+            None => Err(RpcError {
                 data: Some(json!({"supported": REVISIONS, "requested": revision})),
                 ..Kind::UnsupportedRevision.fault("this revision of MCP is not supported")
             }),
@@ -63,7 +63,9 @@ impl Era {
 
 /// The revision that `initialize` settles on: the client's, or else the last that has a handshake.
 pub fn negotiate(wanted: Option<&str>) -> &str {
-    wanted.filter(|wanted| matches!(Era::named(wanted), Ok(Era::Handshake))).unwrap_or(REVISIONS[1])
+    wanted
+        .filter(|wanted| matches!(RevisionFamily::named(wanted), Ok(RevisionFamily::Handshake)))
+        .unwrap_or(REVISIONS[1])
 }
 
 /// Whether the client may send a batch. The revision that took them out brought the header in.
@@ -72,7 +74,7 @@ pub fn allows_batches(headers: Option<&HeaderMap>) -> bool {
     matches!(named, None | Some("2025-03-26" | "2024-11-05"))
 }
 
-fn check_routing(headers: &HeaderMap, request: &Request) -> Result<(), Fault> {
+fn check_routing(headers: &HeaderMap, request: &Request) -> Result<(), RpcError> {
     check_header(headers, "mcp-method", &request.method)?;
     match request.text("name") {
         Some(tool) if request.method == "tools/call" => check_header(headers, "mcp-name", tool),
@@ -80,7 +82,7 @@ fn check_routing(headers: &HeaderMap, request: &Request) -> Result<(), Fault> {
     }
 }
 
-fn check_header(headers: &HeaderMap, name: &str, in_body: &str) -> Result<(), Fault> {
+fn check_header(headers: &HeaderMap, name: &str, in_body: &str) -> Result<(), RpcError> {
     let encoded = || format!("=?base64?{}?=", BASE64_STANDARD.encode(in_body));
     match headers.get_all(name).iter().collect::<Vec<_>>()[..] {
         [value] if value == in_body || (name == "mcp-name" && *value == encoded()) => Ok(()),

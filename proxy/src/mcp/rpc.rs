@@ -9,7 +9,7 @@ pub struct Request {
 }
 
 /// Why a request has no result.
-pub struct Fault {
+pub struct RpcError {
     pub kind: Kind,
     pub message: String,
     pub data: Option<Value>,
@@ -28,7 +28,7 @@ pub enum Kind {
 
 impl Request {
     /// Reads `message`. A notification or a response is no request, and needs no answer.
-    pub fn read(message: Value) -> Result<Option<Self>, Fault> {
+    pub fn read(message: Value) -> Result<Option<Self>, RpcError> {
         let invalid = |cause: &str| Err(Kind::InvalidRequest.fault(cause));
         let Value::Object(mut message) = message else {
             return invalid("a message must be a JSON object");
@@ -64,8 +64,8 @@ impl Request {
 }
 
 impl Kind {
-    pub fn fault(self, message: impl Into<String>) -> Fault {
-        Fault { kind: self, message: message.into(), data: None }
+    pub fn fault(self, message: impl Into<String>) -> RpcError {
+        RpcError { kind: self, message: message.into(), data: None }
     }
 }
 
@@ -75,11 +75,11 @@ pub fn id_of(message: &Value) -> Value {
 }
 
 /// The response to the request `id`.
-pub fn response(id: Value, outcome: Result<Value, Fault>) -> Value {
+pub fn response(id: Value, outcome: Result<Value, RpcError>) -> Value {
     let mut response = json!({"jsonrpc": "2.0", "id": id});
     match outcome {
         Ok(result) => response["result"] = result,
-        Err(Fault { kind, message, data }) => {
+        Err(RpcError { kind, message, data }) => {
             response["error"] = json!({"code": kind as i32, "message": message});
             if let Some(data) = data {
                 response["error"]["data"] = data;

@@ -8,7 +8,7 @@ use std::time::Duration;
 use bytes::Bytes;
 
 use super::budget::{BUDGET, Exhausted, Tenant};
-use super::connections::Visit;
+use super::connections::RequestCharge;
 use crate::sync::lock;
 
 /// All that one request has reserved. It is given back when the last part of the request ends.
@@ -21,7 +21,7 @@ struct State {
     fixed: usize,
     /// The part of `bytes` that [`cover`] took.
     covered: usize,
-    visit: Option<Visit>,
+    request_charge: Option<RequestCharge>,
 }
 
 /// Bytes of the current request's claim, until this is dropped. A small amount costs nothing.
@@ -33,8 +33,11 @@ pub(crate) struct Reservation {
 
 impl Claim {
     /// Runs a request, which is a stranger's until it is [admitted](admit).
-    pub fn scope<F: Future>(visit: Visit, request: F) -> impl Future<Output = F::Output> {
-        CLAIM.scope(Self::new(Tenant::STRANGERS, Some(visit)), request)
+    pub fn scope<F: Future>(
+        request_charge: RequestCharge,
+        request: F,
+    ) -> impl Future<Output = F::Output> {
+        CLAIM.scope(Self::new(Tenant::STRANGERS, Some(request_charge)), request)
     }
 
     /// The claim of the request that is running, or else one of the server's own.
@@ -52,8 +55,8 @@ impl Claim {
         BLOCKING.sync_scope(RefCell::new(Some(Box::new(turn))), || CLAIM.sync_scope(self, work))
     }
 
-    fn new(tenant: Tenant, visit: Option<Visit>) -> Arc<Self> {
-        Arc::new(Self(Mutex::new(State { tenant, bytes: 0, fixed: 0, covered: 0, visit })))
+    fn new(tenant: Tenant, request_charge: Option<RequestCharge>) -> Arc<Self> {
+        Arc::new(Self(Mutex::new(State { tenant, bytes: 0, fixed: 0, covered: 0, request_charge })))
     }
 
     fn assign(&self, tenant: Tenant) -> Result<(), Exhausted> {
@@ -61,12 +64,12 @@ impl Claim {
         if state.tenant == tenant {
             return Ok(());
         }
-        let fixed = CALL_BYTES + state.visit.as_ref().map_or(0, Visit::head_bytes);
-        state.visit.as_ref().map_or(Ok(()), Visit::may_admit)?;
+        let fixed = CALL_BYTES + state.request_charge.as_ref().map_or(0, RequestCharge::head_bytes);
+        state.request_charge.as_ref().map_or(Ok(()), RequestCharge::may_admit)?;
         lock(&BUDGET).transfer((state.tenant, tenant), state.bytes, fixed - state.fixed)?;
         (state.tenant, state.bytes) = (tenant, state.bytes + fixed - state.fixed);
         state.fixed = fixed;
-        state.visit.iter_mut().for_each(Visit::admit);
+        state.request_charge.iter_mut().for_each(RequestCharge::admit);
         Ok(())
     }
 
@@ -102,7 +105,7 @@ impl Drop for State {
 impl Reservation {
     /// Makes this at least `bytes`, after a short wait if need be.
     pub async fn grow_to(&mut self, bytes: usize) -> Result<(), Exhausted> {
-        patiently(|| self.try_grow_to(bytes)).await
+        wait_for_room(|| self.try_grow_to(bytes)).await
     }
 
     /// The same for code that cannot await. It waits only on a thread that may block.
@@ -153,7 +156,7 @@ impl Drop for Reservation {
 
 /// Counts the current request against `tenant` from now on, after a short wait if need be.
 pub(crate) async fn admit(tenant: Tenant) -> Result<(), Exhausted> {
-    patiently(|| reassign(tenant)).await
+    wait_for_room(|| reassign(tenant)).await
 }
 
 /// The same without a wait, for a request that turns out to be for another tenant.
@@ -164,7 +167,7 @@ pub(crate) fn reassign(tenant: Tenant) -> Result<(), Exhausted> {
 /// Keeps room for `bytes` until the request ends. Only the largest amount counts, so this suits
 /// what is made again and again, and has no one owner.
 pub(crate) async fn cover(bytes: usize) -> Result<(), Exhausted> {
-    patiently(|| try_cover(bytes)).await
+    wait_for_room(|| try_cover(bytes)).await
 }
 
 /// The same for code that cannot await. It waits only on a thread that may block.
@@ -194,7 +197,7 @@ fn try_cover(bytes: usize) -> Result<(), Exhausted> {
 }
 
 /// Asking again and again costs a waiter a little, and those who give back nothing.
-async fn patiently(mut ask: impl FnMut() -> Result<(), Exhausted>) -> Result<(), Exhausted> {
+async fn wait_for_room(mut ask: impl FnMut() -> Result<(), Exhausted>) -> Result<(), Exhausted> {
     let mut pauses = pauses();
     loop {
         match (ask(), pauses.next()) {

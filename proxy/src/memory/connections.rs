@@ -42,7 +42,7 @@ pub(crate) struct Slot {
 }
 
 /// One request on a connection, which bears its cost until a tenant does.
-pub(crate) struct Visit {
+pub(crate) struct RequestCharge {
     slot: Arc<Slot>,
     head_bytes: usize,
     charged: usize,
@@ -97,7 +97,7 @@ impl Connections {
         }
         let now = self.now();
         slots.retain(|slot| slot.calls.load(Relaxed) == 0);
-        slots.sort_by_cached_key(|slot| (std::cmp::Reverse(slot.burden(now)), slot.id));
+        slots.sort_by_cached_key(|slot| (std::cmp::Reverse(slot.eviction_score(now)), slot.id));
         for slot in slots {
             if count <= self.max_count - self.max_count / 16
                 && bytes <= self.max_bytes - self.max_bytes / 16
@@ -144,7 +144,7 @@ impl Slot {
     }
 
     /// Begins a request whose head has `head_length` bytes.
-    pub fn visit(self: &Arc<Self>, head_length: usize, has_body: bool) -> Visit {
+    pub fn request_charge(self: &Arc<Self>, head_length: usize, has_body: bool) -> RequestCharge {
         let mut charged = if has_body { BODY_BYTES } else { 0 };
         match self.head.swap(NO_HEAD, Relaxed) {
             NO_HEAD => charged += STREAM_BYTES,
@@ -153,7 +153,7 @@ impl Slot {
         let head_bytes = cost_of_head(head_length);
         charged += head_bytes;
         self.charge(charged);
-        Visit { slot: self.clone(), head_bytes, charged, is_admitted: false }
+        RequestCharge { slot: self.clone(), head_bytes, charged, is_admitted: false }
     }
 
     fn charge(&self, bytes: usize) {
@@ -173,7 +173,7 @@ impl Slot {
     }
 
     /// How much closing it is worth.
-    fn burden(&self, now: u64) -> u64 {
+    fn eviction_score(&self, now: u64) -> u64 {
         let age = now.saturating_sub(self.last_used.load(Relaxed)) + 1;
         let suspicion = if self.has_shown_token.load(Relaxed) { 1 } else { 64 };
         age.saturating_mul(self.bytes.load(Relaxed) as u64 * suspicion)
@@ -188,7 +188,7 @@ impl Drop for Slot {
     }
 }
 
-impl Visit {
+impl RequestCharge {
     /// The memory of its head, if that is more than usual.
     pub(super) fn head_bytes(&self) -> usize {
         self.head_bytes
@@ -214,7 +214,7 @@ impl Visit {
     }
 }
 
-impl Drop for Visit {
+impl Drop for RequestCharge {
     fn drop(&mut self) {
         let slot = &self.slot;
         slot.discharge(self.charged);

@@ -63,7 +63,7 @@ impl Inflater {
 
     /// The same, but a body that is labelled gzip and is not passes as it is. Gateways unpack
     /// bodies and leave the header.
-    pub fn doubting(self) -> Self {
+    pub fn tolerate_mislabelled_gzip(self) -> Self {
         Self { is_in_doubt: matches!(self.codec, Some(Codec::Gzip(_))), ..self }
     }
 

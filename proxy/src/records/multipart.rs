@@ -26,7 +26,7 @@ enum Place {
 
 impl RootPart {
     /// One for a body of this type, if that is such a wrapper.
-    pub(super) fn of(content_type: &str) -> Option<Self> {
+    pub(super) fn new(content_type: &str) -> Option<Self> {
         let boundary = parameter(content_type, "boundary").filter(|_| is_wrapper(content_type))?;
         Some(Self {
             delimiter: format!("\n--{boundary}").into(),

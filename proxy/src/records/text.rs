@@ -30,9 +30,13 @@ impl TextReader {
     pub(super) fn new(source: Source<'_>, reading: Option<&Reading>) -> Result<Self, ReadError> {
         let inflater = Inflater::new(source.content_encoding)?;
         Ok(Self {
-            inflater: if reading.is_some() { inflater.doubting() } else { inflater },
+            inflater: if reading.is_some() {
+                inflater.tolerate_mislabelled_gzip()
+            } else {
+                inflater
+            },
             file: if reading.is_some() { File::Unseen } else { File::Plain },
-            root: reading.and(source.content_type).and_then(RootPart::of),
+            root: reading.and(source.content_type).and_then(RootPart::new),
             transcoder: Transcoder::new(source, reading.and_then(|reading| reading.charset)),
             finished: false,
         })

@@ -17,7 +17,7 @@ use super::head;
 use crate::body::{Body, Reply};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
-use crate::log::{Entry, Trace};
+use crate::log::{Entry, RequestLog};
 use crate::memory::connections::Slot;
 use crate::memory::{self, Claim};
 use crate::random;
@@ -30,7 +30,7 @@ pub trait Handler: Send + Sync + 'static {
         &self,
         head: Parts,
         body: Body,
-        trace: &Trace,
+        request_log: &RequestLog,
     ) -> impl Future<Output = Result<Reply>> + Send;
 
     /// Hears how a request ended.
@@ -44,7 +44,7 @@ pub struct Service<H> {
 }
 
 /// The caller left, or stopped sending or taking bytes.
-struct Gone;
+struct CallerGone;
 
 impl<H: Handler> Service<H> {
     /// Serves `handler` within `limits`.
@@ -56,13 +56,13 @@ impl<H: Handler> Service<H> {
     async fn answer(
         &self,
         session: &mut ServerSession,
-        trace: &Trace,
-    ) -> Result<Result<Reply>, Gone> {
+        request_log: &RequestLog,
+    ) -> Result<Result<Reply>, CallerGone> {
         let head = match head::check(session, &self.limits) {
             Ok(head) => head,
             Err(error) => return Ok(Err(error)),
         };
-        trace.note(|entry| entry.method = Some(head::loggable_method(&head.method).into()));
+        request_log.note(|entry| entry.method = Some(head::loggable_method(&head.method).into()));
         let (body, feed) =
             if session.is_body_done() { (Body::empty(), None) } else { incoming(&head) };
         let watch = async {
@@ -73,11 +73,11 @@ impl<H: Handler> Service<H> {
             }
             // With the body read, this ends only when the caller leaves.
             drop(session.read_body_or_idle(true).await);
-            Err(Gone)
+            Err(CallerGone)
         };
         tokio::select! {
             biased;
-            reply = self.handler.respond(head, body, trace) => Ok(reply),
+            reply = self.handler.respond(head, body, request_log) => Ok(reply),
             interruption = watch => interruption,
         }
     }
@@ -89,7 +89,7 @@ impl<H: Handler> Service<H> {
         reply: Reply,
         sent: &mut u64,
         request: Option<(&Method, Version)>,
-    ) -> Result<Option<Error>, Gone> {
+    ) -> Result<Option<Error>, CallerGone> {
         let Reply { status, mut headers, body } = reply;
         let has_no_body = matches!(status, StatusCode::NO_CONTENT | StatusCode::NOT_MODIFIED)
             || request.is_some_and(|(method, _)| method == Method::HEAD);
@@ -118,7 +118,7 @@ impl<H: Handler> Service<H> {
                 let chunk = tokio::select! {
                     biased;
                     chunk = chunks.try_next() => chunk,
-                    _ = session.read_body_or_idle(true), if session.is_body_done() => return Err(Gone),
+                    _ = session.read_body_or_idle(true), if session.is_body_done() => return Err(CallerGone),
                 };
                 match chunk {
                     Ok(Some(chunk)) => self.write_chunk(session, chunk, sent).await?,
@@ -136,7 +136,7 @@ impl<H: Handler> Service<H> {
         session: &mut ServerSession,
         mut chunk: Bytes,
         sent: &mut u64,
-    ) -> Result<(), Gone> {
+    ) -> Result<(), CallerGone> {
         while !chunk.is_empty() {
             let piece = chunk.split_to(chunk.len().min(MAX_WRITE));
             *sent += piece.len() as u64;
@@ -145,8 +145,8 @@ impl<H: Handler> Service<H> {
         Ok(())
     }
 
-    async fn in_time<T, E>(&self, io: impl Future<Output = Result<T, E>>) -> Result<T, Gone> {
-        timeout(self.limits.caller_timeout, io).await.ok().and_then(Result::ok).ok_or(Gone)
+    async fn in_time<T, E>(&self, io: impl Future<Output = Result<T, E>>) -> Result<T, CallerGone> {
+        timeout(self.limits.caller_timeout, io).await.ok().and_then(Result::ok).ok_or(CallerGone)
     }
 
     /// Serves the request whose head was read, or refuses one whose head could not be. True if the
@@ -158,11 +158,11 @@ impl<H: Handler> Service<H> {
         slot: &Arc<Slot>,
         shutdown: &watch::Receiver<bool>,
     ) -> impl Future<Output = bool> {
-        let visit = match is_readable {
-            true => slot.visit(head::length(session), !session.is_body_done()),
-            false => slot.visit(0, false),
+        let charge = match is_readable {
+            true => slot.request_charge(head::length(session), !session.is_body_done()),
+            false => slot.request_charge(0, false),
         };
-        Claim::scope(visit, self.exchange(session, is_readable, shutdown))
+        Claim::scope(charge, self.exchange(session, is_readable, shutdown))
     }
 
     async fn exchange(
@@ -171,19 +171,20 @@ impl<H: Handler> Service<H> {
         is_readable: bool,
         shutdown: &watch::Receiver<bool>,
     ) -> bool {
-        let (began, request_id, trace) = (Instant::now(), random::id(), Trace::default());
-        trace.note(|entry| entry.request_id = Some(request_id.clone()));
+        let (began, request_id, request_log) =
+            (Instant::now(), random::id(), RequestLog::default());
+        request_log.note(|entry| entry.request_id = Some(request_id.clone()));
         let request = is_readable
             .then(|| (session.req_header().method.clone(), session.req_header().version));
         let answer = if is_readable {
-            self.answer(session, &trace).await
+            self.answer(session, &request_log).await
         } else {
             Ok(Err(head::unreadable()))
         };
-        let (mut status, mut sent, mut outcome) = (CALLER_LEFT, 0, Err(Gone));
+        let (mut status, mut sent, mut outcome) = (CALLER_LEFT, 0, Err(CallerGone));
         if let Ok(answer) = answer {
             let mut reply = answer.unwrap_or_else(|error| {
-                trace.note(|entry| entry.fail(&error));
+                request_log.note(|entry| entry.fail(&error));
                 Reply::of_error(&error, &request_id)
             });
             if let Some(providers) = HeaderValue::try_from(request_id)
@@ -192,7 +193,7 @@ impl<H: Handler> Service<H> {
             {
                 reply.headers.insert(UPSTREAM_REQUEST_ID, providers);
             }
-            trace.take_warnings().add_to(&mut reply.headers);
+            request_log.take_warnings().add_to(&mut reply.headers);
             if *shutdown.borrow() || !is_readable {
                 session.set_keepalive(None);
             }
@@ -206,13 +207,13 @@ impl<H: Handler> Service<H> {
                 )
                 .await;
         }
-        trace.note(|entry| {
+        request_log.note(|entry| {
             (entry.status, entry.bytes, entry.duration_ms) =
                 (Some(status), Some(sent), Some(began.elapsed().as_micros() as f64 / 1000.0));
             match &outcome {
                 Ok(None) => {}
                 Ok(Some(error)) => entry.fail(error),
-                Err(Gone) => {
+                Err(CallerGone) => {
                     entry.cause =
                         Some("the caller left, or stalled for longer than --caller-timeout")
                 }

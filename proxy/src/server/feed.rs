@@ -12,7 +12,7 @@ use tokio::sync::{mpsc, oneshot};
 
 use crate::body::{Body, header_text};
 use crate::error::{Error, Result};
-use crate::limits::Patience;
+use crate::limits::MinRateTimeout;
 
 /// The connection's end of a body.
 pub struct Feed {
@@ -53,7 +53,7 @@ impl Feed {
                 let _ = session.write_response_header(Box::new(go_on)).await;
             }
         }
-        let mut patience = Patience::new(patience);
+        let mut patience = MinRateTimeout::new(patience);
         loop {
             let stalled = || {
                 Error::invalid("the body stalled for longer than --caller-timeout")

@@ -46,7 +46,7 @@ use crate::body::{Body, Reply};
 use crate::call::Engine;
 use crate::credentials::Credentials;
 use crate::error::Code;
-use crate::log::{self, Entry, Level, Trace};
+use crate::log::{self, Entry, Level, RequestLog};
 use crate::memory;
 use crate::records;
 use crate::store::Store;
@@ -256,9 +256,9 @@ impl Handler for Logged {
         &self,
         head: Parts,
         body: Body,
-        trace: &Trace,
+        request_log: &RequestLog,
     ) -> impl Future<Output = crate::error::Result<Reply>> + Send {
-        self.api.respond(head, body, trace)
+        self.api.respond(head, body, request_log)
     }
 
     fn finished(&self, entry: &Entry) {

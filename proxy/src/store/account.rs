@@ -13,7 +13,7 @@ use utoipa::ToSchema;
 use zeroize::Zeroize;
 
 use super::account_event::{self, AccountEvent};
-use super::authority::{Authority, Scope};
+use super::principal::{Principal, Scope};
 use super::token::SecretHash;
 use super::{Saved, Store, Stored};
 use crate::error::{Code, Error, Result};
@@ -32,7 +32,7 @@ pub struct Account {
     /// Which of the integration's `auth` it uses.
     pub authentication_method: String,
     /// Its credential and settings.
-    pub context: Context,
+    pub context: AccountSecrets,
     /// Whether the credential is believed to work.
     pub status: Status,
     /// Why the last refresh or check failed. Never a provider's words.
@@ -93,7 +93,7 @@ pub struct Imported {
 /// JSON that holds secrets.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(transparent)]
-pub struct Context(pub Map<String, Value>);
+pub struct AccountSecrets(pub Map<String, Value>);
 
 impl Account {
     /// Whose share of memory and time its calls take.
@@ -126,6 +126,20 @@ impl Account {
     pub fn is_key_refused(&self) -> bool {
         self.status == Status::NeedsReauth && self.last_error.as_deref() == Some(KEY_REFUSED)
     }
+
+    /// The event `name`, happening to this account now.
+    fn event(&self, name: &str) -> AccountEvent {
+        let now = Timestamp::now();
+        AccountEvent {
+            id: AccountEvent::new_id(now),
+            name: name.to_owned(),
+            created_at: now,
+            environment: self.environment.clone(),
+            tenant: self.tenant.clone(),
+            account: self.id.clone(),
+            integration: self.integration.clone(),
+        }
+    }
 }
 
 impl Saved<Account> {
@@ -139,7 +153,7 @@ impl Saved<Account> {
             (_, Status::NeedsReauth) => Some(account_event::AUTHENTICATION_ERROR),
         };
         if let Some(name) = event {
-            AccountEvent::raise(name, self, change);
+            self.event(name).raise(change);
         }
         self.claim = store.claim_of(self);
         self.updated_at = Timestamp::now();
@@ -149,7 +163,7 @@ impl Saved<Account> {
 
 impl Store {
     /// The account `id`, if `caller` may see it. Any other is not found.
-    pub async fn account(&self, caller: &Authority, id: &str) -> Result<Saved<Account>> {
+    pub async fn account(&self, caller: &Principal, id: &str) -> Result<Saved<Account>> {
         self.get(id).await?.filter(|account| caller.sees(account)).ok_or_else(no_account)
     }
 
@@ -157,7 +171,7 @@ impl Store {
     /// environment. What is named beside an account must be true of it.
     pub async fn named_scope(
         &self,
-        caller: &Authority,
+        caller: &Principal,
         environment: Option<&str>,
         tenant: Option<&str>,
         account: Option<&str>,
@@ -165,7 +179,7 @@ impl Store {
         let Some(id) = account.or(caller.scope.account.as_deref()) else {
             return caller.tenant_scope(environment, tenant);
         };
-        let scope = Scope::of(&*self.account(caller, id).await?);
+        let scope = Scope::for_account(&*self.account(caller, id).await?);
         let agrees =
             |named: Option<&str>, own: &Option<String>| named.is_none() || named == own.as_deref();
         Some(scope)
@@ -194,7 +208,7 @@ impl Store {
     }
 }
 
-impl Authority {
+impl Principal {
     /// Whether the caller sees `account`.
     pub fn sees(&self, account: &Account) -> bool {
         self.scope.holds(Some(&account.environment), account.tenant.as_ref(), Some(&account.id))
@@ -203,12 +217,18 @@ impl Authority {
 
 impl Scope {
     /// The scope of one account.
-    pub fn of(account: &Account) -> Self {
+    pub fn for_account(account: &Account) -> Self {
         Self {
             environment: Some(account.environment.clone()),
             tenant: account.tenant.clone(),
             account: Some(account.id.clone()),
         }
+    }
+
+    #[doc(hidden)]
+    #[deprecated(note = "renamed to `for_account`")]
+    pub fn of(account: &Account) -> Self {
+        Self::for_account(account)
     }
 }
 
@@ -234,7 +254,7 @@ impl Stored for Account {
     /// Of two deletions at once, the second conflicts, and so there is one event.
     fn before_delete(account: &Saved<Self>, change: &mut Change) {
         change.delete(Self::KIND, &account.id, Some(account.revision));
-        AccountEvent::raise(account_event::DELETED, account, change);
+        account.event(account_event::DELETED).raise(change);
     }
 }
 
@@ -248,14 +268,14 @@ impl Status {
     }
 }
 
-impl Context {
+impl AccountSecrets {
     /// The context as templates read it, secrets included.
     pub fn values(&self) -> Values<'_> {
         Values::new(&self.0, &[])
     }
 }
 
-impl Deref for Context {
+impl Deref for AccountSecrets {
     type Target = Map<String, Value>;
 
     fn deref(&self) -> &Self::Target {
@@ -263,13 +283,13 @@ impl Deref for Context {
     }
 }
 
-impl DerefMut for Context {
+impl DerefMut for AccountSecrets {
     fn deref_mut(&mut self) -> &mut Self::Target {
         &mut self.0
     }
 }
 
-impl Drop for Context {
+impl Drop for AccountSecrets {
     fn drop(&mut self) {
         fn wipe(value: &mut Value) {
             match value {
@@ -291,3 +311,7 @@ pub fn no_account() -> Error {
 /// Stored accounts are recognized by these words, so they must not change.
 const KEY_REFUSED: &str = "the health call answered 401";
 const MAX_CONFLICTS: usize = 32;
+
+#[doc(hidden)]
+#[deprecated(note = "renamed to `AccountSecrets`")]
+pub use self::AccountSecrets as Context;

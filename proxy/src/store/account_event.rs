@@ -6,7 +6,6 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use super::Stored;
-use super::account::Account;
 use super::subscription::Subscription;
 use crate::body::to_json;
 
@@ -46,29 +45,21 @@ pub struct Queued {
 }
 
 impl AccountEvent {
-    /// Adds the event `name` to `change`, which holds its cause. Where the environment has no
+    /// A new id, for an event that happens `now`.
+    pub(super) fn new_id(now: Timestamp) -> String {
+        let millis = now.as_millisecond().unsigned_abs();
+        uuid::Builder::from_unix_timestamp_millis(millis, &rand::random()).into_uuid().to_string()
+    }
+
+    /// Adds this event to `change`, which holds its cause. Where the environment has no
     /// subscription at the commit, nothing is written.
-    pub(super) fn raise(name: &str, account: &Account, change: &mut Change) {
-        let now = Timestamp::now();
-        let id = uuid::Builder::from_unix_timestamp_millis(
-            now.as_millisecond().unsigned_abs(),
-            &rand::random(),
-        );
-        let event = Self {
-            id: id.into_uuid().to_string(),
-            name: name.to_owned(),
-            created_at: now,
-            environment: account.environment.clone(),
-            tenant: account.tenant.clone(),
-            account: account.id.clone(),
-            integration: account.integration.clone(),
-        };
+    pub(super) fn raise(&self, change: &mut Change) {
         change.insert_beside(
             Subscription::KIND,
             Self::KIND,
-            &event.id,
-            event.labels(),
-            &to_json(&event),
+            &self.id,
+            self.labels(),
+            &to_json(self),
         );
     }
 }
@@ -93,7 +84,7 @@ impl Queued {
     }
 
     /// Whether the whole queue waits for this event's `due_at`.
-    pub(crate) fn holds_up(&self, to: &Subscription) -> bool {
+    pub(crate) fn blocks_queue(&self, to: &Subscription) -> bool {
         self.deferred_by == Some(to.updated_at)
     }
 

@@ -8,14 +8,14 @@ use serde::{Deserialize, Serialize};
 
 use super::Saved;
 use super::account::Account;
-use super::authority::{Authority, Scope};
+use super::principal::{Principal, Scope};
 use super::token::{Bearer, SecretHash};
 
 /// A link to the connect page.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Link {
     /// A tenant to add an account to, or one account.
-    pub authority: Authority,
+    pub authority: Principal,
     /// The hash of the link token.
     pub hash: SecretHash,
     /// The only integration that it connects.
@@ -47,7 +47,7 @@ impl Saved<Link> {
         let left = if stage == Stage::Form { FORM_TIME } else { Duration::ZERO };
         let end = Timestamp::now().checked_add(left).ok();
         self.authority.expires_at = self.authority.expires_at.into_iter().chain(end).min();
-        (self.authority.scope, self.stage) = (Scope::of(account), stage);
+        (self.authority.scope, self.stage) = (Scope::for_account(account), stage);
         self.put(change);
         self.audit(change, &self.authority.id, "link_token.used", Vec::new());
     }
@@ -61,7 +61,7 @@ impl Bearer for Link {
         &self.hash
     }
 
-    fn authority(&self) -> &Authority {
+    fn authority(&self) -> &Principal {
         &self.authority
     }
 }

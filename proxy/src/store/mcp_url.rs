@@ -4,7 +4,7 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::authority::Authority;
+use super::principal::Principal;
 use super::token::{Bearer, SecretHash};
 
 /// A URL that offers one account's tools.
@@ -15,7 +15,7 @@ pub struct McpUrl {
     /// What it offers, and to whom.
     pub config: McpConfig,
     /// Its account, and how long it lives.
-    pub authority: Authority,
+    pub authority: Principal,
     /// The hash of the token in the URL.
     pub hash: SecretHash,
     /// When it was made.
@@ -42,7 +42,7 @@ impl Bearer for McpUrl {
         &self.hash
     }
 
-    fn authority(&self) -> &Authority {
+    fn authority(&self) -> &Principal {
         &self.authority
     }
 }

@@ -3,7 +3,6 @@
 
 pub mod account;
 pub mod account_event;
-pub mod authority;
 mod claim;
 mod expiry;
 pub mod link;
@@ -11,9 +10,16 @@ pub mod mcp_url;
 pub mod oauth_app;
 mod outage;
 pub mod overrides;
+pub mod principal;
 pub(crate) mod refresh_lease;
 pub mod subscription;
 pub mod token;
+
+#[doc(hidden)]
+#[deprecated(note = "renamed to `principal`, with `Principal`")]
+pub mod authority {
+    pub use super::principal::{Principal as Authority, Role, Scope};
+}
 
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
@@ -26,7 +32,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use zeroize::Zeroizing;
 
-use self::authority::Authority;
+use self::principal::Principal;
 use crate::body::to_json;
 use crate::error::{Code, Error, Result};
 
@@ -129,7 +135,7 @@ impl Store {
     /// whose it is any more, so only the operator may.
     pub async fn delete_damaged<T: Stored>(
         &self,
-        caller: &Authority,
+        caller: &Principal,
         id: &str,
         error: Error,
     ) -> Result<()> {

@@ -7,7 +7,7 @@ use culvert_config::integration::is_client_field;
 use culvert_vault::Labels;
 use serde::{Deserialize, Serialize};
 
-use super::account::{Account, Context};
+use super::account::{Account, AccountSecrets};
 use super::{Saved, Store, Stored};
 use crate::error::Result;
 
@@ -17,19 +17,19 @@ pub struct OauthApp {
     id: String,
     environment: String,
     /// `client_id`, `client_secret` and whatever else the integration's `auth` reads of a client.
-    pub client: Context,
+    pub client: AccountSecrets,
 }
 
 impl OauthApp {
     /// The app of `integration` in `environment`.
-    pub fn new(environment: &str, integration: &str, client: Context) -> Self {
+    pub fn new(environment: &str, integration: &str, client: AccountSecrets) -> Self {
         Self { id: id(environment, integration), environment: environment.to_owned(), client }
     }
 }
 
 impl Account {
     /// The context, over its environment's OAuth `app` unless it has a client of its own.
-    pub fn context_over(&self, app: Option<&OauthApp>) -> Context {
+    pub fn context_over(&self, app: Option<&OauthApp>) -> AccountSecrets {
         let app = app.filter(|_| !self.context.contains_key("client_id"));
         let mut context = app.map(|app| app.client.clone()).unwrap_or_default();
         context.extend(self.context.0.clone());
@@ -44,7 +44,7 @@ impl Store {
         &self,
         account: &'a Account,
         auth: &Auth,
-    ) -> Result<Cow<'a, Context>> {
+    ) -> Result<Cow<'a, AccountSecrets>> {
         if account.context.contains_key("client_id")
             || !auth.variables().iter().any(|variable| is_client_field(variable.root()))
         {

@@ -11,7 +11,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use subtle::ConstantTimeEq;
 
-use super::authority::Authority;
+use super::principal::Principal;
 use super::{Saved, Store, Stored};
 use crate::error::Result;
 use crate::random;
@@ -28,7 +28,7 @@ pub trait Bearer: Serialize + DeserializeOwned {
     fn hash(&self) -> &SecretHash;
 
     /// What its holder may do.
-    fn authority(&self) -> &Authority;
+    fn authority(&self) -> &Principal;
 }
 
 /// The keyed hash of a secret.
@@ -42,7 +42,7 @@ pub struct ApiToken {
     /// What the operator calls it.
     pub name: String,
     /// What its holder may do.
-    pub authority: Authority,
+    pub authority: Principal,
     /// The hash of the token.
     pub hash: SecretHash,
     /// When it was made.
@@ -79,7 +79,7 @@ impl Store {
     }
 
     /// Whether `authority` has not expired, and every token that it descends from still exists.
-    async fn is_alive(&self, authority: &Authority) -> Result<bool> {
+    async fn is_alive(&self, authority: &Principal) -> Result<bool> {
         for ancestor in &authority.ancestors {
             if self.vault.get(ApiToken::KIND, ancestor).await?.is_none() {
                 return Ok(false);
@@ -145,7 +145,7 @@ impl Bearer for ApiToken {
         &self.hash
     }
 
-    fn authority(&self) -> &Authority {
+    fn authority(&self) -> &Principal {
         &self.authority
     }
 }

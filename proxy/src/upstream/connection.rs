@@ -22,10 +22,10 @@ pub(super) type Sent = hyper::Result<http::Response<Incoming>>;
 
 impl Connection {
     /// Starts the version that TLS agreed on.
-    pub async fn open(transport: Transport, patience: Duration) -> Result<Self> {
+    pub async fn open(transport: Transport, timeout: Duration) -> Result<Self> {
         let opened = match transport.is_http2() {
             true => {
-                http2::Connection::open(transport, patience).await.map(Arc::new).map(Self::Http2)
+                http2::Connection::open(transport, timeout).await.map(Arc::new).map(Self::Http2)
             }
             false => http1::Connection::open(transport).map(Box::new).map(Self::Http1),
         };

@@ -16,7 +16,7 @@ use crate::wire::query;
 
 /// A request that can still change.
 #[derive(Clone)]
-pub struct Draft {
+pub struct RequestBuilder {
     /// The method.
     pub method: Method,
     /// The address.
@@ -40,7 +40,7 @@ pub enum Content {
     Written(Bytes),
 }
 
-impl Draft {
+impl RequestBuilder {
     /// A request with no headers and no body.
     pub fn new(method: Method, target: Target) -> Self {
         Self {
@@ -169,3 +169,7 @@ pub fn escape_illegal(path: &str) -> std::borrow::Cow<'_, str> {
         &percent_encoding::CONTROLS.add(b' ').add(b'"').add(b'#').add(b'<').add(b'>').add(b'`');
     percent_encoding::utf8_percent_encode(path, ILLEGAL).into()
 }
+
+#[doc(hidden)]
+#[deprecated(note = "renamed to `RequestBuilder`")]
+pub type Draft = RequestBuilder;

@@ -63,7 +63,7 @@ pub(super) async fn exchange(
     head: &Head,
     target: &Target,
     content: &mut Content,
-    patience: Duration,
+    timeout: Duration,
 ) -> Result<(Parts, Reader), Failure> {
     let sent = {
         let mut reply = pin!(match &mut connection {
@@ -75,8 +75,8 @@ pub(super) async fn exchange(
         });
         let reply = poll_fn(|cx| connection.poll(cx, |cx| reply.as_mut().poll(cx)));
         match content {
-            Content::Small(_) => in_time(patience, reply).await,
-            Content::Large(upload) => Box::pin(while_uploading(reply, upload, patience)).await,
+            Content::Small(_) => in_time(timeout, reply).await,
+            Content::Large(upload) => Box::pin(while_uploading(reply, upload, timeout)).await,
         }
     };
     let (reply, body) = match sent {
@@ -104,7 +104,7 @@ pub(super) async fn exchange(
         if !reply.status.is_success() && is_close_delimited(&reply) {
             reader.end_at_reset();
         }
-        let outcome = Box::pin(finish_upload(&mut reader, reply.status, upload, patience)).await;
+        let outcome = Box::pin(finish_upload(&mut reader, reply.status, upload, timeout)).await;
         if let Some(pipe) = upload.take_unfinished() {
             reader.abandon_upload(pipe);
         }
@@ -132,14 +132,14 @@ async fn diagnose(connection: Connection, error: hyper::Error) -> Failure {
 async fn while_uploading(
     mut reply: impl Future<Output = Sent> + Unpin,
     upload: &mut Upload,
-    patience: Duration,
+    timeout: Duration,
 ) -> Result<Sent> {
     tokio::select! {
         biased;
         sent = &mut reply => return Ok(sent),
-        uploaded = upload.run(patience) => uploaded?,
+        uploaded = upload.run(timeout) => uploaded?,
     }
-    in_time(patience, reply).await
+    in_time(timeout, reply).await
 }
 
 /// Goes on with an upload whose reply has begun, for as long as the server may want it.
@@ -147,7 +147,7 @@ async fn finish_upload(
     reader: &mut Reader,
     status: StatusCode,
     upload: &mut Upload,
-    patience: Duration,
+    timeout: Duration,
 ) -> Result<()> {
     // The server may hold back the end of its reply until it has the whole request.
     let answered = poll_fn(|cx| match reader.poll_fill(cx, HELD_BYTES) {
@@ -157,20 +157,20 @@ async fn finish_upload(
     tokio::select! {
         biased;
         () = answered => {}
-        uploaded = upload.run(patience) => uploaded?,
+        uploaded = upload.run(timeout) => uploaded?,
     }
     if !status.is_success() || !reader.has_ended() {
         return Ok(());
     }
     // A server that has said yes gets the rest while it reads, and its reply stands if it stops.
-    let patience = patience.min(ANSWERED_PATIENCE);
+    let timeout = timeout.min(ANSWERED_PATIENCE);
     let uploaded = tokio::select! {
         biased;
         never = poll_fn(|cx| reader.keep_writing(cx)) => never,
-        uploaded = upload.run(patience) => uploaded,
+        uploaded = upload.run(timeout) => uploaded,
     };
     match uploaded {
-        Ok(()) => drop(in_time(patience, poll_fn(|cx| reader.poll_flush(cx))).await),
+        Ok(()) => drop(in_time(timeout, poll_fn(|cx| reader.poll_flush(cx))).await),
         Err(error) if error.code() == Code::UpstreamTimeout => {}
         Err(error) => return Err(error),
     }

@@ -46,10 +46,10 @@ impl From<&hyper::Error> for Failure {
 
 /// The outcome of `io`, unless it takes longer than `patience`.
 pub(super) fn in_time<T>(
-    patience: Duration,
+    timeout: Duration,
     io: impl Future<Output = T>,
 ) -> impl Future<Output = Result<T>> {
-    tokio::time::timeout(patience, io).map_err(|_| timed_out())
+    tokio::time::timeout(timeout, io).map_err(|_| timed_out())
 }
 
 /// What went wrong, if `error` is one of TLS.

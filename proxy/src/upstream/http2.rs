@@ -44,13 +44,13 @@ struct Executor(Arc<Mutex<Option<oneshot::Sender<Framing>>>>);
 
 impl Connection {
     /// Starts HTTP/2. A server that falls silent is found out well within a call's `patience`.
-    pub async fn open(transport: Transport, patience: Duration) -> Option<Self> {
+    pub async fn open(transport: Transport, timeout: Duration) -> Option<Self> {
         let (status, (keep, mut framing)) = (transport.status(), oneshot::channel());
         let handshake = http2::Builder::new(Executor(Arc::new(Some(keep).into())))
             .timer(TokioTimer::new())
             // RFC 9113 §6.7: a PING tells a slow answer from a dead connection.
-            .keep_alive_interval((patience / 4).min(PING_INTERVAL))
-            .keep_alive_timeout((patience / 2).clamp(MIN_PING_TIMEOUT, MAX_PING_TIMEOUT))
+            .keep_alive_interval((timeout / 4).min(PING_INTERVAL))
+            .keep_alive_timeout((timeout / 2).clamp(MIN_PING_TIMEOUT, MAX_PING_TIMEOUT))
             .keep_alive_while_idle(true)
             // Further requests wait for the server's SETTINGS, which may allow no more.
             .initial_max_send_streams(1)

@@ -73,7 +73,7 @@ impl Upstream {
         let mut retries = Retries::new(&method);
         let head = Head::new(method, &mut target, headers)?;
         let mut content = Content::from(body);
-        let patience = self.limits.upstream_timeout;
+        let timeout = self.limits.upstream_timeout;
         loop {
             let (connection, is_reused) = match origin.checkout(retries.reuse()) {
                 Checkout::Pooled(connection) => (connection, true),
@@ -82,8 +82,8 @@ impl Upstream {
                     Box::pin(self.connect(miss, reuse, &origin, &target, identity.as_ref())).await?
                 }
             };
-            match exchange(connection, &head, &target, &mut content, patience).await {
-                Ok(reply) => return Ok(Response::new(reply, origin, patience)),
+            match exchange(connection, &head, &target, &mut content, timeout).await {
+                Ok(reply) => return Ok(Response::new(reply, origin, timeout)),
                 Err(failure) => {
                     if let Failure::Http1Required { .. } = failure {
                         origin.require_http1();

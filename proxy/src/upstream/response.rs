@@ -16,7 +16,7 @@ use super::pool::Origin;
 use super::reader::Reader;
 use crate::body::header_text;
 use crate::error::Result;
-use crate::limits::Patience;
+use crate::limits::MinRateTimeout;
 use crate::memory::Buffer;
 use crate::records::ReadError;
 
@@ -35,20 +35,22 @@ pub struct ResponseBody {
     /// `None` after the end.
     open: Option<Reader>,
     origin: Arc<Origin>,
-    patience: Patience,
+    timeout: MinRateTimeout,
 }
 
 impl Response {
     pub(super) fn new(
         (Parts { status, headers, .. }, reader): (Parts, Reader),
         origin: Arc<Origin>,
-        patience: Duration,
+        timeout: Duration,
     ) -> Self {
-        let patience = match header_text(&headers, header::CONTENT_TYPE) {
-            Some(kind) if kind.starts_with("text/event-stream") => Patience::for_events(patience),
-            _ => Patience::new(patience),
+        let timeout = match header_text(&headers, header::CONTENT_TYPE) {
+            Some(kind) if kind.starts_with("text/event-stream") => {
+                MinRateTimeout::for_events(timeout)
+            }
+            _ => MinRateTimeout::new(timeout),
         };
-        let mut body = ResponseBody { open: Some(reader), origin, patience };
+        let mut body = ResponseBody { open: Some(reader), origin, timeout };
         body.release_if_done();
         Self { status, headers, body }
     }
@@ -60,13 +62,13 @@ impl ResponseBody {
         let Some(reader) = &mut self.open else { return Ok(None) };
         // Bytes that are there already need no timer.
         if poll_fn(|cx| Poll::Ready(reader.poll_chunk(cx))).await.is_pending()
-            && self.patience.wait(poll_fn(|cx| reader.poll_chunk(cx))).await.is_none()
+            && self.timeout.wait(poll_fn(|cx| reader.poll_chunk(cx))).await.is_none()
         {
             reader.connection().retire();
             return Err(timed_out());
         }
         let chunk = reader.take()?;
-        self.patience.earn(chunk.len());
+        self.timeout.earn(chunk.len());
         self.release_if_done();
         Ok(Some(chunk).filter(|chunk| !chunk.is_empty() || !self.is_done()))
     }

@@ -18,15 +18,15 @@ pub struct Target {
 impl Target {
     /// Reads an absolute `http` or `https` URL.
     pub fn parse(url: &str) -> Result<Self> {
-        Self::of(Url::parse(url).ok())
+        Self::from_url(Url::parse(url).ok())
     }
 
     /// Resolves a link or a redirect against this target.
     pub fn join(&self, reference: &str) -> Result<Self> {
-        Self::of(Url::parse(&self.to_url()).and_then(|base| base.join(reference)).ok())
+        Self::from_url(Url::parse(&self.to_url()).and_then(|base| base.join(reference)).ok())
     }
 
-    fn of(url: Option<Url>) -> Result<Self> {
+    fn from_url(url: Option<Url>) -> Result<Self> {
         let is_plain = |url: &Url| {
             matches!(url.scheme(), "http" | "https")
                 && url.username().is_empty()

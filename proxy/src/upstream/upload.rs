@@ -99,10 +99,10 @@ impl Upload {
 
     /// Ends when hyper has taken the whole body or wants no more of it. The host may take
     /// `patience` for each piece. Cancelling it loses nothing.
-    pub async fn run(&mut self, patience: Duration) -> Result<()> {
+    pub async fn run(&mut self, timeout: Duration) -> Result<()> {
         let Some(pipe) = self.pipe.clone() else { return Ok(()) };
         while !self.has_ended
-            && let Ok(permit) = in_time(patience, pipe.reserve()).await?
+            && let Ok(permit) = in_time(timeout, pipe.reserve()).await?
         {
             let piece = tokio::select! {
                 biased;
@@ -112,7 +112,7 @@ impl Upload {
             self.has_ended = piece.is_none();
             permit.send(piece);
         }
-        in_time(patience, pipe.closed()).await
+        in_time(timeout, pipe.closed()).await
     }
 
     /// The pipe, if hyper still waits on it.

@@ -16,7 +16,7 @@ use super::received::text_of;
 use super::verify::{self, Verified};
 use crate::error::{Code, Result};
 use crate::log::{Entry, Level};
-use crate::store::account::{Account, Context};
+use crate::store::account::{Account, AccountSecrets};
 use crate::sync::lock;
 
 /// Finds the accounts of one request's events.
@@ -37,7 +37,11 @@ impl<'a> Audience<'a> {
     }
 
     /// The accounts that get `event`, which was mapped in `scope`.
-    pub async fn of(&mut self, event: &Value, scope: &Scope) -> Result<Vec<Arc<Account>>> {
+    pub async fn accounts_for(
+        &mut self,
+        event: &Value,
+        scope: &Scope,
+    ) -> Result<Vec<Arc<Account>>> {
         let own = self.endpoint.account.iter().cloned();
         let Some(rule) = &self.verified.webhook.account else { return Ok(own.collect()) };
         let named =
@@ -67,7 +71,7 @@ impl<'a> Audience<'a> {
             store.claimants(environment, &integration.name, customer, MAX_CLAIMANTS + 1).await?;
         let is_crowded = found.len() > MAX_CLAIMANTS;
         let app = store.oauth_app(environment, &integration.name).await?;
-        let secret = |context: &Context| verify::secret(self.verified.webhook, context);
+        let secret = |context: &AccountSecrets| verify::secret(self.verified.webhook, context);
         let apps_secret = secret(context);
         let has_apps_secret = |account: &Account| {
             (secret(&account.context_over(app.as_deref())).zip(apps_secret.as_ref()))

@@ -58,12 +58,18 @@ pub(super) enum Delivery {
 
 impl Outgoing {
     /// Writes `envelope`.
-    pub fn of(envelope: &Envelope) -> Self {
+    pub fn new(envelope: &Envelope) -> Self {
         Self {
             id: envelope.id.to_owned(),
             name: envelope.event.to_owned(),
             body: to_json(envelope).into(),
         }
+    }
+
+    #[doc(hidden)]
+    #[deprecated(note = "renamed to `new`")]
+    pub fn of(envelope: &Envelope) -> Self {
+        Self::new(envelope)
     }
 }
 
@@ -167,7 +173,7 @@ impl Webhooks {
 
     async fn relay_to(&self, to: &Subscription, events: &[Outgoing]) -> Vec<Delivery> {
         let wanted = events.iter().filter(|event| to.wants(&event.name));
-        let sends: Vec<_> = wanted.map(|event| self.insist(to, event)).collect();
+        let sends: Vec<_> = wanted.map(|event| self.send_with_retries(to, event)).collect();
         let all = stream::iter(sends).buffer_unordered(AT_ONCE).collect::<Vec<_>>().boxed();
         timeout(self.engine.limits.webhook_timeout, all).await.unwrap_or_else(|_| {
             log_failure(to, Err(too_slow()));
@@ -176,7 +182,7 @@ impl Webhooks {
     }
 
     /// Tries for as long as a provider can be expected to wait.
-    async fn insist(&self, to: &Subscription, event: &Outgoing) -> Delivery {
+    async fn send_with_retries(&self, to: &Subscription, event: &Outgoing) -> Delivery {
         for pause in PAUSES {
             match self.attempt(to, event).await {
                 Delivery::Failed => sleep(pause).await,

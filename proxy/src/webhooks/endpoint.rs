@@ -6,7 +6,7 @@ use culvert_config::Integration;
 
 use crate::error::Result;
 use crate::store::Store;
-use crate::store::account::{Account, Context};
+use crate::store::account::{Account, AccountSecrets};
 
 /// What an inbound URL names.
 pub enum Address {
@@ -23,7 +23,7 @@ pub struct Endpoint {
     /// `None` at the URL of an app.
     pub account: Option<Arc<Account>>,
     /// Holds the secret.
-    pub context: Context,
+    pub context: AccountSecrets,
 }
 
 impl Endpoint {

@@ -19,14 +19,14 @@ use super::received::{Received, items_of, text_of};
 use super::verify::{self, Check, Refusal, Verified};
 use crate::body::to_json;
 use crate::error::{Code, Error, Result};
-use crate::log::{Level, Trace};
+use crate::log::{Level, RequestLog};
 use crate::memory::{self, Tenant};
 use crate::random;
 use crate::store::account_event::FAMILY;
 use crate::store::check_label;
 
 /// What a provider is told.
-pub enum Answer {
+pub enum Acknowledgement {
     /// The answer to its challenge.
     Challenge(Value),
     /// Every subscriber has taken its events.
@@ -46,18 +46,18 @@ impl Webhooks {
         &self,
         address: &Address,
         request: &Received,
-        trace: &Trace,
-    ) -> Result<Answer> {
+        request_log: &RequestLog,
+    ) -> Result<Acknowledgement> {
         let endpoint = (Endpoint::at(address, &self.engine.store).await?)
-            .ok_or_else(|| refuse(trace, "the URL names no account or OAuth app"))?;
-        trace.note(|entry| {
+            .ok_or_else(|| refuse(request_log, "the URL names no account or OAuth app"))?;
+        request_log.note(|entry| {
             entry.account_id = endpoint.account.as_ref().map(|account| account.id.clone());
             entry.integration = Some(endpoint.integration.name.clone());
         });
         let webhook = (endpoint.integration.webhook.as_ref())
             .filter(|webhook| endpoint.account.is_some() || webhook.account.is_some())
             .ok_or_else(|| {
-                refuse(trace, "the integration takes no webhooks at this kind of URL")
+                refuse(request_log, "the integration takes no webhooks at this kind of URL")
             })?;
         // A lane of its own, so that a stranger's requests cannot slow the account's calls.
         let lane = match address {
@@ -67,10 +67,10 @@ impl Webhooks {
         let (evaluator, limits) = (&self.engine.evaluator(&lane), &self.engine.limits);
         let check = Check { webhook, request, evaluator, limits };
         if self.pass_handshake(&endpoint, &check).await.is_some() {
-            return Ok(Answer::Relayed(Relayed::default()));
+            return Ok(Acknowledgement::Relayed(Relayed::default()));
         }
         let verified =
-            check.verify(&endpoint.context).await.map_err(|cause| refuse(trace, cause))?;
+            check.verify(&endpoint.context).await.map_err(|cause| refuse(request_log, cause))?;
 
         let of_app = || Tenant::new(Some(&endpoint.environment), None, Some(&lane));
         memory::admit(endpoint.account.as_ref().map_or_else(of_app, |it| it.payer())).await?;
@@ -85,14 +85,14 @@ impl Webhooks {
             && let Some(answer) =
                 evaluator.value(challenge, &scope).await?.filter(|answer| !answer.is_null())
         {
-            return Ok(Answer::Challenge(answer));
+            return Ok(Acknowledgement::Challenge(answer));
         } else if request.method != Method::POST {
-            return Ok(Answer::Relayed(Relayed::default()));
+            return Ok(Acknowledgement::Relayed(Relayed::default()));
         }
-        let events = self.events(&endpoint, &verified, &scope, trace).await?;
-        trace.note(|entry| entry.records = Some(events.len() as u64));
+        let events = self.events(&endpoint, &verified, &scope, request_log).await?;
+        request_log.note(|entry| entry.records = Some(events.len() as u64));
         self.relay(&self.engine.store.subscriptions(&endpoint.environment).await?, &events).await?;
-        Ok(Answer::Relayed(Relayed { events: events.len() }))
+        Ok(Acknowledgement::Relayed(Relayed { events: events.len() }))
     }
 
     /// The request's events, once for each account whose they are.
@@ -101,7 +101,7 @@ impl Webhooks {
         endpoint: &Endpoint,
         verified: &Verified<'_>,
         scope: &Scope,
-        trace: &Trace,
+        request_log: &RequestLog,
     ) -> Result<Vec<Outgoing>> {
         let mapped = items_of(verified.evaluator.value(&verified.webhook.events, scope).await?);
         if mapped.len() > MAX_EVENTS {
@@ -118,7 +118,7 @@ impl Webhooks {
                     body_hash.get_or_insert_with(|| self.digest("body", &verified.request.body));
                 format!("{hash}-{index}")
             });
-            let accounts = audience.of(event, scope).await?;
+            let accounts = audience.accounts_for(event, scope).await?;
             is_foreign |= accounts.is_empty();
             // Each account gets a copy, which waits until all are delivered.
             held += accounts.len() * to_json(event).len();
@@ -135,11 +135,13 @@ impl Webhooks {
                 };
                 // Two accounts' ids may be the same, and one must not pass as a repeat of the other.
                 let message_id = self.digest("message", &to_json(&[&account.id, name, &id]));
-                Outgoing { id: format!("msg_{message_id}"), ..Outgoing::of(&envelope) }
+                Outgoing { id: format!("msg_{message_id}"), ..Outgoing::new(&envelope) }
             }));
         }
         match is_foreign && outgoing.is_empty() && endpoint.account.is_some() {
-            true => Err(refuse(trace, "the event is not this account's, by `webhook.account`")),
+            true => {
+                Err(refuse(request_log, "the event is not this account's, by `webhook.account`"))
+            }
             false => Ok(outgoing),
         }
     }
@@ -162,7 +164,7 @@ impl Webhooks {
             return None;
         }
         let account = endpoint.account.as_deref();
-        let event = Outgoing::of(&Envelope {
+        let event = Outgoing::new(&Envelope {
             id: &random::id(),
             event: HANDSHAKE,
             created_at: Timestamp::now(),
@@ -196,8 +198,8 @@ fn name_of(event: &Value) -> Result<Option<&str>> {
     }
 }
 
-fn refuse(trace: &Trace, cause: Refusal) -> Error {
-    let mut entry = trace.note(|entry| entry.clone());
+fn refuse(request_log: &RequestLog, cause: Refusal) -> Error {
+    let mut entry = request_log.note(|entry| entry.clone());
     entry.cause = Some(cause);
     entry.write(Level::Info, "webhook_refused");
     Code::Forbidden.error("the request could not be verified; the server's log says why")

@@ -25,7 +25,7 @@ use jiff::Timestamp;
 
 pub use deliver::{Envelope, Outgoing};
 pub use endpoint::Address;
-pub use inbound::{Answer, Relayed};
+pub use inbound::{Acknowledgement, Relayed};
 pub use received::Received;
 pub use standard::new_secret;
 
@@ -54,3 +54,7 @@ impl Webhooks {
         }
     }
 }
+
+#[doc(hidden)]
+#[deprecated(note = "renamed to `Acknowledgement`")]
+pub use self::Acknowledgement as Answer;

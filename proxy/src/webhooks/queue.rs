@@ -97,7 +97,8 @@ impl Webhooks {
             let now = Some(Timestamp::now().as_millisecond());
             let mut deferred =
                 page.iter().filter(|it| it.labels.status.is_some() && now < it.labels.due_at);
-            if deferred.any(|record| store.open::<Queued>(record).is_ok_and(|it| it.holds_up(&to)))
+            if deferred
+                .any(|record| store.open::<Queued>(record).is_ok_and(|it| it.blocks_queue(&to)))
             {
                 return Ok(());
             }
@@ -150,7 +151,7 @@ impl Webhooks {
 
 fn outgoing(event: &AccountEvent) -> Outgoing {
     let AccountEvent { id, name, created_at, environment, tenant, account, integration } = event;
-    Outgoing::of(&Envelope {
+    Outgoing::new(&Envelope {
         id,
         event: name,
         created_at: *created_at,

@@ -21,7 +21,7 @@ use super::standard;
 use crate::body::header_text;
 use crate::call::Evaluator;
 use crate::limits::Limits;
-use crate::store::account::Context;
+use crate::store::account::AccountSecrets;
 use crate::time::moment;
 
 /// One request, about to be checked.
@@ -40,7 +40,7 @@ pub type Refusal = &'static str;
 
 impl<'a> Check<'a> {
     /// Checks the request against the secret in `context`.
-    pub async fn verify(self, context: &Context) -> Result<Verified<'a>, Refusal> {
+    pub async fn verify(self, context: &AccountSecrets) -> Result<Verified<'a>, Refusal> {
         let secret = secret(self.webhook, context).ok_or("no webhook secret is set")?;
         let secret = secret.expose_secret();
         match &self.webhook.scheme {
@@ -151,12 +151,12 @@ impl<'a> std::ops::Deref for Verified<'a> {
 }
 
 /// The secret that `context` holds, if it holds one.
-pub fn secret(webhook: &Webhook, context: &Context) -> Option<SecretString> {
+pub fn secret(webhook: &Webhook, context: &AccountSecrets) -> Option<SecretString> {
     webhook.secrets.iter().find_map(|template| filled(template, context))
 }
 
 /// The text of `template`, unless it or any value that it reads is missing or blank.
-fn filled(template: &Template, context: &Context) -> Option<SecretString> {
+fn filled(template: &Template, context: &AccountSecrets) -> Option<SecretString> {
     let values = context.values();
     let is_complete = template.variables().all(|variable| {
         values.get(variable.path()).is_some_and(|value| {

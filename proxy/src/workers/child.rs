@@ -23,7 +23,7 @@ pub(crate) fn main() -> io::Result<()> {
     watch_server()?;
     warm_up();
 
-    let greeting = Frame::read(&mut Patient(socket))?;
+    let greeting = Frame::read(&mut RetryOnTimeout(socket))?;
     socket.set_read_timeout(Some(IDLE))?;
     let report = confine(greeting.memory);
     Frame { length: report.len(), memory: 0 }.write(socket, report.as_bytes())?;
@@ -37,13 +37,13 @@ pub(crate) fn main() -> io::Result<()> {
 }
 
 fn serve_until_idle(mut socket: &UnixStream) -> io::Result<()> {
-    let mut frame = Frame::read(&mut Patient(socket))?;
+    let mut frame = Frame::read(&mut RetryOnTimeout(socket))?;
     let mut interpreter = Interpreter::default();
     loop {
         quota::grant(frame.memory);
         let before = quota::left();
         let mut message = vec![0; frame.length];
-        Patient(socket).read_exact(&mut message)?;
+        RetryOnTimeout(socket).read_exact(&mut message)?;
         let answer = interpreter.answer(&message);
         drop(message);
         let memory = before.saturating_sub(quota::left());
@@ -64,7 +64,7 @@ fn serve_until_idle(mut socket: &UnixStream) -> io::Result<()> {
 fn ask(lacking: usize) -> usize {
     let granted = SERVER.get().and_then(|socket| {
         Frame { length: Frame::ASKS, memory: lacking }.write(socket, &[]).ok()?;
-        Frame::read(&mut Patient(socket)).ok()
+        Frame::read(&mut RetryOnTimeout(socket)).ok()
     });
     granted.map_or_else(|| exit(1), |grant| grant.memory)
 }
@@ -89,15 +89,15 @@ fn warm_up() {
 }
 
 /// Reads on past the timeout by which a worker notices that it is idle.
-struct Patient<'a>(&'a UnixStream);
+struct RetryOnTimeout<'a>(&'a UnixStream);
 
-impl Read for Patient<'_> {
+impl Read for RetryOnTimeout<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        patiently(|| self.0.read(buffer))
+        retry_on_timeout(|| self.0.read(buffer))
     }
 }
 
-fn patiently<T>(mut read: impl FnMut() -> io::Result<T>) -> io::Result<T> {
+fn retry_on_timeout<T>(mut read: impl FnMut() -> io::Result<T>) -> io::Result<T> {
     loop {
         match read() {
             Err(error) if error.kind() == ErrorKind::WouldBlock => {}

@@ -41,7 +41,7 @@ enum Mode {
 /// Sends all later evaluations to workers, of which this is the `first`. The result says what
 /// their sandbox lacks.
 pub(crate) fn start(first: Worker) -> io::Result<String> {
-    let lacks = first.greet()?;
+    let lacks = first.handshake()?;
     POOL.put_back(first);
     isolation::supervise(&POOL);
     Ok(lacks)
@@ -56,7 +56,7 @@ pub(crate) fn retire_spare() {
 }
 
 /// Runs `work` on a thread that serves calls, where it neither starts a worker nor waits for memory.
-pub(crate) fn quickly<T>(work: impl FnOnce() -> T) -> T {
+pub(crate) fn try_inline<T>(work: impl FnOnce() -> T) -> T {
     in_mode(Mode::Quick, work).0
 }
 
@@ -85,19 +85,18 @@ impl Supervisor for Pool {
     fn run(&self, job: &Job) -> Result<Finished, Stopped> {
         let tried = || Finished { answer: Vec::new(), waited: Duration::ZERO };
         match (MODE.get(), job.time) {
-            (Mode::Quick, Some(time)) => self.run_quickly(job, time),
-            (_, Some(time)) => self.run_patiently(job, time).map(|(finished, _)| finished),
+            (Mode::Quick, Some(time)) => self.run_inline(job, time),
+            (_, Some(time)) => self.run_blocking(job, time).map(|(finished, _)| finished),
             (Mode::Compiling { deadline, bytes, .. }, None) => {
                 let time = deadline.checked_duration_since(Instant::now()).ok_or(Stopped::Time)?;
-                let total =
-                    self.run_patiently(job, time.min(COMPILE_TIME)).and_then(|(_, more)| {
-                        memory::cover_now(bytes + more).map(|()| bytes + more).map_err(refusal)
-                    });
+                let total = self.run_blocking(job, time.min(COMPILE_TIME)).and_then(|(_, more)| {
+                    memory::cover_now(bytes + more).map(|()| bytes + more).map_err(refusal)
+                });
                 let is_busy = total == Err(Stopped::Busy);
                 MODE.set(Mode::Compiling { deadline, bytes: total.unwrap_or(bytes), is_busy });
                 total.map(|_| tried())
             }
-            (_, None) => self.run_patiently(job, COMPILE_TIME).map(|_| tried()),
+            (_, None) => self.run_blocking(job, COMPILE_TIME).map(|_| tried()),
         }
     }
 
@@ -118,7 +117,7 @@ impl Room for Reservation {
 
 impl Pool {
     /// Changing threads would cost more than most jobs do, so a small one is awaited right here.
-    fn run_quickly(&self, job: &Job, time: Duration) -> Result<Finished, Stopped> {
+    fn run_inline(&self, job: &Job, time: Duration) -> Result<Finished, Stopped> {
         let deadline = Instant::now() + time;
         let worker = (job.message.len() <= SMALL_BYTES).then(|| lock(&self.0).pop()).flatten();
         let worker = worker.ok_or(Stopped::Time)?;
@@ -144,7 +143,7 @@ impl Pool {
     }
 
     /// The job's answer, and the memory that it left allocated.
-    fn run_patiently(&self, job: &Job, time: Duration) -> Result<(Finished, usize), Stopped> {
+    fn run_blocking(&self, job: &Job, time: Duration) -> Result<(Finished, usize), Stopped> {
         let asked = Instant::now();
         // A part of the share is left to the call itself, so that an expression which would take
         // any amount fails as such, and is not told to try again.
@@ -188,7 +187,8 @@ impl Pool {
         if let Some(worker) = idle.find_map(|worker| begin(worker).ok()) {
             return Ok(worker);
         }
-        let started = Worker::spawn().and_then(|worker| worker.greet().and_then(|_| begin(worker)));
+        let started =
+            Worker::spawn().and_then(|worker| worker.handshake().and_then(|_| begin(worker)));
         started.map_err(|cause| {
             log::notice(Level::Error, "worker_not_started", cause);
             Stopped::Busy

@@ -42,7 +42,7 @@ impl Worker {
     }
 
     /// Has the worker confine itself, and gives what its sandbox lacks.
-    pub fn greet(&self) -> io::Result<String> {
+    pub fn handshake(&self) -> io::Result<String> {
         let cap = memory::limit() / 2 + SLACK_BYTES;
         Frame { length: 0, memory: cap }.write(&self.socket, &[])?;
         let mut reader = self.until(Instant::now() + START_TIME);

@@ -19,11 +19,11 @@ impl LastingKeys {
     }
 
     pub(crate) fn hash(&self, message: &[u8]) -> [u8; 32] {
-        self.hash.of(message)
+        self.hash.tag(message)
     }
 
     pub(crate) fn audit_mac(&self, message: &[u8]) -> [u8; 32] {
-        self.audit.of(message)
+        self.audit.tag(message)
     }
 
     /// Returns `format ‖ salt ‖ nonce ‖ ciphertext ‖ tag`.
@@ -41,7 +41,7 @@ impl LastingKeys {
     /// One key is good for 2³² random nonces, and a busy proxy makes more cursors than that. So
     /// each ticket has a key of its own, derived from its prefix, which that also authenticates.
     fn ticket_cipher(&self, prefix: &[u8; TICKET_PREFIX_BYTES]) -> Cipher {
-        Cipher::new(&Zeroizing::new(self.ticket.of(prefix)))
+        Cipher::new(&Zeroizing::new(self.ticket.tag(prefix)))
     }
 }
 
@@ -53,7 +53,7 @@ impl Mac {
         Self(Locked::new(hmac::Key::new(hmac::HMAC_SHA256, key.expose())))
     }
 
-    fn of(&self, message: &[u8]) -> [u8; 32] {
+    fn tag(&self, message: &[u8]) -> [u8; 32] {
         hmac::sign(&self.0, message).as_ref().try_into().expect("SHA-256 gives 32 bytes")
     }
 }

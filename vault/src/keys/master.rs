@@ -82,7 +82,7 @@ pub enum ParseKeyError {
 /// The key that wraps the root key, and how to derive it again.
 pub(crate) struct WrappingKey {
     pub(super) key: Key,
-    pub(super) stretch: Option<Stretch>,
+    pub(super) stretch: Option<Argon2Params>,
 }
 
 impl WrappingKey {
@@ -93,12 +93,12 @@ impl WrappingKey {
             Unlock::Passphrase(phrase) if phrase.expose_secret().is_empty() => {
                 return Err(Error::Invalid("the passphrase is empty"));
             }
-            Unlock::Passphrase(_) => Some(Stretch::fresh()),
+            Unlock::Passphrase(_) => Some(Argon2Params::fresh()),
         };
         Self::derive(unlock, stretch).await
     }
 
-    pub(super) async fn derive(unlock: &Unlock, stretch: Option<Stretch>) -> Result<Self> {
+    pub(super) async fn derive(unlock: &Unlock, stretch: Option<Argon2Params>) -> Result<Self> {
         let key = match (unlock.clone(), stretch) {
             (Unlock::Key(MasterKey(key)), None) => key,
             (Unlock::Passphrase(phrase), Some(stretch)) => {
@@ -113,14 +113,14 @@ impl WrappingKey {
 
 /// Argon2id's salt and costs, stored in clear.
 #[derive(Clone, Copy, Serialize, Deserialize)]
-pub(super) struct Stretch {
+pub(super) struct Argon2Params {
     salt: [u8; 16],
     memory_kib: u32,
     passes: u32,
     lanes: u32,
 }
 
-impl Stretch {
+impl Argon2Params {
     /// The second recommendation of RFC 9106.
     fn fresh() -> Self {
         Self { salt: random(), memory_kib: 64 * 1024, passes: 3, lanes: 4 }
@@ -175,7 +175,7 @@ mod tests {
 
     #[test]
     fn refuses_stored_costs_that_would_exhaust_the_machine() {
-        let stretch = Stretch { memory_kib: u32::MAX, ..Stretch::fresh() };
+        let stretch = Argon2Params { memory_kib: u32::MAX, ..Argon2Params::fresh() };
         assert!(stretch.apply(&"a passphrase".into()).is_none());
     }
 }

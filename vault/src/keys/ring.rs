@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::cipher::{Cipher, Key};
 use super::lasting::LastingKeys;
 use super::locked::Locked;
-use super::master::{Stretch, Unlock, WrappingKey};
+use super::master::{Argon2Params, Unlock, WrappingKey};
 use crate::error::{Error, Result};
 
 /// Shared with the records that it sealed, and wiped when the last of them is dropped.
@@ -125,7 +125,7 @@ impl Ring {
 /// The ring as it is stored, in JSON.
 #[derive(Clone, Serialize, Deserialize)]
 struct Document {
-    argon2id: Option<Stretch>,
+    argon2id: Option<Argon2Params>,
     root_version: u32,
     root: Wrapped,
     /// By purpose. The purpose is the associated data, so no key can stand in for another.

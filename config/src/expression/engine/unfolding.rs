@@ -49,7 +49,7 @@ impl Unfolding {
     }
 
     pub fn enter(&mut self, node: &Node, context: ValueRef<'_>) -> Result<(), Fault> {
-        let step = Step::of(node);
+        let step = Step::new(node);
         let is_called = || self.open.last().is_some_and(|outer| outer.procedure == Some(node.id));
         // A transform changes objects in place, grouping a join makes lists of its variables, and
         // `$append` as a value can be called under any name.
@@ -108,7 +108,7 @@ impl Unfolding {
 }
 
 impl Step {
-    fn of(node: &Node) -> Self {
+    fn new(node: &Node) -> Self {
         let is_grouped = node.attrs.group.is_some();
         let procedure = procedure(node).filter(|named| is_plain(named)).map(|named| named.id);
         let mut step = Self { is_grouped, procedure, combines: is_grouped, ..Self::default() };

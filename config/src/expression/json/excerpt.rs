@@ -15,7 +15,7 @@ pub(crate) enum Shape {
 
 impl Shape {
     /// What `reads` may touch, unless that is nothing.
-    pub fn of(reads: Reads) -> Option<Self> {
+    pub fn new(reads: Reads) -> Option<Self> {
         match reads {
             Reads::Nothing => None,
             Reads::Members(names) => {

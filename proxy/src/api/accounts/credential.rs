@@ -13,7 +13,7 @@ use crate::api::App;
 use crate::api::extract::{Admin, Input, Path};
 use crate::credentials::{Renewal, is_renewable};
 use crate::error::{Code, Result};
-use crate::log::Trace;
+use crate::log::RequestLog;
 use crate::store::account::{Account, Status};
 
 pub fn routes() -> OpenApiRouter<App> {
@@ -63,7 +63,7 @@ async fn refresh_credentials(
     let integration = store.integration(&store.account(&caller, &id).await?.integration)?;
     let account =
         app.engine.credentials.renew(&integration, &id, Renewal::Requested(caller.id)).await?;
-    Ok(Json(AccountView::of(store, &account)))
+    Ok(Json(AccountView::new(store, &account)))
 }
 
 /// Makes the integration's health call with the account's credential.
@@ -75,19 +75,19 @@ async fn refresh_credentials(
 async fn validate_account(
     State(app): State<App>,
     Admin(caller): Admin,
-    trace: Trace,
+    request_log: RequestLog,
     Path(id): Path<String>,
 ) -> Result<Json<Validation>> {
     let store = &app.engine.store;
     let account = store.account(&caller, &id).await?.into_inner();
     // Only a refusal says something of the credential. Any other failure is the answer itself.
-    let connected = app.engine.connect(account, &trace)?;
-    let outcome = connected.check_health().await;
-    let tested = connected.account();
+    let session = app.engine.connect(account, &request_log)?;
+    let outcome = session.check_health().await;
+    let tested = session.account();
     let verdict = match outcome {
         Ok(()) => Verdict::Accepted,
         Err(error)
-            if error.is_provider_refusal() && !is_renewable(&connected.integration, &tested) =>
+            if error.is_provider_refusal() && !is_renewable(&session.integration, &tested) =>
         {
             Verdict::KeyRefused
         }
@@ -107,7 +107,7 @@ async fn validate_account(
         account = noting.await?;
     }
     let valid = verdict == Verdict::Accepted;
-    Ok(Json(Validation { valid, account: AccountView::of(store, &account) }))
+    Ok(Json(Validation { valid, account: AccountView::new(store, &account) }))
 }
 
 impl Verdict {

@@ -23,9 +23,9 @@ use super::overrides::{self, OverrideParts};
 use super::{App, writing};
 use crate::credentials::intake;
 use crate::error::{Error, Result};
-use crate::log::Trace;
+use crate::log::RequestLog;
 use crate::store::Saved;
-use crate::store::account::{Account, Context, Status, no_account};
+use crate::store::account::{Account, AccountSecrets, Status, no_account};
 
 pub fn routes() -> OpenApiRouter<App> {
     credential::routes()
@@ -50,7 +50,7 @@ struct NewAccount {
     /// The credential, and whatever else the integration's fields ask for.
     #[serde(default)]
     #[schema(value_type = Object)]
-    context: Context,
+    context: AccountSecrets,
     /// Set this while another system still owns the refresh token.
     #[serde(default)]
     refresh_paused: bool,
@@ -62,7 +62,7 @@ struct NewAccount {
 struct AccountChange {
     /// Merged into the context. Null removes a member.
     #[schema(value_type = Option<Object>)]
-    context: Option<Context>,
+    context: Option<AccountSecrets>,
     authentication_method: Option<String>,
     /// Also accepted as `external_id`.
     #[serde(alias = "external_id")]
@@ -119,7 +119,7 @@ async fn create_account(
     account.save(store, &mut change);
     account.audit(&mut change, &caller.id, "integrated_account.created", Vec::new());
     store.commit(change).await?;
-    Ok((StatusCode::CREATED, Json(AccountView::of(store, &account))))
+    Ok((StatusCode::CREATED, Json(AccountView::new(store, &account))))
 }
 
 /// Lists the accounts that the token sees.
@@ -150,9 +150,9 @@ async fn list_accounts(
         status: wanted.status.map(|status| status.name().to_owned()),
         ..Filter::default()
     };
-    let view = |account: Saved<Account>| AccountView::of(store, &account);
+    let view = |account: Saved<Account>| AccountView::new(store, &account);
     let Some(own) = &caller.scope.account else {
-        return paging.of(store, &filter, view).await.map(Json);
+        return paging.page(store, &filter, view).await.map(Json);
     };
     let matches = |account: &Saved<Account>| {
         let is = |wanted: &Option<String>, actual: Option<&str>| {
@@ -185,7 +185,7 @@ async fn get_account(
     Admin(caller): Admin,
     Path(id): Path<String>,
 ) -> Result<Json<AccountView>> {
-    Ok(Json(AccountView::of(&app.engine.store, &*app.engine.store.account(&caller, &id).await?)))
+    Ok(Json(AccountView::new(&app.engine.store, &*app.engine.store.account(&caller, &id).await?)))
 }
 
 /// Changes an account. New credentials make it active again.
@@ -198,7 +198,7 @@ async fn get_account(
 async fn change_account(
     State(app): State<App>,
     Admin(caller): Admin,
-    trace: Trace,
+    request_log: RequestLog,
     Path(id): Path<String>,
     Input(asked): Input<AccountChange>,
 ) -> Result<Json<AccountView>> {
@@ -214,7 +214,7 @@ async fn change_account(
         unified_model_override: asked.unified_model_override,
         integration_override: asked.integration_override,
     };
-    let document = overrides::amended(&app, &seen, parts, &trace).await?;
+    let document = overrides::amended(&app, &seen, parts, &request_log).await?;
 
     let changed = store.edit_account(&id, |account, change| {
         if !caller.sees(account) {
@@ -243,7 +243,7 @@ async fn change_account(
         account.audit(change, &caller.id, "integrated_account.updated", fields.clone());
         Ok(())
     });
-    Ok(Json(AccountView::of(store, &*changed.await?)))
+    Ok(Json(AccountView::new(store, &*changed.await?)))
 }
 
 /// Deletes an account, with its credential and everything that is bound to it.

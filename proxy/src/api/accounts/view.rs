@@ -39,7 +39,7 @@ pub struct AccountView {
 
 impl AccountView {
     /// What may be shown of `account`.
-    pub fn of(store: &Store, account: &Account) -> Self {
+    pub fn new(store: &Store, account: &Account) -> Self {
         // Without its integration's file, nothing tells which members are secret.
         let mut context = store
             .catalog()
@@ -58,7 +58,7 @@ impl AccountView {
             status: account.status,
             last_error: account.last_error.clone(),
             refresh_paused: account.refresh_paused,
-            token_expires_at: Token::of(&account.context).expires_at,
+            token_expires_at: Token::new(&account.context).expires_at,
             context,
             override_version: account.override_version,
             created_at: account.created_at,

@@ -6,33 +6,33 @@ use culvert_config::template::{RenderError, Variable};
 
 use super::node::{Action, Node, Request};
 use super::variables::Variables;
-use crate::call::{Call, Connected};
+use crate::call::{AccountSession, Call};
 use crate::error::{Code, Error, Result};
-use crate::store::authority::Authority;
+use crate::store::principal::Principal;
 
 pub(super) async fn all(
     nodes: &[Node],
-    caller: &Authority,
-    connected: &Connected,
+    caller: &Principal,
+    session: &AccountSession,
     variables: &Variables,
 ) -> Result<()> {
-    let endpoints = connected.endpoints().await?;
+    let endpoints = session.endpoints().await?;
     for (index, node) in nodes.iter().enumerate() {
         let Action::Request(request) = &node.action else { continue };
         let call = Call::to(&request.resource, &request.method);
         caller
             .require(call.role())
-            .and_then(|()| method_exists(&call, connected, &endpoints))
+            .and_then(|()| method_exists(&call, session, &endpoints))
             .and_then(|()| variables_exist(node, request, &nodes[..index], variables))
             .map_err(|error| error.within(format_args!("node `{}`", node.name)))?;
     }
     Ok(())
 }
 
-fn method_exists(call: &Call, connected: &Connected, endpoints: &Endpoints) -> Result<()> {
+fn method_exists(call: &Call, session: &AccountSession, endpoints: &Endpoints) -> Result<()> {
     let found = match &call.model {
         Some(model) => {
-            let (model, resource) = connected.engine.models.resolve(model, &call.resource);
+            let (model, resource) = session.engine.models.resolve(model, &call.resource);
             endpoints.unified_method(model, resource, &call.method).map(drop)
         }
         None => endpoints.method(&call.resource, &call.method).map(drop),

@@ -25,7 +25,7 @@ use utoipa_axum::routes;
 use super::App;
 use super::extract::{Caller, Input};
 use crate::error::{Error, Result};
-use crate::log::Trace;
+use crate::log::RequestLog;
 
 pub fn routes() -> OpenApiRouter<App> {
     OpenApiRouter::new().routes(routes!(run_batch)).route("/batch-requests", post(run_batch))
@@ -56,24 +56,25 @@ struct BatchRequest {
 async fn run_batch(
     State(app): State<App>,
     Caller(caller): Caller,
-    trace: Trace,
+    request_log: RequestLog,
     Input(asked): Input<BatchRequest>,
 ) -> Result<Response> {
     let id = asked.integrated_account_id.as_ref().or(caller.scope.account.as_ref());
     let id = id.ok_or_else(|| {
         Error::invalid("name the account, by `integrated_account_id` in the body")
     })?;
-    let connected =
-        app.engine.connect(app.engine.store.account(&caller, id).await?.into_inner(), &trace)?;
-    let connected = connected.acting_for(&caller);
+    let session = app
+        .engine
+        .connect(app.engine.store.account(&caller, id).await?.into_inner(), &request_log)?;
+    let session = session.for_principal(&caller);
     let nodes = app.engine.compile(move || node::read_all(asked.resources)).await?.0?;
     let variables = variables::Variables::new(
-        connected.public_context(),
+        session.public_context(),
         asked.args.unwrap_or_default(),
         &app.engine.limits,
     );
-    check::all(&nodes, &caller, &connected, &variables).await?;
+    check::all(&nodes, &caller, &session, &variables).await?;
 
-    let outcome = run::all(&nodes, &connected, variables).await;
-    Ok((connected.rate_limit_headers(), reply::write(&nodes, outcome, &trace)).into_response())
+    let outcome = run::all(&nodes, &session, variables).await;
+    Ok((session.rate_limit_headers(), reply::write(&nodes, outcome, &request_log)).into_response())
 }

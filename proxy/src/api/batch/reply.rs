@@ -12,10 +12,10 @@ use utoipa::ToSchema;
 
 use super::node::{Action, Node};
 use super::record::length_of;
-use super::run::Outcome;
+use super::run::BatchResult;
 use crate::body::{JSON, header_text};
 use crate::error::{Code, ErrorBody, Result};
-use crate::log::Trace;
+use crate::log::RequestLog;
 
 /// What a batch gave. It is complete only if `errors` is empty.
 #[derive(Serialize, ToSchema)]
@@ -47,8 +47,12 @@ struct BatchError<'a> {
     retry_after: Option<u64>,
 }
 
-pub(super) fn write(nodes: &[Node], outcome: Outcome, trace: &Trace) -> Result<Response> {
-    let Outcome { outputs, failures, expects_file, .. } = &outcome;
+pub(super) fn write(
+    nodes: &[Node],
+    outcome: BatchResult,
+    request_log: &RequestLog,
+) -> Result<Response> {
+    let BatchResult { outputs, failures, expects_file, .. } = &outcome;
     // A 200 would be saved under the file's name, whatever its body said.
     if let Some(failure) = failures.first().filter(|_| *expects_file) {
         let name = &nodes[failure.node].name;
@@ -75,7 +79,7 @@ pub(super) fn write(nodes: &[Node], outcome: Outcome, trace: &Trace) -> Result<R
         (None, _) => {}
     }
 
-    let warnings = trace.warnings().into_texts();
+    let warnings = request_log.warnings().into_texts();
     let mut reply = BatchReply { result: IndexMap::new(), errors: IndexMap::new(), warnings };
     for (node, records) in shown() {
         reply
@@ -84,8 +88,8 @@ pub(super) fn write(nodes: &[Node], outcome: Outcome, trace: &Trace) -> Result<R
             .or_default()
             .extend(records.iter().map(|record| &*record.json));
     }
-    let request_id = trace.request_id();
-    trace.note(|entry| {
+    let request_id = request_log.request_id();
+    request_log.note(|entry| {
         entry.records = Some(reply.result.values().map(|records| records.len() as u64).sum());
         failures.first().inspect(|failure| entry.fail(&failure.error));
     });

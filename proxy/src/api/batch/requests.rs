@@ -15,7 +15,7 @@ use super::ledger::{Ledger, following};
 use super::node::{Recurse, Request, Target};
 use super::record::{Record, split, text_of};
 use super::variables::Variables;
-use crate::call::{Call, Connected, Payload};
+use crate::call::{AccountSession, Call, Payload};
 use crate::error::{Code, Error, Result};
 use crate::records;
 use crate::wire::query;
@@ -25,7 +25,7 @@ pub(super) struct Requests<'a> {
     pub request: &'a Request,
     /// Where templates find this node's records.
     pub path: Arc<Path>,
-    pub connected: &'a Arc<Connected>,
+    pub session: &'a Arc<AccountSession>,
     pub ledger: &'a mut Ledger,
     pub variables: Variables,
     pub output: &'a mut Vec<Arc<Record>>,
@@ -140,7 +140,7 @@ impl Requests<'_> {
         };
         loop {
             self.ledger.spend_call()?;
-            let (json, is_page) = self.connected.fetch_json(call.clone()).await?;
+            let (json, is_page) = self.session.fetch_json(call.clone()).await?;
             records::check_values(&json)?;
             let Page { result, next_cursor: cursor } = match is_page {
                 true => split(&json)?,
@@ -176,7 +176,7 @@ impl Requests<'_> {
     }
 
     fn admit(&mut self, next: &Address, depth: usize) -> Result<()> {
-        if depth >= self.connected.engine.limits.max_batch_depth {
+        if depth >= self.session.engine.limits.max_batch_depth {
             return Err(Code::TooLarge
                 .error("the recursion goes deeper than it may; raise --max-batch-depth"));
         }

@@ -13,13 +13,13 @@ use super::node::{Action, Node};
 use super::record::{Record, length_of, split, text_of};
 use super::requests::Requests;
 use super::variables::Variables;
-use crate::call::Connected;
+use crate::call::AccountSession;
 use crate::error::Result;
 use crate::memory::Reservation;
 use crate::records;
 
 /// What a batch gave.
-pub(super) struct Outcome {
+pub(super) struct BatchResult {
     /// Of each node.
     pub outputs: Vec<Vec<Arc<Record>>>,
     pub failures: Vec<Failure>,
@@ -30,12 +30,12 @@ pub(super) struct Outcome {
 
 pub(super) async fn all(
     nodes: &[Node],
-    connected: &Arc<Connected>,
+    session: &Arc<AccountSession>,
     variables: Variables,
-) -> Outcome {
+) -> BatchResult {
     let expects_file = nodes.iter().any(|node| node.persists && node.may_be_file);
-    let ledger = Ledger::new(&connected.engine.limits, expects_file);
-    let mut batch = Batch { nodes, connected, variables, ledger, outputs: Vec::new() };
+    let ledger = Ledger::new(&session.engine.limits, expects_file);
+    let mut batch = Batch { nodes, session, variables, ledger, outputs: Vec::new() };
     for index in 0..nodes.len() {
         let mut output = Vec::new();
         let ran = timeout_at(batch.ledger.deadline, batch.run(index, &mut output)).await;
@@ -45,12 +45,12 @@ pub(super) async fn all(
         batch.outputs.push(output);
     }
     let Ledger { failures, reservation, .. } = batch.ledger;
-    Outcome { outputs: batch.outputs, failures, expects_file, _reservation: reservation }
+    BatchResult { outputs: batch.outputs, failures, expects_file, _reservation: reservation }
 }
 
 struct Batch<'a> {
     nodes: &'a [Node],
-    connected: &'a Arc<Connected>,
+    session: &'a Arc<AccountSession>,
     variables: Variables,
     ledger: Ledger,
     outputs: Vec<Vec<Arc<Record>>>,
@@ -64,10 +64,10 @@ impl Batch<'_> {
         let input = node.parent.map(|parent| self.outputs[parent].clone());
         let values = match &node.action {
             Action::Request(request) => {
-                let (connected, ledger, variables) =
-                    (self.connected, &mut self.ledger, self.variables.clone());
+                let (session, ledger, variables) =
+                    (self.session, &mut self.ledger, self.variables.clone());
                 let path = Arc::new(node.path());
-                Requests { index, request, path, connected, ledger, variables, output }
+                Requests { index, request, path, session, ledger, variables, output }
                     .run(input)
                     .await;
                 Vec::new()
@@ -142,7 +142,7 @@ impl Batch<'_> {
             }
             Ok(expression.evaluate_json(&scope.with_text("resources", resources), limits)?)
         };
-        self.connected.evaluator.aside(job).await?
+        self.session.evaluator.run_blocking(job).await?
     }
 
     fn add_context(&mut self, node: &Node, json: &[u8]) -> Result<Vec<Box<RawValue>>> {

@@ -7,8 +7,8 @@ use serde::Serialize;
 use serde_json::{Map, Value, json};
 use utoipa::ToSchema;
 
-use super::setback::{Problem, REQUIRED, TOO_LONG};
-use crate::store::account::Context;
+use super::error::{Problem, REQUIRED, TOO_LONG};
+use crate::store::account::AccountSecrets;
 
 /// An option of a select: all of a provider's record that the page sees.
 #[derive(Serialize, ToSchema)]
@@ -25,7 +25,7 @@ pub struct Choice {
 /// The answers to a form.
 pub struct Answers {
     /// Those that were given. A field that is blank or waiting has none.
-    pub given: Context,
+    pub given: AccountSecrets,
     /// The secret fields that were left blank, and so keep what is stored.
     pub kept: Vec<String>,
     pub problems: Vec<Problem>,
@@ -37,7 +37,7 @@ impl Choice {
     }
 
     /// The option of `record`, unless it has no value.
-    pub fn of(source: &DataSource, record: &Value) -> Option<Self> {
+    pub fn new(source: &DataSource, record: &Value) -> Option<Self> {
         let text = |path: &Path| {
             find(record, path).and_then(text_of).filter(|text| !text.trim().is_empty())
         };
@@ -58,12 +58,12 @@ impl Answers {
     /// Reads what was `sent` for an account that has `stored`, of which `public` is no secret.
     pub fn read(
         form: &Form,
-        sent: &Context,
-        stored: &Context,
+        sent: &AccountSecrets,
+        stored: &AccountSecrets,
         public: &Map<String, Value>,
     ) -> Self {
         let mut answers =
-            Self { given: Context::default(), kept: Vec::new(), problems: Vec::new() };
+            Self { given: AccountSecrets::default(), kept: Vec::new(), problems: Vec::new() };
         let is_asked =
             |name: &String| form.fields.get(name).is_some_and(|field| field.kind != Kind::Hidden);
         if !sent.keys().all(is_asked) {
@@ -99,8 +99,8 @@ impl Answers {
     }
 
     /// What a form's templates read: the `public` context, with these answers in place of earlier ones.
-    pub fn over(&self, form: &Form, public: &Map<String, Value>) -> Context {
-        let mut known = Context(public.clone());
+    pub fn over(&self, form: &Form, public: &Map<String, Value>) -> AccountSecrets {
+        let mut known = AccountSecrets(public.clone());
         known.retain(|name, _| !form.fields.contains_key(name));
         known.extend(self.given.0.clone());
         known

@@ -8,34 +8,34 @@ use culvert_config::path::find;
 use http::HeaderMap;
 use serde_json::{Map, Value};
 
-use super::setback::{Setback, Step};
+use super::auth_methods::AuthMethod;
+use super::error::{ConnectError, Step};
+use super::session::form_pass;
 use super::view::View;
-use super::visit::form_pass;
-use super::ways::Way;
 use crate::call::{Call, Fetched};
 use crate::credentials::exchange::Failure;
 use crate::credentials::intake;
 use crate::error::{Code, Error};
-use crate::log::Trace;
-use crate::store::account::{Account, Context};
+use crate::log::RequestLog;
+use crate::store::account::{Account, AccountSecrets};
 use crate::store::link::{FORM_TIME, Stage};
 
-impl Way<'_> {
+impl AuthMethod<'_> {
     /// Tries the credential in `patch`, or the one that the parameters `code` are traded for. If it
     /// works, it is saved and the link is spent. Gives the next view, and its cookie.
     pub async fn connect(
         &self,
-        mut patch: Context,
+        mut patch: AccountSecrets,
         code: Option<Map<String, Value>>,
     ) -> Step<(HeaderMap, View)> {
-        let (visit, integration) = (self.visit, self.integration);
+        let (session, integration) = (self.session, self.integration);
         patch.extend(self.stored_client().0.clone());
         let mut trial = self.stand_in(&patch)?;
         if code.is_none() {
             self.check(&mut trial).map_err(|error| self.explain(error))?;
         }
         if self.auth.token_source().is_some() {
-            let issued = visit.app.engine.credentials.exchange(integration, &trial, code).await;
+            let issued = session.app.engine.credentials.exchange(integration, &trial, code).await;
             let issued = issued.map_err(|failure| self.explain_exchange(failure))?;
             issued.apply(&mut trial.context);
             issued.apply(&mut patch);
@@ -46,28 +46,29 @@ impl Way<'_> {
         }
         // The store does not know the stand-in, so nothing may try to refresh it there.
         let paused = Account { refresh_paused: true, ..trial.clone() };
-        let health = visit.app.engine.connect(paused, &Trace::default())?.check_health().await;
+        let health =
+            session.app.engine.connect(paused, &RequestLog::default())?.check_health().await;
         health.map_err(|error| self.explain(error))?;
 
         let stage = if integration.form.is_some() { Stage::Form } else { Stage::Spent };
-        let account = match &visit.account {
-            None => visit.create(trial, stage).await?,
+        let account = match &session.account {
+            None => session.create(trial, stage).await?,
             Some(account) => {
-                visit
+                session
                     .edit(&account.id, &patch, stage, |account| self.renew(account, &patch))
                     .await?
             }
         };
-        visit.trace.note(|entry| {
+        session.request_log.note(|entry| {
             (entry.account_id, entry.integration) =
                 (Some(account.id.clone()), Some(integration.name.clone()))
         });
         Ok(match &integration.form {
             Some(form) => {
-                let pass = form_pass(&visit.app, &visit.link).set(&(), FORM_TIME)?;
+                let pass = form_pass(&session.app, &session.link).set(&(), FORM_TIME)?;
                 (pass, View::form(integration, form, &account, Stage::Form))
             }
-            None => (HeaderMap::new(), View::done(&visit.link, integration, &account)),
+            None => (HeaderMap::new(), View::done(&session.link, integration, &account)),
         })
     }
 
@@ -77,7 +78,7 @@ impl Way<'_> {
         for (name, lookup) in self.consent().iter().flat_map(|(_, consent)| &consent.keep_from_call)
         {
             let paused = Account { refresh_paused: true, ..trial.clone() };
-            let connected = self.visit.app.engine.connect(paused, &Trace::default())?;
+            let connected = self.session.app.engine.connect(paused, &RequestLog::default())?;
             let value = match connected.fetch(Call::to(&lookup.resource, "get")).await? {
                 Fetched::Record(record) => find(&record, &lookup.path).cloned(),
                 Fetched::Page(..) => None,
@@ -90,27 +91,27 @@ impl Way<'_> {
     }
 
     /// An account that has `patch`, and none of the secrets of the account being reconnected.
-    pub fn stand_in(&self, patch: &Context) -> Step<Account> {
-        let stored = self.visit.account.as_ref();
-        let mut context = Context(
+    pub fn stand_in(&self, patch: &AccountSecrets) -> Step<Account> {
+        let stored = self.session.account.as_ref();
+        let mut context = AccountSecrets(
             stored
                 .map(|account| self.integration.secrets.strip(&account.context))
                 .unwrap_or_default(),
         );
         context.extend(self.without_old_credential(patch).0.clone());
-        let scope = self.visit.link.authority.scope.clone();
+        let scope = self.session.link.authority.scope.clone();
         Ok(intake::draft(self.integration, scope, Some(&self.auth.name), context)?)
     }
 
     /// `error`, told against the question that it names if it names one.
-    pub fn explain(&self, error: Error) -> Setback {
+    pub fn explain(&self, error: Error) -> ConnectError {
         match self.blame(error.message()).filter(|_| error.code() == Code::InvalidRequest) {
-            Some(problem) => Setback::of(vec![problem]).because(error),
-            None => Setback::at(&self.integration.label, error),
+            Some(problem) => ConnectError::new(vec![problem]).with_cause(error),
+            None => ConnectError::at(&self.integration.label, error),
         }
     }
 
-    fn explain_exchange(&self, failure: Failure) -> Setback {
+    fn explain_exchange(&self, failure: Failure) -> ConnectError {
         let error = match failure {
             Failure::Passing(error, _) if error.code() != Code::Unavailable => {
                 return self.explain(error);
@@ -124,12 +125,12 @@ impl Way<'_> {
             }
             _ => "Check the credentials, and try again.",
         };
-        Setback::saying(format!("{} did not grant access. {advice}", self.integration.label))
-            .because(error)
+        ConnectError::message(format!("{} did not grant access. {advice}", self.integration.label))
+            .with_cause(error)
     }
 
     /// Gives `account` the credential in `patch`. Its id, overrides and other settings stay.
-    fn renew(&self, account: &mut Account, patch: &Context) -> Result<(), Error> {
+    fn renew(&self, account: &mut Account, patch: &AccountSecrets) -> Result<(), Error> {
         intake::amend(
             self.integration,
             account,
@@ -142,7 +143,7 @@ impl Way<'_> {
     }
 
     /// `patch`, with null for every part of a credential that it does not bring.
-    fn without_old_credential(&self, patch: &Context) -> Context {
+    fn without_old_credential(&self, patch: &AccountSecrets) -> AccountSecrets {
         let read = self
             .integration
             .auth

@@ -7,14 +7,14 @@ use utoipa::ToSchema;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
-use super::consent;
-use super::setback::{Setback, Step};
+use super::auth_methods::Offer;
+use super::error::{ConnectError, Step};
+use super::oauth;
+use super::session::LinkSession;
 use super::view::View;
-use super::visit::Visit;
-use super::ways::Offer;
 use crate::api::App;
 use crate::api::extract::Input;
-use crate::store::account::Context;
+use crate::store::account::AccountSecrets;
 
 pub fn routes() -> OpenApiRouter<App> {
     OpenApiRouter::new().routes(routes!(submit_credentials))
@@ -24,30 +24,30 @@ pub fn routes() -> OpenApiRouter<App> {
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[schema(as = ConnectCredentials)]
-struct Entered {
+struct CredentialsForm {
     integration: String,
     authentication_method: String,
     /// The answers to that method's questions.
     #[serde(default)]
     #[schema(value_type = Object)]
-    values: Context,
+    values: AccountSecrets,
 }
 
 /// For the connect page: checks and saves a credential, or starts a consent. The bearer token is the link's.
 #[utoipa::path(
     post, path = "/connect-account/credentials", tag = "Connecting", security(()),
-    request_body = Entered,
-    responses((status = OK, body = View), (status = "4XX", body = Setback)),
+    request_body = CredentialsForm,
+    responses((status = OK, body = View), (status = "4XX", body = ConnectError)),
 )]
 async fn submit_credentials(
-    visit: Visit,
-    Input(entered): Input<Entered>,
+    session: LinkSession,
+    Input(entered): Input<CredentialsForm>,
 ) -> Step<(HeaderMap, Json<View>)> {
-    let offer = Offer::named(&visit, &entered.integration).await?;
-    let way = offer.way_named(&entered.authentication_method)?;
+    let offer = Offer::named(&session, &entered.integration).await?;
+    let way = offer.auth_method_named(&entered.authentication_method)?;
     let patch = way.read(&entered.values)?;
     let (cookie, view) = match way.consent() {
-        Some(_) => consent::begin(&way, patch)?,
+        Some(_) => oauth::begin(&way, patch)?,
         None => way.connect(patch, None).await?,
     };
     Ok((cookie, Json(view)))

@@ -17,15 +17,15 @@ use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 use super::answers::{Answers, Choice};
-use super::setback::{Problem, Setback, Step};
+use super::error::{ConnectError, Problem, Step};
+use super::session::{LinkSession, form_pass};
 use super::view::View;
-use super::visit::{Visit, form_pass};
 use crate::api::App;
 use crate::api::extract::Input;
 use crate::body::to_json;
 use crate::call::{Call, Evaluator, Fetched};
 use crate::error::{Code, Error, Result};
-use crate::store::account::{Account, Context};
+use crate::store::account::{Account, AccountSecrets};
 use crate::store::link::Stage;
 
 pub fn routes() -> OpenApiRouter<App> {
@@ -36,12 +36,12 @@ pub fn routes() -> OpenApiRouter<App> {
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[schema(as = ConnectOptionsWanted)]
-struct Wanted {
+struct OptionsRequest {
     field: String,
     /// The answers that the field depends on.
     #[serde(default)]
     #[schema(value_type = Object)]
-    values: Context,
+    values: AccountSecrets,
     search: Option<String>,
     next_cursor: Option<String>,
 }
@@ -58,20 +58,23 @@ struct Options {
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[schema(as = ConnectAnswers)]
-struct Filled {
+struct FormSubmission {
     #[serde(default)]
     #[schema(value_type = Object)]
-    values: Context,
+    values: AccountSecrets,
 }
 
 /// For the connect page: a page of one field's options. The bearer token is the link's.
 #[utoipa::path(
     post, path = "/connect-account/options", tag = "Connecting", security(()),
-    request_body = Wanted,
-    responses((status = OK, body = Options), (status = "4XX", body = Setback)),
+    request_body = OptionsRequest,
+    responses((status = OK, body = Options), (status = "4XX", body = ConnectError)),
 )]
-async fn list_form_options(visit: Visit, Input(wanted): Input<Wanted>) -> Step<Json<Options>> {
-    let (account, integration) = connected(&visit)?;
+async fn list_form_options(
+    session: LinkSession,
+    Input(wanted): Input<OptionsRequest>,
+) -> Step<Json<Options>> {
+    let (account, integration) = connected(&session)?;
     let form = form_of(&integration)?;
     let field =
         form.fields.get(&wanted.field).and_then(|field| Some((field, field.source.as_ref()?)));
@@ -80,7 +83,7 @@ async fn list_form_options(visit: Visit, Input(wanted): Input<Wanted>) -> Step<J
     let public = integration.secrets.strip(&account.context);
     let answers = Answers::read(form, &wanted.values, &account.context, &public);
     if !field.depends_on.iter().all(|other| answers.has(other)) {
-        return Err(Setback::saying("Answer the questions above first."));
+        return Err(ConnectError::message("Answer the questions above first."));
     }
 
     let search = wanted.search.filter(|text| !text.is_empty()).into();
@@ -90,40 +93,46 @@ async fn list_form_options(visit: Visit, Input(wanted): Input<Wanted>) -> Step<J
     if let Some(cursor) = wanted.next_cursor {
         call.query.set("next_cursor", cursor);
     }
-    let fetched = visit.app.engine.connect(account.clone(), &visit.trace)?.fetch(call).await;
+    let fetched =
+        session.app.engine.connect(account.clone(), &session.request_log)?.fetch(call).await;
     let (records, next_cursor) =
-        match fetched.map_err(|error| Setback::at(&integration.label, error))? {
+        match fetched.map_err(|error| ConnectError::at(&integration.label, error))? {
             Fetched::Page(records, cursor) => (records, cursor),
             Fetched::Record(Value::Array(records)) => (records, None),
             Fetched::Record(record) => (vec![record], None),
         };
-    let result = records.iter().filter_map(|record| Choice::of(source, record)).collect();
+    let result = records.iter().filter_map(|record| Choice::new(source, record)).collect();
     Ok(Json(Options { result, next_cursor }))
 }
 
 /// For the connect page: saves the form, and spends the link. The bearer token is the link's.
 #[utoipa::path(
     post, path = "/connect-account/form", tag = "Connecting", security(()),
-    request_body = Filled,
-    responses((status = OK, body = View), (status = "4XX", body = Setback)),
+    request_body = FormSubmission,
+    responses((status = OK, body = View), (status = "4XX", body = ConnectError)),
 )]
-async fn submit_form(visit: Visit, Input(filled): Input<Filled>) -> Step<(HeaderMap, Json<View>)> {
-    let (account, integration) = connected(&visit)?;
+async fn submit_form(
+    session: LinkSession,
+    Input(filled): Input<FormSubmission>,
+) -> Step<(HeaderMap, Json<View>)> {
+    let (account, integration) = connected(&session)?;
     let form = form_of(&integration)?;
     let public = integration.secrets.strip(&account.context);
     let Answers { given, kept, problems } =
         Answers::read(form, &filled.values, &account.context, &public);
     if !problems.is_empty() {
-        return Err(Setback::of(problems));
+        return Err(ConnectError::new(problems));
     }
     let scope = Scope::default().with("context", &public.into());
     let scope = given.iter().fold(scope, |scope, (name, value)| scope.with(name, value));
     crate::memory::admit(account.payer()).await.map_err(crate::error::Error::from)?;
-    let evaluator = visit.app.engine.evaluator(&account.id);
+    let evaluator = session.app.engine.evaluator(&account.id);
     validate(form, &evaluator, &scope).await?;
     let mut patch = transform(form, &evaluator, &scope).await?.unwrap_or(given);
     if to_json(&patch).len() > MAX_SAVED_BYTES {
-        return Err(Setback::saying("That is too much to save. Select fewer, and try again."));
+        return Err(ConnectError::message(
+            "That is too much to save. Select fewer, and try again.",
+        ));
     }
     // An answer from an earlier time must not outlive a form that no longer gives it.
     for name in form.fields.keys().filter(|name| !kept.contains(name)) {
@@ -139,10 +148,10 @@ async fn submit_form(visit: Visit, Input(filled): Input<Filled>) -> Step<(Header
         }
         Ok(())
     };
-    let saved = visit.edit(&account.id, &patch, Stage::Spent, write).await?;
+    let saved = session.edit(&account.id, &patch, Stage::Spent, write).await?;
     Ok((
-        form_pass(&visit.app, &visit.link).clear(),
-        Json(View::done(&visit.link, &integration, &saved)),
+        form_pass(&session.app, &session.link).clear(),
+        Json(View::done(&session.link, &integration, &saved)),
     ))
 }
 
@@ -157,16 +166,20 @@ async fn validate(form: &Form, evaluator: &Evaluator, scope: &Scope) -> Step<()>
     let problems = problems.collect::<Result<Vec<_>, _>>().map_err(|_| {
         Code::MappingFailed.error("the form's `validate` must give nothing or [{field, message}]")
     })?;
-    if problems.is_empty() { Ok(()) } else { Err(Setback::of(problems)) }
+    if problems.is_empty() { Ok(()) } else { Err(ConnectError::new(problems)) }
 }
 
 /// What the form's `transform` wants saved, if it has one.
-async fn transform(form: &Form, evaluator: &Evaluator, scope: &Scope) -> Result<Option<Context>> {
+async fn transform(
+    form: &Form,
+    evaluator: &Evaluator,
+    scope: &Scope,
+) -> Result<Option<AccountSecrets>> {
     let Some(expression) = &form.transform else { return Ok(None) };
     let Some(Value::Object(members)) = evaluator.value(expression, scope).await? else {
         return Err(Code::MappingFailed.error("the form's `transform` must give an object"));
     };
-    let mut members = Context(members);
+    let mut members = AccountSecrets(members);
     // `$` holds this beside the answers, and a transform may well start from `$`.
     members.shift_remove("context");
     match members.keys().all(|name| form.may_write(name)) {
@@ -176,10 +189,10 @@ async fn transform(form: &Form, evaluator: &Evaluator, scope: &Scope) -> Result<
     }
 }
 
-fn connected(visit: &Visit) -> Result<(&Account, Arc<Integration>)> {
+fn connected(session: &LinkSession) -> Result<(&Account, Arc<Integration>)> {
     let account =
-        visit.account.as_deref().ok_or_else(|| Error::invalid("the link has no account yet"))?;
-    Ok((account, visit.app.engine.store.integration(&account.integration)?))
+        session.account.as_deref().ok_or_else(|| Error::invalid("the link has no account yet"))?;
+    Ok((account, session.app.engine.store.integration(&account.integration)?))
 }
 
 fn form_of(integration: &Integration) -> Result<&Form> {

@@ -10,15 +10,15 @@
 
 mod answers;
 mod attempt;
-mod consent;
+mod auth_methods;
 mod cookie;
 mod credentials;
+mod error;
 mod form;
+mod oauth;
 mod page;
-mod setback;
+mod session;
 mod view;
-mod visit;
-mod ways;
 
 use axum::extract::Request;
 use axum::middleware::{self, Next};
@@ -27,23 +27,23 @@ use http::{HeaderName, HeaderValue};
 use utoipa_axum::router::OpenApiRouter;
 
 use super::App;
-use crate::log::Trace;
+use crate::log::RequestLog;
 
 pub fn routes() -> OpenApiRouter<App> {
     OpenApiRouter::new()
         .merge(page::routes())
         .merge(credentials::routes())
-        .merge(consent::routes())
+        .merge(oauth::routes())
         .merge(form::routes())
         .route_layer(middleware::from_fn(finish))
 }
 
 /// Gives every reply the page's policy, and the log the cause that the customer was spared.
 async fn finish(request: Request, next: Next) -> Response {
-    let trace = request.extensions().get::<Trace>().cloned().unwrap_or_default();
+    let request_log = request.extensions().get::<RequestLog>().cloned().unwrap_or_default();
     let mut response = next.run(request).await;
-    if let Some(setback::Cause(error)) = response.extensions_mut().remove() {
-        trace.note(|entry| entry.fail(&error));
+    if let Some(error::Cause(error)) = response.extensions_mut().remove() {
+        request_log.note(|entry| entry.fail(&error));
     }
     let policy = POLICY
         .map(|(name, value)| (HeaderName::from_static(name), HeaderValue::from_static(value)));

@@ -9,14 +9,14 @@ use utoipa::IntoParams;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
-use super::setback::{Cause, Problem, Setback};
+use super::error::{Cause, ConnectError, Problem};
+use super::session::LinkSession;
 use super::view::View;
-use super::visit::Visit;
 use crate::api::App;
 use crate::api::extract::{Params, Path};
 use crate::body::to_json;
 use crate::error::{Code, Result};
-use crate::log::Trace;
+use crate::log::RequestLog;
 
 pub fn routes() -> OpenApiRouter<App> {
     OpenApiRouter::new().routes(routes!(connect_page)).routes(routes!(connect_page_file))
@@ -42,7 +42,7 @@ pub struct Page {
 
 #[derive(Default, Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
-struct Opening {
+struct OpenParams {
     link_token: Option<String>,
     /// With any value, an account that works is connected again instead of showing its form.
     reconnect: Option<String>,
@@ -51,7 +51,7 @@ struct Opening {
 /// The connect page. An unknown, spent or expired link gets a page that says so.
 #[utoipa::path(
     get, path = "/connect-account", tag = "Connecting", security(()),
-    params(Opening),
+    params(OpenParams),
     responses(
         (status = OK, content_type = "text/html", body = String),
         (status = "4XX", content_type = "text/html", body = String),
@@ -59,18 +59,19 @@ struct Opening {
 )]
 async fn connect_page(
     State(app): State<App>,
-    trace: Trace,
+    request_log: RequestLog,
     headers: HeaderMap,
-    opening: Result<Params<Opening>>,
+    opening: Result<Params<OpenParams>>,
 ) -> Page {
-    let Opening { link_token, reconnect } =
+    let OpenParams { link_token, reconnect } =
         opening.map(|Params(opening)| opening).unwrap_or_default();
     let page = async {
-        let visit =
-            Visit::open(&app, link_token.unwrap_or_default().trim(), &headers, &trace).await?;
-        Ok(Page::of(&visit, View::first(&visit, reconnect.is_some()).await?))
+        let session =
+            LinkSession::open(&app, link_token.unwrap_or_default().trim(), &headers, &request_log)
+                .await?;
+        Ok(Page::for_session(&session, View::first(&session, reconnect.is_some()).await?))
     };
-    page.await.unwrap_or_else(|setback| Page::refusing(&app, setback))
+    page.await.unwrap_or_else(|failure| Page::refusing(&app, failure))
 }
 
 /// A script, style sheet or icon of the connect page.
@@ -93,35 +94,40 @@ async fn connect_page_file(Path(name): Path<String>) -> Result<Response> {
 }
 
 impl Page {
-    pub fn of(visit: &Visit, view: View) -> Self {
-        Self { link_token: Some(visit.token.clone()), ..Self::new(&visit.app, view) }
+    pub fn for_session(session: &LinkSession, view: View) -> Self {
+        Self { link_token: Some(session.token.clone()), ..Self::new(&session.app, view) }
     }
 
     /// The page after a consent that failed: it says why, and offers the same way again.
-    pub async fn retry(visit: &Visit, integration: &str, way: &str, setback: Setback) -> Self {
-        match View::connect(visit).await {
-            Ok(view) if setback.status != StatusCode::UNAUTHORIZED => {
+    pub async fn retry(
+        session: &LinkSession,
+        integration: &str,
+        way: &str,
+        failure: ConnectError,
+    ) -> Self {
+        match View::connect(session).await {
+            Ok(view) if failure.status != StatusCode::UNAUTHORIZED => {
                 let tried = Some([integration, way].map(String::from));
-                Self { tried, ..Self::of(visit, view).telling(setback) }
+                Self { tried, ..Self::for_session(session, view).with_error(failure) }
             }
-            _ => Self::refusing(&visit.app, setback),
+            _ => Self::refusing(&session.app, failure),
         }
     }
 
     /// The page of a link that cannot be used.
-    pub fn refusing(app: &App, setback: Setback) -> Self {
-        match setback.status {
+    pub fn refusing(app: &App, failure: ConnectError) -> Self {
+        match failure.status {
             // A page's 401 would have to name a way for the browser to log in.
             StatusCode::UNAUTHORIZED => {
-                let setback = Setback { status: StatusCode::NOT_FOUND, ..setback };
-                Self::closed(app, "This link no longer works", setback)
+                let failure = ConnectError { status: StatusCode::NOT_FOUND, ..failure };
+                Self::closed(app, "This link no longer works", failure)
             }
-            _ => Self::closed(app, "This link cannot be opened", setback),
+            _ => Self::closed(app, "This link cannot be opened", failure),
         }
     }
 
-    pub fn closed(app: &App, title: &str, setback: Setback) -> Self {
-        Self::new(app, View::Closed { title: title.to_owned() }).telling(setback)
+    pub fn closed(app: &App, title: &str, failure: ConnectError) -> Self {
+        Self::new(app, View::Closed { title: title.to_owned() }).with_error(failure)
     }
 
     pub fn with_headers(mut self, headers: HeaderMap) -> Self {
@@ -143,7 +149,7 @@ impl Page {
         }
     }
 
-    fn telling(self, Setback { problems, status, cause }: Setback) -> Self {
+    fn with_error(self, ConnectError { problems, status, cause }: ConnectError) -> Self {
         Self { problems, status, cause, ..self }
     }
 }

@@ -9,9 +9,9 @@ use url::Url;
 use utoipa::ToSchema;
 
 use super::answers::{self, Choice, MAX_CHOSEN};
-use super::setback::{Setback, Step};
-use super::visit::Visit;
-use super::ways::{Offer, Question, Way};
+use super::auth_methods::{AuthMethod, Offer, Question};
+use super::error::{ConnectError, Step};
+use super::session::LinkSession;
 use crate::store::account::{Account, Status};
 use crate::store::link::{Link, Stage};
 
@@ -52,13 +52,13 @@ pub enum View {
 pub struct Offered {
     name: String,
     label: String,
-    ways: Vec<WayView>,
+    ways: Vec<AuthMethodView>,
 }
 
 /// A way to authenticate.
 #[derive(Serialize, ToSchema)]
 #[schema(as = ConnectWay)]
-struct WayView {
+struct AuthMethodView {
     name: String,
     label: String,
     /// Whether it goes through the provider's consent page.
@@ -94,25 +94,25 @@ pub struct FieldView {
 
 impl View {
     /// Where a visit starts: at the form of an account that works, unless it `reconnects`.
-    pub async fn first(visit: &Visit, reconnects: bool) -> Step<Self> {
-        let stage = visit.link.stage;
-        if let (Some(account), [integration]) = (&visit.account, &visit.integrations()[..])
+    pub async fn first(session: &LinkSession, reconnects: bool) -> Step<Self> {
+        let stage = session.link.stage;
+        if let (Some(account), [integration]) = (&session.account, &session.integrations()[..])
             && let Some(form) = &integration.form
             && (stage == Stage::Form || (account.status == Status::Active && !reconnects))
         {
             return Ok(Self::form(integration, form, account, stage));
         }
-        Self::connect(visit).await
+        Self::connect(session).await
     }
 
-    pub async fn connect(visit: &Visit) -> Step<Self> {
-        if visit.link.stage != Stage::Open {
-            return Err(Setback::dead_link());
+    pub async fn connect(session: &LinkSession) -> Step<Self> {
+        if session.link.stage != Stage::Open {
+            return Err(ConnectError::dead_link());
         }
         let mut integrations = Vec::new();
-        for integration in visit.integrations() {
-            let offer = Offer::new(visit, integration.clone()).await?;
-            let ways: Vec<_> = offer.ways().iter().map(WayView::of).collect();
+        for integration in session.integrations() {
+            let offer = Offer::new(session, integration.clone()).await?;
+            let ways: Vec<_> = offer.auth_methods().iter().map(AuthMethodView::new).collect();
             integrations.extend((!ways.is_empty()).then(|| Offered {
                 name: integration.name.clone(),
                 label: integration.label.clone(),
@@ -121,10 +121,10 @@ impl View {
         }
         integrations.sort_by_cached_key(|offered| offered.label.to_lowercase());
         match integrations.is_empty() {
-            true => Err(Setback::saying(
+            true => Err(ConnectError::message(
                 "It has nothing that can be connected in a browser. Tell whoever sent it to you.",
             )),
-            false => Ok(Self::Connect { integrations, reconnects: visit.account.is_some() }),
+            false => Ok(Self::Connect { integrations, reconnects: session.account.is_some() }),
         }
     }
 
@@ -133,7 +133,7 @@ impl View {
         let shown = form.fields.iter().filter(|(_, field)| field.kind != Kind::Hidden);
         let view = |(name, field): (&String, &FormField)| FieldView {
             has_secret: account.context.contains_key(name) && !public.contains_key(name),
-            ..FieldView::of(name, field, form, &public)
+            ..FieldView::new(name, field, form, &public)
         };
         Self::Form {
             label: integration.label.clone(),
@@ -163,8 +163,8 @@ impl View {
     }
 }
 
-impl WayView {
-    fn of(way: &Way) -> Self {
+impl AuthMethodView {
+    fn new(way: &AuthMethod) -> Self {
         Self {
             name: way.auth.name.clone(),
             label: way.label(),
@@ -176,7 +176,7 @@ impl WayView {
 }
 
 impl FieldView {
-    fn of(name: &str, field: &FormField, form: &Form, public: &Map<String, Value>) -> Self {
+    fn new(name: &str, field: &FormField, form: &Form, public: &Map<String, Value>) -> Self {
         let default = || field.default.as_ref()?.render(Values::new(public, &[])).ok()?;
         let value = public.get(name).cloned().or_else(default).unwrap_or_default();
         let fixed =

@@ -36,12 +36,12 @@ use crate::body::to_json;
 use crate::credentials::intake;
 use crate::credentials::token::Token;
 use crate::error::{Code, Error, Result};
-use crate::log::Trace;
+use crate::log::RequestLog;
 use crate::store::Saved;
-use crate::store::account::{Account, Context, Imported, Status};
-use crate::store::authority::Authority;
+use crate::store::account::{Account, AccountSecrets, Imported, Status};
 use crate::store::oauth_app::OauthApp;
 use crate::store::overrides::{Current, Subject};
+use crate::store::principal::Principal;
 use crate::store::token::SecretHash;
 use crate::warning::quoted;
 
@@ -55,7 +55,7 @@ pub(super) fn routes() -> OpenApiRouter<App> {
 struct ImportBatch {
     /// Up to 1,000 accounts, in Culvert's shape or a vendor's, or rows of `culvert vault export`.
     #[schema(value_type = Vec<Object>)]
-    rows: Vec<Context>,
+    rows: Vec<AccountSecrets>,
     /// Says what would happen, and saves nothing.
     #[serde(default)]
     dry_run: bool,
@@ -106,7 +106,7 @@ enum ImportOutcome {
 /// One try at a batch.
 struct Attempt<'a> {
     app: &'a App,
-    caller: &'a Authority,
+    caller: &'a Principal,
     batch: &'a ImportBatch,
     change: Change,
     accounts: HashSet<String>,
@@ -125,7 +125,7 @@ struct Attempt<'a> {
 async fn import_accounts(
     State(app): State<App>,
     Admin(caller): Admin,
-    trace: Trace,
+    request_log: RequestLog,
     Params(query): Params<InEnvironment>,
     Input(batch): Input<ImportBatch>,
 ) -> Result<Json<ImportReport>> {
@@ -159,7 +159,7 @@ async fn import_accounts(
         if batch.dry_run || app.engine.store.try_commit(attempt.change).await? {
             let ignored: IndexSet<_> = result.iter().flat_map(|row| &row.ignored).collect();
             if !ignored.is_empty() {
-                trace.warn(format!("the import ignored {}", quoted(ignored)));
+                request_log.warn(format!("the import ignored {}", quoted(ignored)));
             }
             return Ok(Json(ImportReport { result }));
         }
@@ -172,7 +172,7 @@ impl Attempt<'_> {
     /// the members that were of no use, which may be why.
     async fn take(
         &mut self,
-        row: &Context,
+        row: &AccountSecrets,
         ignored: &mut Vec<String>,
     ) -> Result<(ImportOutcome, Option<String>)> {
         let mut row = Row::read(row, &self.app.engine.store.catalog(), &self.batch.rename)?;
@@ -324,7 +324,7 @@ impl Attempt<'_> {
     }
 
     /// The same for the same members, in any order.
-    fn hash(&self, context: &Context) -> SecretHash {
+    fn hash(&self, context: &AccountSecrets) -> SecretHash {
         let mut sorted = context.clone();
         sorted.sort_keys();
         sorted.values_mut().for_each(Value::sort_all_objects);
@@ -342,7 +342,7 @@ impl ImportOutcome {
 /// Whether the credential of `row` may replace the stored one. A later expiry proves nothing, since
 /// the two may have been given different lives.
 fn is_newer(row: &Account, stored: &Account, is_untouched_since_import: bool) -> bool {
-    let (theirs, ours) = (Token::of(&row.context), Token::of(&stored.context));
+    let (theirs, ours) = (Token::new(&row.context), Token::new(&stored.context));
     match (theirs.obtained_at.zip(ours.obtained_at), theirs.expires_at.zip(ours.expires_at)) {
         (Some((theirs, ours)), _) if theirs != ours => theirs > ours,
         (_, Some((theirs, ours))) if theirs < ours => false,

@@ -14,7 +14,7 @@ use super::names::{self, only, plain};
 use crate::body::to_json;
 use crate::credentials::token::LOOSE_MEMBERS;
 use crate::error::{Error, Result};
-use crate::store::account::Context;
+use crate::store::account::AccountSecrets;
 
 /// A row, in Culvert's own names.
 pub struct Row {
@@ -24,7 +24,7 @@ pub struct Row {
     pub tenant: Option<String>,
     pub method: Option<String>,
     /// An account's context, or an OAuth app's client.
-    pub context: Context,
+    pub context: AccountSecrets,
     /// `{unified_model_override, integration_override}`, if the row has either.
     pub overrides: Option<Value>,
     pub refresh_paused: bool,
@@ -47,18 +47,18 @@ pub enum Kind {
 
 /// The members of a row that have not been read yet.
 struct Members<'a> {
-    left: Context,
+    left: AccountSecrets,
     rename: &'a HashMap<String, String>,
 }
 
 impl Row {
     /// Reads `row`, where `rename` gives our names for some of its own.
     pub fn read(
-        row: &Context,
+        row: &AccountSecrets,
         catalog: &Catalog,
         rename: &HashMap<String, String>,
     ) -> Result<Self> {
-        let mut members = Members::of(row, rename);
+        let mut members = Members::new(row, rename);
         // Our own export is taken as it is: a password in it may well look like a mask.
         let (kind, is_ours) = match members.text(&[&plain(KIND_MEMBER)]).as_deref() {
             None => (Kind::Account, false),
@@ -153,8 +153,8 @@ impl Row {
 
 impl<'a> Members<'a> {
     /// A spreadsheet has no nesting, so its dotted names stand for it.
-    fn of(row: &Context, rename: &'a HashMap<String, String>) -> Self {
-        let mut left = Context::default();
+    fn new(row: &AccountSecrets, rename: &'a HashMap<String, String>) -> Self {
+        let mut left = AccountSecrets::default();
         for (name, value) in row.iter().filter(|(_, value)| is_given(value)) {
             let name = renamed(rename, name.trim());
             match name.split_once('.').filter(|_| name.matches('.').count() <= MAX_DOTS) {
@@ -181,14 +181,14 @@ impl<'a> Members<'a> {
     }
 
     /// An object, which a spreadsheet's cell holds as JSON.
-    fn object(&mut self, name: &str) -> Result<Option<Context>> {
+    fn object(&mut self, name: &str) -> Result<Option<AccountSecrets>> {
         let value = match self.take(&plain(name)) {
             None => return Ok(None),
             Some(Value::String(cell)) => serde_json::from_str(&Zeroizing::new(cell)).ok(),
             value => value,
         };
         match value {
-            Some(Value::Object(members)) => Ok(Some(Context(members))),
+            Some(Value::Object(members)) => Ok(Some(AccountSecrets(members))),
             Some(Value::Null) => Ok(None),
             _ => Err(Error::invalid(format!("`{name}` must be a JSON object"))),
         }
@@ -198,7 +198,7 @@ impl<'a> Members<'a> {
     /// of its credentials, settings and metadata. Gives the names of the members that are left.
     fn fill(
         mut self,
-        context: &mut Context,
+        context: &mut AccountSecrets,
         integration: &Integration,
         auth: Option<&Auth>,
     ) -> Result<Vec<String>> {
@@ -231,10 +231,12 @@ impl<'a> Members<'a> {
         }
         let [own, credentials, settings, metadata, left] = &sources;
         // What is left of the credentials stays under a name that no reply shows.
-        let aside =
+        let run_blocking =
             ASIDE.into_iter().zip([credentials, metadata]).filter(|(_, rest)| !rest.is_empty());
-        let aside = aside.map(|(name, rest)| (name.to_owned(), Value::Object(rest.0.clone())));
-        for (name, value) in own.0.clone().into_iter().chain(settings.0.clone()).chain(aside) {
+        let run_blocking =
+            run_blocking.map(|(name, rest)| (name.to_owned(), Value::Object(rest.0.clone())));
+        for (name, value) in own.0.clone().into_iter().chain(settings.0.clone()).chain(run_blocking)
+        {
             context.entry(name).or_insert(value);
         }
         Ok(left.keys().cloned().collect())
@@ -255,7 +257,7 @@ fn field_names<'a>(integration: &'a Integration, auth: Option<&'a Auth>) -> BTre
 
 /// The source and the name of each member with a value whose name is `wanted`.
 fn places(
-    sources: &[Context],
+    sources: &[AccountSecrets],
     wanted: impl Fn(&str) -> bool,
 ) -> impl Iterator<Item = (usize, String)> {
     let members = sources
@@ -267,7 +269,7 @@ fn places(
         .map(|(at, (name, _))| (at, name.clone()))
 }
 
-fn remove(sources: &mut [Context], place: Option<(usize, String)>) -> Option<Value> {
+fn remove(sources: &mut [AccountSecrets], place: Option<(usize, String)>) -> Option<Value> {
     place.and_then(|(at, name)| sources[at].shift_remove(&name))
 }
 

@@ -17,14 +17,14 @@ use super::App;
 use super::extract::Path;
 use crate::call::Payload;
 use crate::error::{Code, Result};
-use crate::log::Trace;
+use crate::log::RequestLog;
 use crate::mcp::account::{AccountTools, Tool};
-use crate::mcp::{self, Answer};
+use crate::mcp::{self, McpResponse};
 use crate::memory;
 use crate::store::Store;
 use crate::store::account::no_account;
-use crate::store::authority::Authority;
 use crate::store::mcp_url::McpUrl;
+use crate::store::principal::Principal;
 
 pub fn routes() -> OpenApiRouter<App> {
     urls::routes().routes(routes!(serve_mcp))
@@ -32,7 +32,7 @@ pub fn routes() -> OpenApiRouter<App> {
 
 /// Whose API token came beside the URL, or why nobody's did. It counts only if the URL asks for one.
 #[derive(Clone)]
-pub struct SecondCredential(pub Result<Authority>);
+pub struct SecondCredential(pub Result<Principal>);
 
 /// A JSON-RPC message of MCP, or a batch of them.
 #[derive(ToSchema)]
@@ -54,7 +54,7 @@ async fn serve_mcp(
     State(app): State<App>,
     Path(token): Path<String>,
     Extension(SecondCredential(second)): Extension<SecondCredential>,
-    trace: Trace,
+    request_log: RequestLog,
     headers: HeaderMap,
     body: Bytes,
 ) -> Result<Response> {
@@ -64,7 +64,7 @@ async fn serve_mcp(
     let url = url.ok_or_else(|| {
         super::caller::unauthorized("this MCP URL is unknown, expired or revoked")
     })?;
-    trace.note(|entry| entry.token_id = Some(url.authority.id.clone()));
+    request_log.note(|entry| entry.token_id = Some(url.authority.id.clone()));
     // A URL has the role `write`, which allows every tool, so the second token's is the tighter.
     let caller = if url.config.require_api_token_auth { second? } else { url.authority.clone() };
     let id = url.authority.scope.account.as_ref().ok_or_else(no_account)?;
@@ -74,12 +74,13 @@ async fn serve_mcp(
     }
 
     let tools = Tool::all_of(engine, &account, &url.config).await?;
-    let tools = AccountTools { engine, account: &account, tools, caller: &caller, trace: &trace };
+    let tools =
+        AccountTools { engine, account: &account, tools, caller: &caller, trace: &request_log };
     let message = Payload::read(body, &headers, &engine.limits).and_then(|body| body.value());
     let message = message.map_err(|error| error.message().to_owned());
     Ok(match mcp::answer(&tools, message, Some(&headers)).await {
-        Answer { status, body: Some(body) } => (status, Json(body)).into_response(),
-        Answer { status, body: None } => status.into_response(),
+        McpResponse { status, body: Some(body) } => (status, Json(body)).into_response(),
+        McpResponse { status, body: None } => status.into_response(),
     })
 }
 

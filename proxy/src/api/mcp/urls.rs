@@ -17,8 +17,8 @@ use crate::api::{App, writing};
 use crate::error::{Code, Result};
 use crate::mcp::account::Tool;
 use crate::random;
-use crate::store::authority::{Role, Scope};
 use crate::store::mcp_url::{McpConfig, McpUrl};
+use crate::store::principal::{Role, Scope};
 use crate::store::{Saved, Store, check_label};
 use crate::wire::query;
 
@@ -92,7 +92,8 @@ async fn create_mcp_url(
         &Tool::all_of(&app.engine, &account, &McpConfig::default()).await?,
         &config,
     )?;
-    let authority = caller.delegate(random::id(), Role::Write, Scope::of(&account), expires_at)?;
+    let authority =
+        caller.delegate(random::id(), Role::Write, Scope::for_account(&account), expires_at)?;
     let (token, hash) = store.mint::<McpUrl>(&authority.id);
     let mut saved =
         Saved::new(McpUrl { name, config, authority, hash, created_at: Timestamp::now() });
@@ -100,7 +101,7 @@ async fn create_mcp_url(
     let url = format!("{}{}/{token}", app.public_url, super::PATH);
     Ok((
         StatusCode::CREATED,
-        Json(UrlView { url: Some(url), token: Some(token), ..UrlView::of(saved) }),
+        Json(UrlView { url: Some(url), token: Some(token), ..UrlView::new(saved) }),
     ))
 }
 
@@ -118,7 +119,10 @@ async fn list_mcp_urls(
 ) -> Result<Json<List<UrlView>>> {
     let store = &app.engine.store;
     store.account(&caller, &id).await?;
-    paging.of(store, &Filter { owner: Some(id), ..Filter::default() }, UrlView::of).await.map(Json)
+    paging
+        .page(store, &Filter { owner: Some(id), ..Filter::default() }, UrlView::new)
+        .await
+        .map(Json)
 }
 
 /// Revokes an MCP URL.
@@ -162,7 +166,7 @@ async fn find(store: &Store, account: &str, id: &str) -> Result<Saved<McpUrl>> {
 }
 
 impl UrlView {
-    fn of(saved: Saved<McpUrl>) -> Self {
+    fn new(saved: Saved<McpUrl>) -> Self {
         let McpUrl { name, config, mut authority, created_at, .. } = saved.into_inner();
         Self {
             id: authority.id,

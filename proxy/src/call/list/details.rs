@@ -12,7 +12,7 @@ use serde_json::{Map, Value};
 
 use super::page::Page;
 use crate::body::to_json;
-use crate::call::Connected;
+use crate::call::AccountSession;
 use crate::call::inputs::Inputs;
 use crate::call::plan::Plan;
 use crate::error::{Code, Result};
@@ -35,15 +35,19 @@ pub struct DetailReader {
 
 impl DetailReader {
     /// A reader for `page`, of which nothing has been read yet, if the method needs one.
-    pub async fn new(connected: &Connected, plan: &Plan, page: &mut Page) -> Result<Option<Self>> {
+    pub async fn new(
+        session: &AccountSession,
+        plan: &Plan,
+        page: &mut Page,
+    ) -> Result<Option<Self>> {
         let Some((unified, inputs)) = &plan.unified else { return Ok(None) };
         let Some(rules) = unified.details().cloned() else { return Ok(None) };
         if let Some(test) = &rules.run_if
-            && !connected.evaluator.test(test, inputs.scope()).await?
+            && !session.evaluator.test(test, inputs.scope()).await?
         {
             return Ok(None);
         }
-        let (mut ahead, mut ids) = (page.read_ahead(connected, plan).await?, Vec::new());
+        let (mut ahead, mut ids) = (page.read_ahead(session, plan).await?, Vec::new());
         while let records::Next::Record(record) = ahead.next()? {
             ids.push(id_of(record, &rules)?);
             tokio::task::consume_budget().await;
@@ -62,7 +66,7 @@ impl DetailReader {
     /// `record` with its details over it, unless it was deleted. The caller has room for `wanted` records.
     pub async fn whole(
         &mut self,
-        connected: &Arc<Connected>,
+        session: &Arc<AccountSession>,
         record: &[u8],
         wanted: Option<u64>,
     ) -> Result<Option<&[u8]>> {
@@ -72,7 +76,7 @@ impl DetailReader {
             let count = wanted.and_then(|wanted| wanted.try_into().ok()).unwrap_or(usize::MAX);
             self.ids.drain(..self.ids.iter().position(|other| *other == id).unwrap_or(0));
             let ids = self.ids.iter().take(count.min(self.rules.max_ids)).cloned().collect();
-            self.read_batch(connected, ids).await?;
+            self.read_batch(session, ids).await?;
         }
         let found = self.batch.get(&text(&id)).ok_or_else(|| {
             Code::UpstreamMalformed.error(
@@ -89,11 +93,11 @@ impl DetailReader {
         Ok(Some(&self.record))
     }
 
-    async fn read_batch(&mut self, connected: &Arc<Connected>, ids: Vec<Value>) -> Result<()> {
+    async fn read_batch(&mut self, session: &Arc<AccountSession>, ids: Vec<Value>) -> Result<()> {
         let (rules, mut inputs) = (&self.rules, self.inputs.clone());
         self.batch.clear();
         inputs.set("ids", ids.clone().into());
-        let reply = connected.request_value(&rules.request, &inputs).await?;
+        let reply = session.request_value(&rules.request, &inputs).await?;
         let found = path::find(&reply, &rules.response_path).and_then(Value::as_array);
         let found = found.ok_or_else(|| {
             Code::UpstreamMalformed
@@ -106,7 +110,7 @@ impl DetailReader {
             && ids.iter().any(|id| !self.batch.contains_key(&text(id)))
         {
             inputs.set("response", reply);
-            let deleted = match connected.evaluator.value(deleted, inputs.scope()).await? {
+            let deleted = match session.evaluator.value(deleted, inputs.scope()).await? {
                 Some(Value::Array(ids)) => ids,
                 one => Vec::from_iter(one),
             };

@@ -3,17 +3,9 @@
 //! The status is held until 64 KiB are ready, the list ends, or a moment has passed since its first
 //! record. After that nothing is read unless the caller takes it, and a failure breaks the stream.
 
-pub(super) mod cursor;
 mod details;
-mod end;
-mod keys;
-mod loops;
 mod page;
-mod position;
-mod reply;
 mod request;
-mod resume;
-mod tracker;
 mod writer;
 
 use std::sync::Arc;
@@ -24,15 +16,16 @@ use futures_util::{FutureExt, stream};
 use http::{HeaderMap, HeaderValue, StatusCode, header};
 use tokio::time::{Instant, timeout_at};
 
-pub(super) use cursor::ListRequest;
 use details::DetailReader;
-use end::Next;
 use page::{Page, Step};
-use position::Position;
 use writer::Writer;
 
-use super::Connected;
+use super::AccountSession;
 use super::mapper::Mapper;
+use super::paging::cursor::ListRequest;
+use super::paging::end::{self, Next};
+use super::paging::loops;
+use super::paging::position::Position;
 use super::parameters::ReplyFormat;
 use super::plan::Plan;
 
@@ -41,7 +34,7 @@ use crate::error::{Code, Result};
 
 /// One call's progress through a list.
 struct Listing {
-    connected: Arc<Connected>,
+    session: Arc<AccountSession>,
     plan: Arc<Plan>,
     position: Position,
     /// Where to go back to, while `position` is a try at another page size.
@@ -55,25 +48,25 @@ struct Listing {
     limit: Option<u64>,
     empty_pages: usize,
     began: Instant,
-    hold: Hold,
+    hold: StatusLine,
 }
 
 /// Whether the reply's status has left.
 #[derive(Clone, Copy)]
-enum Hold {
+enum StatusLine {
     NoRecordYet,
     Until(Instant),
     Released,
 }
 
-pub(super) async fn reply(connected: Arc<Connected>, plan: Arc<Plan>) -> Result<Reply> {
+pub(super) async fn reply(session: Arc<AccountSession>, plan: Arc<Plan>) -> Result<Reply> {
     let (request, paging) = parts(&plan)?;
     let mut position = request.state.position.clone();
     if plan.options.format == ReplyFormat::Raw {
         position.choose_size(paging, request.limit);
-        let draft = request::draft(&connected, &plan, paging, &mut position).await?;
-        let answer = connected.answer_of(&plan, draft).await?;
-        return connected.pass_back(answer, Some(&plan.method), false).await;
+        let draft = request::draft(&session, &plan, paging, &mut position).await?;
+        let response = session.response_to(&plan, draft).await?;
+        return session.pass_back(response, Some(&plan.method), false).await;
     }
     let is_ndjson = plan.options.format == ReplyFormat::Stream;
     let (writer, limit) = (
@@ -85,7 +78,7 @@ pub(super) async fn reply(connected: Arc<Connected>, plan: Arc<Plan>) -> Result<
         limit.filter(|_| plan.verb == "list").and_then(|limit| position.resized(paging, limit));
     let fallback = resized.map(|resized| std::mem::replace(&mut position, resized));
     let mut listing = Box::new(Listing {
-        connected,
+        session,
         plan,
         position,
         fallback,
@@ -95,7 +88,7 @@ pub(super) async fn reply(connected: Arc<Connected>, plan: Arc<Plan>) -> Result<
         limit,
         empty_pages: 0,
         began: Instant::now(),
-        hold: Hold::NoRecordYet,
+        hold: StatusLine::NoRecordYet,
     });
     listing.open_page().await?;
     listing.fill().await?;
@@ -104,7 +97,7 @@ pub(super) async fn reply(connected: Arc<Connected>, plan: Arc<Plan>) -> Result<
     let body = if listing.page.is_none() {
         Body::Whole(first)
     } else {
-        listing.hold = Hold::Released;
+        listing.hold = StatusLine::Released;
         let rest = stream::try_unfold(listing, |mut listing| async {
             listing.fill().await?;
             let chunk = listing.writer.take();
@@ -130,7 +123,7 @@ impl Listing {
         {
             match page.step()? {
                 Step::Record(_) if Some(self.writer.count) == self.limit => {
-                    let leaving = page.leave(&self.connected, &self.plan, &self.position);
+                    let leaving = page.leave(&self.session, &self.plan, &self.position);
                     let next = Box::pin(leaving).await?;
                     self.end(Some(next))?;
                 }
@@ -141,14 +134,14 @@ impl Listing {
                 Step::Record(mut record) => {
                     if let Some(details) = &mut self.details {
                         let wanted = self.limit.map(|limit| limit - self.writer.count);
-                        match Box::pin(details.whole(&self.connected, record, wanted)).await? {
+                        match Box::pin(details.whole(&self.session, record, wanted)).await? {
                             Some(whole) => record = whole,
                             None => continue,
                         }
                     }
-                    if mapper.keeps(&self.connected, &self.plan, record).await? {
+                    if mapper.keeps(&self.session, &self.plan, record).await? {
                         mapper
-                            .map(&self.connected, &self.plan, record, self.writer.begin_record())
+                            .map(&self.session, &self.plan, record, self.writer.begin_record())
                             .await?;
                         self.writer.end_record();
                     }
@@ -159,18 +152,18 @@ impl Listing {
                 }
                 Step::Nothing => tokio::task::consume_budget().await,
                 Step::NeedInput => {
-                    if matches!(self.hold, Hold::NoRecordYet) && self.writer.count > 0 {
-                        self.hold = Hold::Until(Instant::now() + HOLD_TIME);
+                    if matches!(self.hold, StatusLine::NoRecordYet) && self.writer.count > 0 {
+                        self.hold = StatusLine::Until(Instant::now() + HOLD_TIME);
                     }
                     let fed = match self.hold {
-                        Hold::Until(deadline) => timeout_at(deadline, page.feed()).await.ok(),
-                        Hold::Released if self.writer.len() > 0 => page.feed().now_or_never(),
-                        Hold::Released | Hold::NoRecordYet => Some(page.feed().await),
+                        StatusLine::Until(deadline) => timeout_at(deadline, page.feed()).await.ok(),
+                        StatusLine::Released if self.writer.len() > 0 => page.feed().now_or_never(),
+                        StatusLine::Released | StatusLine::NoRecordYet => Some(page.feed().await),
                     };
                     let Some(fed) = fed else { break };
                     fed?;
                     // Records that only move from one buffer to another may as well leave together.
-                    if page.answer.body.is_done() && mapper.is_identity() {
+                    if page.response.body.is_done() && mapper.is_identity() {
                         self.writer.batch = 2 * HELD_BYTES;
                     }
                 }
@@ -193,7 +186,7 @@ impl Listing {
     async fn turn_page(&mut self) -> Result<()> {
         let Some((page, _)) = self.page.take() else { return Ok(()) };
         let paging = parts(&self.plan)?.1;
-        let next = match page.finish(&self.connected, &self.plan, paging, &self.position).await {
+        let next = match page.finish(&self.session, &self.plan, paging, &self.position).await {
             Err(error) if error.code() == Code::InvalidCursor && self.fall_back() => {
                 return self.open_page().await;
             }
@@ -209,7 +202,7 @@ impl Listing {
             Next::Page(next) => self.end(Some(*next)),
             Next::End => self.end(None),
             Next::EndBelowTotal(missing) => {
-                self.connected.trace.warn(format!(
+                self.session.request_log.warn(format!(
                     "the provider's total counts {missing} more than it sent, which the credential may not be allowed to see"
                 ));
                 self.end(None)
@@ -223,16 +216,16 @@ impl Listing {
     }
 
     async fn open_page(&mut self) -> Result<()> {
-        let (connected, plan) = (self.connected.clone(), self.plan.clone());
+        let (session, plan) = (self.session.clone(), self.plan.clone());
         let (request, paging) = parts(&plan)?;
         loop {
             self.position.choose_size(paging, request.limit);
             let may_be_cut = self.limit.is_some();
-            match Page::fetch(&connected, &plan, paging, &mut self.position, may_be_cut).await {
+            match Page::fetch(&session, &plan, paging, &mut self.position, may_be_cut).await {
                 Ok(Some(mut page)) => {
                     self.details =
-                        DetailReader::new(&connected, &plan, &mut page).await?.map(Box::new);
-                    let mapper = Mapper::new(&plan, &page.answer);
+                        DetailReader::new(&session, &plan, &mut page).await?.map(Box::new);
+                    let mapper = Mapper::new(&plan, &page.response);
                     self.page = Some((page, mapper));
                     return Ok(());
                 }
@@ -260,9 +253,9 @@ impl Listing {
     fn end(&mut self, next: Option<Position>) -> Result<()> {
         let (request, _) = parts(&self.plan)?;
         self.page = None;
-        let cursor = next.map(|next| request.cursor(&self.connected, next)).transpose()?;
+        let cursor = next.map(|next| request.cursor(&self.session, next)).transpose()?;
         self.writer.end_list(&request.envelope, cursor);
-        self.connected.trace.note(|entry| entry.records = Some(self.writer.count));
+        self.session.request_log.note(|entry| entry.records = Some(self.writer.count));
         Ok(())
     }
 }

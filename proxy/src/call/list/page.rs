@@ -9,25 +9,25 @@ use http::{StatusCode, header};
 use serde_json::Value;
 use tokio::time::{Instant, timeout_at};
 
-use super::end::{self, Next};
-use super::keys::Keys;
-use super::loops::looping;
-use super::position::{Pointer, Position};
-use super::reply::PageReply;
 use super::request;
-use super::tracker::{Seen, Tracker};
 use crate::body::{header_text, to_json};
-use crate::call::Connected;
-use crate::call::answer::Answer;
+use crate::call::AccountSession;
 use crate::call::missing::is_failure;
+use crate::call::paging::end::{self, Next};
+use crate::call::paging::keys::Keys;
+use crate::call::paging::loops::loop_error;
+use crate::call::paging::position::{Pointer, Position};
+use crate::call::paging::reply::PageReply;
+use crate::call::paging::tracker::{Seen, Tracker};
 use crate::call::plan::Plan;
+use crate::call::response::ProviderResponse;
 use crate::error::{Code, Error, Result};
 use crate::records::{self, Format, RecordReader};
 use crate::upstream::Target;
 
 /// A page that is being read.
 pub struct Page {
-    pub answer: Answer,
+    pub response: ProviderResponse,
     address: Target,
     reader: RecordReader,
     tracker: Tracker,
@@ -58,39 +58,39 @@ pub enum Step<'a> {
 impl Page {
     /// Asks for the page. `None` is a status by which the provider means an empty list.
     pub async fn fetch(
-        connected: &Connected,
+        session: &AccountSession,
         plan: &Plan,
         paging: &Pagination,
         position: &mut Position,
         may_be_cut: bool,
     ) -> Result<Option<Self>> {
-        let draft = request::draft(connected, plan, paging, position).await?;
+        let draft = request::draft(session, plan, paging, position).await?;
         let is_read = plan.verb == "list" || draft.method.is_safe();
-        let (mut answer, address) = connected.answer_and_address(plan, draft).await?;
+        let (mut response, address) = session.response_and_address(plan, draft).await?;
         // Where the provider itself pointed here, the status more likely means a cursor that expired.
         let was_promised = !matches!(position.pointer, None | Some(Pointer::Key(_)))
             || position.resume.is_some()
             || position.overlap > 0
             || end::is_owed(position);
-        let status = answer.status.as_u16();
+        let status = response.status.as_u16();
         let is_past_end = matches!(status, 400 | 404 | 416)
             && position.resume.is_none()
             && end::is_past_total(position);
         if is_past_end || (!was_promised && plan.method.empty_on.contains(&status.into())) {
             return Ok(None);
-        } else if !answer.status.is_success() {
-            answer.judge_whole(connected, &plan.method).await??;
-        } else if answer.status == StatusCode::ACCEPTED && is_read {
-            let body = answer.judge_whole(connected, &plan.method).await?;
-            return Err(not_ready(&answer, &body.unwrap_or_default()));
+        } else if !response.status.is_success() {
+            response.judge_whole(session, &plan.method).await??;
+        } else if response.status == StatusCode::ACCEPTED && is_read {
+            let body = response.judge_whole(session, &plan.method).await?;
+            return Err(not_ready(&response, &body.unwrap_or_default()));
         }
-        let limits = connected.engine.limits.records();
+        let limits = session.engine.limits.records();
         let needs_last = matches!(
             paging.style,
             Style::Cursor { from: Spot::LastRecord(_), .. } | Style::Dynamic { .. }
         );
         Ok(Some(Self {
-            reader: reader(&answer, plan, limits)?,
+            reader: reader(&response, plan, limits)?,
             tracker: Tracker::new(paging, position, may_be_cut),
             keys: Keys::new(paging, position),
             held: Default::default(),
@@ -98,16 +98,20 @@ impl Page {
             released: Vec::new(),
             last_record: needs_last.then(Vec::new),
             max_held_bytes: limits.record_bytes,
-            answer,
+            response,
             address,
         }))
     }
 
     /// Waits for the whole page before any of it is read, and gives a second reader of it.
-    pub async fn read_ahead(&mut self, connected: &Connected, plan: &Plan) -> Result<RecordReader> {
-        let limits = connected.engine.limits.records();
-        let body = self.answer.body.read(limits.record_bytes).await?;
-        let mut second = reader(&self.answer, plan, limits)?;
+    pub async fn read_ahead(
+        &mut self,
+        session: &AccountSession,
+        plan: &Plan,
+    ) -> Result<RecordReader> {
+        let limits = session.engine.limits.records();
+        let body = self.response.body.read(limits.record_bytes).await?;
+        let mut second = reader(&self.response, plan, limits)?;
         for reader in [&mut self.reader, &mut second] {
             reader.push(body.clone());
             reader.finish();
@@ -155,9 +159,9 @@ impl Page {
             }
             Seen::Lost => Ok(Step::Lost),
             Seen::Repeat => Ok(Step::Repeat),
-            Seen::Hold if is_full && self.tracker.is_searching() => Ok(Step::Lost),
+            Seen::StatusLine if is_full && self.tracker.is_searching() => Ok(Step::Lost),
             // Too much is alike to hold, which is no evidence that the list has ended.
-            Seen::Hold if is_full => Err(looping()),
+            Seen::StatusLine if is_full => Err(loop_error()),
             seen => {
                 self.held.0.push_back(record.to_vec());
                 self.held.1 += record.len() + size_of::<Vec<u8>>();
@@ -170,10 +174,10 @@ impl Page {
 
     /// Waits for more bytes. Cancelling it loses nothing.
     pub async fn feed(&mut self) -> Result<()> {
-        if let Some(chunk) = self.answer.body.chunk().await? {
+        if let Some(chunk) = self.response.body.chunk().await? {
             self.reader.push(chunk);
         }
-        if self.answer.body.is_done() {
+        if self.response.body.is_done() {
             self.reader.finish();
         }
         Ok(())
@@ -184,14 +188,14 @@ impl Page {
     /// judged first.
     pub async fn leave(
         &mut self,
-        connected: &Connected,
+        session: &AccountSession,
         plan: &Plan,
         position: &Position,
     ) -> Result<Position> {
         let sent = self.tracker.outline().count - self.held.0.len() as u64 - 1;
         let key = self.keys.previous.take();
-        let is_whole = key.is_none() && self.glance_at_rest().await?;
-        if connected.judges_successes(Some(&plan.method)) {
+        let is_whole = key.is_none() && self.peek_remaining().await?;
+        if session.judges_successes(Some(&plan.method)) {
             loop {
                 match self.reader.next()? {
                     records::Next::Record(_) => tokio::task::consume_budget().await,
@@ -199,7 +203,7 @@ impl Page {
                     records::Next::End => break,
                 }
             }
-            self.judge(connected, plan).await?;
+            self.judge(session, plan).await?;
         }
         Ok(match key {
             Some(key) => position.after_key(key, sent),
@@ -208,7 +212,7 @@ impl Page {
     }
 
     /// Notes the records that are left, if they are few and at hand. Tells whether it saw them all.
-    async fn glance_at_rest(&mut self) -> Result<bool> {
+    async fn peek_remaining(&mut self) -> Result<bool> {
         let (deadline, mut room) = (Instant::now() + GLANCE_TIME, GLANCE_BYTES);
         loop {
             match self.reader.next()? {
@@ -229,33 +233,33 @@ impl Page {
     /// Judges the page that has ended, and says what follows it.
     pub async fn finish(
         &self,
-        connected: &Connected,
+        session: &AccountSession,
         plan: &Plan,
         paging: &Pagination,
         position: &Position,
     ) -> Result<Next> {
-        let surround = self.judge(connected, plan).await?;
+        let surround = self.judge(session, plan).await?;
         let (outline, last_record) =
             (self.tracker.outline(), self.last_record.as_deref().unwrap_or_default());
         let changes = match &paging.style {
             Style::Dynamic { next, .. } => {
                 let mut scope = request::scope(plan, position, outline.count)
                     .with("body", &surround)
-                    .with("headers", &self.answer.header_values());
+                    .with("headers", &self.response.header_values());
                 if outline.count > 0 {
                     scope = scope.with("last", &records::to_value(last_record)?);
                 }
-                request::changes(connected, next, scope).await?
+                request::changes(session, next, scope).await?
             }
             _ => None,
         };
-        let restored = self.answer.body.restored(&surround);
+        let restored = self.response.body.restored(&surround);
         let page = PageReply {
             method: &plan.method,
             address: &self.address,
-            headers: &self.answer.headers,
-            status: self.answer.status,
-            is_xml: self.answer.source(Some(&plan.method)).format == Format::Xml,
+            headers: &self.response.headers,
+            status: self.response.status,
+            is_xml: self.response.source(Some(&plan.method)).format == Format::Xml,
             shape: self.reader.shape(),
             surround: restored.as_ref().unwrap_or(&surround),
             outline,
@@ -265,38 +269,43 @@ impl Page {
         };
         end::after(paging, position, &page).map_err(|error| {
             match outline.count == 0 && is_failure(&surround, &plan.method) {
-                true => error.with_raw_response(raw_response(&self.answer, &to_json(&surround))),
+                true => error.with_raw_response(raw_response(&self.response, &to_json(&surround))),
                 false => error,
             }
         })
     }
 
-    async fn judge(&self, connected: &Connected, plan: &Plan) -> Result<Value> {
+    async fn judge(&self, session: &AccountSession, plan: &Plan) -> Result<Value> {
         let surround = self.reader.surround()?.unwrap_or_default();
-        if connected.judges_successes(Some(&plan.method)) {
-            connected.accept(Some(&plan.method), &self.answer, &to_json(&surround)).await?;
+        if session.judges_successes(Some(&plan.method)) {
+            session.accept(Some(&plan.method), &self.response, &to_json(&surround)).await?;
         }
         Ok(surround)
     }
 }
 
-fn reader(answer: &Answer, plan: &Plan, limits: records::Limits) -> Result<RecordReader> {
-    let (source, method) = (answer.source(Some(&plan.method)), &plan.method);
+fn reader(
+    response: &ProviderResponse,
+    plan: &Plan,
+    limits: records::Limits,
+) -> Result<RecordReader> {
+    let (source, method) = (response.source(Some(&plan.method)), &plan.method);
     Ok(RecordReader::tolerant(source, &method.response_path, limits, &method.reading)?)
 }
 
 /// RFC 9110 §15.3.3: a 202 says that the work is not complete, so what it holds is not the list.
-fn not_ready(answer: &Answer, body: &[u8]) -> Error {
-    let wait = header_text(&answer.headers, header::RETRY_AFTER).and_then(|wait| wait.parse().ok());
+fn not_ready(response: &ProviderResponse, body: &[u8]) -> Error {
+    let wait =
+        header_text(&response.headers, header::RETRY_AFTER).and_then(|wait| wait.parse().ok());
     Code::UpstreamError
         .error("the list is not ready: the provider answered 202 and is still preparing it; try again after Retry-After seconds")
         .with_status(StatusCode::SERVICE_UNAVAILABLE)
         .with_retry_after(wait.unwrap_or(NOT_READY_SECONDS).min(3600))
-        .with_raw_response(raw_response(answer, body))
+        .with_raw_response(raw_response(response, body))
 }
 
-fn raw_response(answer: &Answer, json: &[u8]) -> Value {
-    records::to_value(&answer.redactor.blank(json)).unwrap_or_default()
+fn raw_response(response: &ProviderResponse, json: &[u8]) -> Value {
+    records::to_value(&response.redactor.blank(json)).unwrap_or_default()
 }
 
 const NOT_READY_SECONDS: u64 = 2;

@@ -5,40 +5,40 @@ use culvert_config::node::Node;
 use culvert_config::pagination::{KeysetRequest, Pagination, Style};
 use culvert_config::path;
 use culvert_config::request::{Body, BodyFormat, http_method};
-use culvert_config::template::climbs;
+use culvert_config::template::has_dot_segment;
 use http::header;
 use serde_json::{Map, Value};
 
-use super::loops::looping;
-use super::position::{Pointer, Position};
-use crate::call::Connected;
+use crate::call::AccountSession;
+use crate::call::paging::loops::loop_error;
+use crate::call::paging::position::{Pointer, Position};
 use crate::call::plan::Plan;
 use crate::error::{Code, Error, Result};
 use crate::records;
 use crate::upstream::Target;
-use crate::upstream::draft::{Content, Draft, escape_illegal};
+use crate::upstream::draft::{Content, RequestBuilder, escape_illegal};
 
 /// The request for the page at `position`. At the start, this settles whether the walk goes by key.
 pub async fn draft(
-    connected: &Connected,
+    session: &AccountSession,
     plan: &Plan,
     paging: &Pagination,
     position: &mut Position,
-) -> Result<Draft> {
+) -> Result<RequestBuilder> {
     let mut draft = plan.draft.clone();
-    let changes = match (by_key(connected, plan, paging, position).await?, &position.pointer) {
+    let changes = match (by_key(session, plan, paging, position).await?, &position.pointer) {
         (Some(changes), _) => Some(changes),
         (None, Some(Pointer::Changes(changes))) => Some(changes.clone()),
         (None, None) if let Style::Dynamic { first: Some(first), .. } = &paging.style => {
-            changes(connected, first, scope(plan, position, 0)).await?
+            changes(session, first, scope(plan, position, 0)).await?
         }
         _ => None,
     };
     if let Some(changes) = changes {
-        change(connected, &mut draft, &changes.into())?;
+        change(session, &mut draft, &changes.into())?;
     }
     match &position.pointer {
-        Some(Pointer::Loop) => return Err(looping()),
+        Some(Pointer::Loop) => return Err(loop_error()),
         Some(Pointer::Url(url)) => draft.target = Target::parse(url)?,
         _ => {
             let is_graphql = matches!(plan.method.request.body, Body::Graphql { .. });
@@ -63,11 +63,11 @@ pub fn scope(plan: &Plan, position: &Position, count: u64) -> Scope {
 
 /// How `expression` changes the first request, unless it gives nothing.
 pub async fn changes(
-    connected: &Connected,
+    session: &AccountSession,
     expression: &Expression,
     scope: Scope,
 ) -> Result<Option<Map<String, Value>>> {
-    match connected.evaluator.value(expression, &scope).await? {
+    match session.evaluator.value(expression, &scope).await? {
         None | Some(Value::Null | Value::Bool(false)) => Ok(None),
         Some(Value::Object(changes)) => Ok(Some(changes)),
         Some(_) => Err(Code::MappingFailed.error(
@@ -78,7 +78,7 @@ pub async fn changes(
 
 /// Settles `is_sorted` at the start, and gives the changes of a `keyset` that has an expression.
 async fn by_key(
-    connected: &Connected,
+    session: &AccountSession,
     plan: &Plan,
     paging: &Pagination,
     position: &mut Position,
@@ -98,7 +98,7 @@ async fn by_key(
         Some(KeysetRequest::Expression(expression)) => {
             let scope = scope(plan, position, 0);
             let scope = key.into_iter().fold(scope, |scope, key| scope.with("key", key));
-            let changes = changes(connected, expression, scope).await?;
+            let changes = changes(session, expression, scope).await?;
             (changes.is_some(), changes)
         }
     };
@@ -141,7 +141,7 @@ fn place(
     parameters: Map<String, Value>,
     paging: &Pagination,
     is_graphql: bool,
-    draft: &mut Draft,
+    draft: &mut RequestBuilder,
 ) -> Result<()> {
     if parameters.is_empty() || !paging.in_body.unwrap_or(is_graphql) {
         draft.set_parameters(&parameters);
@@ -167,7 +167,7 @@ fn place(
 }
 
 /// Applies what an expression gave. A new `path` drops the first request's query.
-fn change(connected: &Connected, draft: &mut Draft, changes: &Value) -> Result<()> {
+fn change(session: &AccountSession, draft: &mut RequestBuilder, changes: &Value) -> Result<()> {
     let unfit = |problem| {
         Code::MappingFailed
             .error(format!("a pagination's expression gave an unusable request: {problem}"))
@@ -175,14 +175,14 @@ fn change(connected: &Connected, draft: &mut Draft, changes: &Value) -> Result<(
     let node = Node::root(changes);
     node.only(&["path", "method", "query", "body", "body_format"]).map_err(unfit)?;
     match node.read("path", Node::text).map_err(unfit)? {
-        Some(path) if climbs(&path) => {
+        Some(path) if has_dot_segment(&path) => {
             return Err(Error::invalid("the path of a page cannot hold `.` or `..` as a segment"));
         }
         Some(url) if url.starts_with("https://") || url.starts_with("http://") => {
             draft.target = Target::parse(&url)?
         }
         Some(path) => {
-            draft.target = connected.base_target()?;
+            draft.target = session.base_target()?;
             draft.target.descend(&escape_illegal(&path));
         }
         None => {}

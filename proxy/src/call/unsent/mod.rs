@@ -16,10 +16,10 @@ use serde_json::{Map, Value, json};
 use self::fields::{Evidence, Field, is_clearing, is_void};
 use super::inputs::Inputs;
 use super::plan::Plan;
-use super::{Call, Connected, Payload};
+use super::{AccountSession, Call, Payload};
 use crate::error::{Error, Result};
 use crate::records;
-use crate::upstream::draft::{Content, Draft};
+use crate::upstream::draft::{Content, RequestBuilder};
 use crate::warning::quoted;
 
 /// A unified write whose request has been planned.
@@ -35,8 +35,8 @@ pub(super) struct UnifiedWrite<'a> {
 }
 
 /// Plans one write again with other bodies.
-struct Trials<'a> {
-    connected: &'a Connected,
+struct Prober<'a> {
+    session: &'a AccountSession,
     write: &'a UnifiedWrite<'a>,
     plan: &'a Plan,
     body: &'a Value,
@@ -46,7 +46,7 @@ struct Trials<'a> {
 }
 
 /// What becomes of a field.
-enum Fate {
+enum FieldUse {
     Sent,
     /// Its members must be looked at one by one.
     Mixed,
@@ -55,7 +55,7 @@ enum Fate {
     NotCleared,
 }
 
-impl Connected {
+impl AccountSession {
     /// Warns of the fields that `plan` leaves out, and refuses an update that cannot clear a field.
     pub(super) async fn account_for_fields(
         &self,
@@ -68,13 +68,14 @@ impl Connected {
             blank_cleared(plan, &Value::Null);
             return Ok(());
         } else if json.len() > MAX_BODY_BYTES {
-            self.trace.warn("the body is too large for a check that each of its fields is sent");
+            self.request_log
+                .warn("the body is too large for a check that each of its fields is sent");
             return Ok(());
         }
         let (body, left) = (records::to_value(json)?, MAX_TRIALS.min(MAX_TRIED_BYTES / json.len()));
         let Ok(request) = self.request_for(&write, plan, body.clone()).await else { return Ok(()) };
         let mut trials =
-            Trials { connected: self, write: &write, plan, body: &body, request: &request, left };
+            Prober { session: self, write: &write, plan, body: &body, request: &request, left };
         trials.run(&by_steps).await?;
 
         if takes_blanks(plan) {
@@ -87,7 +88,8 @@ impl Connected {
     /// Warns if a write to one of the provider's own resources leaves out its id or its whole body.
     pub(super) fn warn_of_unsent_parts(&self, call: &Call, plan: &Plan) {
         if matches!(call.method.as_str(), "update" | "delete") && !plan.method.sends_id() {
-            self.trace.warn("the id in the path was ignored, since this method does not send it");
+            self.request_log
+                .warn("the id in the path was ignored, since this method does not send it");
         }
         let reads_body = || plan.method.request.variables().iter().any(|it| it.root() == "body");
         if matches!(call.method.as_str(), "create" | "update")
@@ -95,7 +97,7 @@ impl Connected {
             && !passes_body(plan)
             && !reads_body()
         {
-            self.trace.warn("the body was ignored, since this method does not send it");
+            self.request_log.warn("the body was ignored, since this method does not send it");
         }
     }
 
@@ -119,7 +121,7 @@ impl Connected {
             let mapped = self.map_request(&unified.request_body_mapping, &inputs).await?;
             call.payload = Payload::from(&mapped.unwrap_or_default());
         }
-        let Draft { target, headers, content, format, .. } =
+        let RequestBuilder { target, headers, content, format, .. } =
             self.plan_with_steps(plan.method.clone(), resource, &call, inputs.get("steps"))?.draft;
         let headers: Vec<_> =
             headers.values().map(|value| String::from_utf8_lossy(value.as_bytes())).collect();
@@ -138,7 +140,7 @@ impl Connected {
     }
 }
 
-impl Trials<'_> {
+impl Prober<'_> {
     async fn run(&mut self, by_steps: &Reads) -> Result<()> {
         let (body, call) = (self.body, self.write.call);
         let evidence = Evidence::new(body, self.request);
@@ -156,10 +158,10 @@ impl Trials<'_> {
                 unchecked.push(field.name());
                 continue;
             }
-            match self.fate(&field).await {
-                Fate::Sent => {}
-                Fate::Ignored => ignored.push(field.name()),
-                Fate::Mixed => {
+            match self.field_use(&field).await {
+                FieldUse::Sent => {}
+                FieldUse::Ignored => ignored.push(field.name()),
+                FieldUse::Mixed => {
                     if let Some(shorter) = field.without_last_item(body)
                         && !self.changes(shorter).await
                     {
@@ -167,7 +169,7 @@ impl Trials<'_> {
                     }
                     waiting.extend(field.members(body));
                 }
-                Fate::NotCleared => {
+                FieldUse::NotCleared => {
                     return Err(Error::invalid(format!(
                         "{} cannot be cleared through this mapping; give a value, or leave it out",
                         quoted([field.name()])
@@ -179,40 +181,42 @@ impl Trials<'_> {
         for (what, names) in [("ignored", ignored), ("may have ignored", unchecked)] {
             if !names.is_empty() {
                 let (resource, method, names) = (&call.resource, &call.method, quoted(names));
-                self.connected.trace.warn(format!("{model}/{resource} {method} {what} {names}"));
+                self.session
+                    .request_log
+                    .warn(format!("{model}/{resource} {method} {what} {names}"));
             }
         }
         Ok(())
     }
 
-    async fn fate(&mut self, field: &Field<'_>) -> Fate {
+    async fn field_use(&mut self, field: &Field<'_>) -> FieldUse {
         let (values, verb) = (field.values(self.body), self.plan.verb.as_str());
         let is_empty = |value: &&Value| value.as_object().is_some_and(Map::is_empty);
         // A new record has nothing to clear.
         if values.iter().all(|value| is_empty(value) || (verb == "create" && is_void(value))) {
-            return Fate::Sent;
+            return FieldUse::Sent;
         } else if self.changes(field.replaced(self.body, None)).await {
-            return Fate::Mixed;
+            return FieldUse::Mixed;
         }
         let clears = values.iter().all(|value| is_clearing(value));
         let is_nested = !clears && values.iter().any(|value| value.is_object() || value.is_array());
         let hides_clearing = is_nested && values.iter().any(|value| fields::holds_clearing(value));
         if (verb != "update" && clears) || (is_nested && !hides_clearing) {
-            return Fate::Ignored;
+            return FieldUse::Ignored;
         }
         match self.is_read(field, values[0]).await {
-            false => Fate::Ignored,
-            true if clears => Fate::NotCleared,
-            true if is_nested => Fate::Mixed,
+            false => FieldUse::Ignored,
+            true if clears => FieldUse::NotCleared,
+            true if is_nested => FieldUse::Mixed,
             // It has the value that the mapping assumes without it.
-            true => Fate::Sent,
+            true => FieldUse::Sent,
         }
     }
 
     /// Whether some other value than `given` would have changed the request.
     async fn is_read(&mut self, field: &Field<'_>, given: &Value) -> bool {
         let Call { model, resource, .. } = self.write.call;
-        let models = &self.connected.engine.models;
+        let models = &self.session.engine.models;
         let schema = models.schema(model.as_deref().unwrap_or_default(), resource);
         for other in field.stand_ins(given, schema.unwrap_or(&Value::Null)) {
             if self.changes(field.replaced(self.body, Some(&other))).await {
@@ -225,7 +229,7 @@ impl Trials<'_> {
     /// Whether `body` gives another request, or none.
     async fn changes(&mut self, body: Value) -> bool {
         self.left = self.left.saturating_sub(1);
-        let request = self.connected.request_for(self.write, self.plan, body).await;
+        let request = self.session.request_for(self.write, self.plan, body).await;
         request.ok().as_ref() != Some(self.request)
     }
 }

@@ -54,7 +54,7 @@ impl Resource {
     ) -> Result<()> {
         let mut cursor = Some(String::new());
         while let Some(at) = cursor {
-            let mut page = ask_patiently(
+            let mut page = get_with_retries(
                 client,
                 &format!("{}&culvert_response_format=stream&next_cursor={at}", self.target(None)),
             )
@@ -96,7 +96,7 @@ impl Resource {
 }
 
 /// Asks until the answer is not "later": a 429 for as long as it takes, a 503 a few times.
-async fn ask_patiently(client: &Client, target: &str) -> Result<Response> {
+async fn get_with_retries(client: &Client, target: &str) -> Result<Response> {
     let mut outages = 0;
     loop {
         let mut response = client.send(Method::GET, target, None).await?;

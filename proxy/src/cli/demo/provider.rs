@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 
 use crate::body::{Body, Reply, header_text};
 use crate::error::Result;
-use crate::log::Trace;
+use crate::log::RequestLog;
 use crate::random;
 use crate::server::exchange::Handler;
 use crate::sync::lock;
@@ -47,7 +47,7 @@ impl Provider {
 }
 
 impl Handler for Provider {
-    async fn respond(&self, head: Parts, body: Body, _: &Trace) -> Result<Reply> {
+    async fn respond(&self, head: Parts, body: Body, _: &RequestLog) -> Result<Reply> {
         let is_authorized = header_text(&head.headers, header::AUTHORIZATION)
             == Some(&format!("Bearer {}", self.access_token));
         let (reset, used) = self.count_request();

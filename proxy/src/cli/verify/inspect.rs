@@ -8,13 +8,13 @@ use std::{fs, io};
 use anyhow::Result;
 use serde_json::Value;
 
+use super::client::{Sent, TestClient};
 use super::marks::Marks;
 use super::memory::Region;
 use super::report::Check;
-use super::report::Outcome::{Failed, NotChecked, Passed};
+use super::report::CheckResult::{Failed, NotChecked, Passed};
 use super::scenarios;
-use super::subject::Subject;
-use super::tour::{Sent, Tour};
+use super::server::ServerUnderTest;
 use crate::api;
 use crate::server::sandbox::{PROBE_ALLOWED, PROBE_DENIED};
 
@@ -53,22 +53,24 @@ pub fn text(name: &'static str, text: &[u8], marks: &Marks) -> Check {
 
 /// Searches during a call, to show that the search works, and then once the server is idle. The
 /// connections are left for the server to close.
-pub async fn memory(subject: &Subject, tour: &Tour<'_>) -> Result<Check> {
+pub async fn memory(subject: &ServerUnderTest, client: &TestClient<'_>) -> Result<Check> {
     const NAME: &str = "memory";
-    let call = scenarios::endless_call(tour).await?;
+    let call = scenarios::endless_call(client).await?;
     let opened = subject.memory.as_ref().map_err(ToString::to_string);
     let read =
         opened.and_then(|memory| Ok((memory, memory.snapshot().map_err(|e| e.to_string())?)));
     drop(call);
     let (memory, during) = match read {
         Ok(read) => read,
-        Err(cause) => return Ok(NotChecked.of(NAME, format!("it cannot be read here: {cause}"))),
+        Err(cause) => {
+            return Ok(NotChecked.into_check(NAME, format!("it cannot be read here: {cause}")));
+        }
     };
-    if !during.iter().any(|region| tour.marks.find(&region.bytes).contains("a payload")) {
-        return Ok(NotChecked.of(NAME, "the search did not see a call that was in flight"));
+    if !during.iter().any(|region| client.marks.find(&region.bytes).contains("a payload")) {
+        return Ok(NotChecked.into_check(NAME, "the search did not see a call that was in flight"));
     }
 
-    Ok(search_when_idle(NAME, tour.marks, || memory.snapshot()).await?)
+    Ok(search_when_idle(NAME, client.marks, || memory.snapshot()).await?)
 }
 
 /// Searches until the marks are gone, or should long have been.
@@ -95,13 +97,13 @@ pub async fn search_when_idle(
 
 fn searched(name: &'static str, finds: BTreeSet<String>, clean: String) -> Check {
     match finds.is_empty() {
-        true => Passed.of(name, clean),
-        false => Failed.of(name, format!("found {}", Vec::from_iter(finds).join(", "))),
+        true => Passed.into_check(name, clean),
+        false => Failed.into_check(name, format!("found {}", Vec::from_iter(finds).join(", "))),
     }
 }
 
 impl Log {
-    pub fn of(output: &str) -> Self {
+    pub fn new(output: &str) -> Self {
         Self(output.lines().flat_map(serde_json::from_str).collect())
     }
 
@@ -119,10 +121,11 @@ impl Log {
         let failures: BTreeSet<_> =
             self.0.iter().filter_map(|line| line["code"].as_str()).collect();
         if !missed.is_empty() {
-            return NotChecked.of("routes", format!("no scenario for {}", missed.join(", ")));
+            return NotChecked
+                .into_check("routes", format!("no scenario for {}", missed.join(", ")));
         }
         let (requests, routes, failures) = (sent.len(), all.len(), failures.len());
-        Passed.of(
+        Passed.into_check(
             "routes",
             format!("{requests} requests, all {routes} routes, {failures} kinds of failure"),
         )
@@ -132,30 +135,34 @@ impl Log {
     pub fn confinement(&self) -> Check {
         const NAME: &str = "writes elsewhere";
         match (self.lack("writes"), self.details("sandbox_probe").next()) {
-            (Some(lack), _) => NotChecked.of(NAME, lack),
-            (None, Some(PROBE_DENIED)) => Passed.of(NAME, PROBE_DENIED),
-            (None, Some(PROBE_ALLOWED)) => Failed.of(NAME, PROBE_ALLOWED),
-            (None, other) => NotChecked.of(NAME, other.unwrap_or("the server tried none")),
+            (Some(lack), _) => NotChecked.into_check(NAME, lack),
+            (None, Some(PROBE_DENIED)) => Passed.into_check(NAME, PROBE_DENIED),
+            (None, Some(PROBE_ALLOWED)) => Failed.into_check(NAME, PROBE_ALLOWED),
+            (None, other) => NotChecked.into_check(NAME, other.unwrap_or("the server tried none")),
         }
     }
 
     pub fn dumps(&self, process: &str) -> Check {
         const NAME: &str = "core dumps";
         match (self.lack("dump"), number_after(process, "Max core file size")) {
-            (Some(lack), _) => NotChecked.of(NAME, lack),
-            _ if process.is_empty() => NotChecked.of(NAME, NO_PROC),
-            (None, Some(0)) => Passed.of(NAME, "their limit is 0, and the server is not dumpable"),
-            (None, _) => Failed.of(NAME, "their limit is not 0"),
+            (Some(lack), _) => NotChecked.into_check(NAME, lack),
+            _ if process.is_empty() => NotChecked.into_check(NAME, NO_PROC),
+            (None, Some(0)) => {
+                Passed.into_check(NAME, "their limit is 0, and the server is not dumpable")
+            }
+            (None, _) => Failed.into_check(NAME, "their limit is not 0"),
         }
     }
 
     pub fn keys(&self, process: &str) -> Check {
         const NAME: &str = "keys";
         match (self.lack("keys"), number_after(process, "VmLck:")) {
-            (Some(lack), _) => NotChecked.of(NAME, lack),
-            (None, None) => NotChecked.of(NAME, NO_PROC),
-            (None, Some(0)) => Failed.of(NAME, "no memory is locked"),
-            (None, Some(size)) => Passed.of(NAME, format!("{size} KiB are locked out of swap")),
+            (Some(lack), _) => NotChecked.into_check(NAME, lack),
+            (None, None) => NotChecked.into_check(NAME, NO_PROC),
+            (None, Some(0)) => Failed.into_check(NAME, "no memory is locked"),
+            (None, Some(size)) => {
+                Passed.into_check(NAME, format!("{size} KiB are locked out of swap"))
+            }
         }
     }
 

@@ -3,23 +3,23 @@
 //! It starts an ordinary `culvert serve`, sends marked text down every route and failure path, and
 //! then looks for the marks from outside. The server has no mode for this, and does not know.
 
+mod client;
 mod inspect;
 mod marks;
 mod memory;
 mod provider;
 mod report;
 mod scenarios;
-mod subject;
-mod tour;
+mod server;
 mod workers;
 
 use anyhow::{Context, Result, ensure};
 
+use self::client::TestClient;
 use self::marks::Marks;
 use self::provider::Providers;
 use self::report::Report;
-use self::subject::{Scratch, Subject};
-use self::tour::Tour;
+use self::server::{Scratch, ServerUnderTest};
 use super::terminal::{Output, print, print_json};
 use crate::server::runtime;
 
@@ -49,17 +49,17 @@ impl Verify {
         let providers = Providers::start(&marks, &scratch)?;
         let planted = self.plant_leak.then(|| format!("leak-{}", marks.payload));
         providers.write_integrations(&scratch, planted.as_deref())?;
-        let subject = Subject::start(&scratch, &marks, &providers.flags()).await?;
-        let tour = Tour::new(&subject.url, &marks, &providers, &scratch)?;
+        let subject = ServerUnderTest::start(&scratch, &marks, &providers.flags()).await?;
+        let client = TestClient::new(&subject.url, &marks, &providers, &scratch)?;
 
-        scenarios::run(&tour).await.context("the server did not answer as it should")?;
+        scenarios::run(&client).await.context("the server did not answer as it should")?;
         if let Some(integration) = &planted {
-            scenarios::leak(&tour, integration).await?;
+            scenarios::leak(&client, integration).await?;
         }
 
-        let memory = inspect::memory(&subject, &tour).await?;
-        let workers_memory = subject.workers.memory(&tour).await?;
-        let metrics = tour.get("/metrics").expect(200).await?.body;
+        let memory = inspect::memory(&subject, &client).await?;
+        let workers_memory = subject.workers.memory(&client).await?;
+        let metrics = client.get("/metrics").expect(200).await?.body;
         let mut checks = vec![
             inspect::directory("data directory", &scratch.path("data"), &marks)?,
             inspect::directory("temporary directory", &scratch.path("tmp"), &marks)?,
@@ -68,10 +68,10 @@ impl Verify {
             workers_memory,
         ];
         let (process, of_workers) = (subject.process_facts(), subject.workers.facts());
-        let sent = tour.sent();
+        let sent = client.sent();
         let output = subject.stop()?;
         checks.push(inspect::text("log and output", output.as_bytes(), &marks));
-        let log = inspect::Log::of(&output);
+        let log = inspect::Log::new(&output);
         checks.extend([log.confinement(), log.dumps(&process), log.keys(&process)]);
         checks.push(workers::confinement(&log, &of_workers));
         checks.insert(0, log.coverage(&sent));

@@ -19,11 +19,11 @@ use tokio::net::TcpListener;
 use tokio::sync::watch;
 
 use super::marks::Marks;
-use super::subject::Scratch;
+use super::server::Scratch;
 use crate::body::{Body, Reply};
 use crate::cli::arguments::default_limits;
 use crate::error::{self, Error};
-use crate::log::Trace;
+use crate::log::RequestLog;
 use crate::random;
 use crate::server::exchange::{Handler, Service};
 use crate::server::listener::{self, bind};
@@ -67,7 +67,7 @@ impl Providers {
         };
         let (plain, tls) = (serve(None)?, serve(Some(Arc::new(certificate).acceptor()?))?);
         let (socket, garbled) = listen()?;
-        tokio::spawn(garble(socket, marks.payload.clone()));
+        tokio::spawn(serve_malformed(socket, marks.payload.clone()));
         let down = Socket::new(Domain::IPV4, Type::STREAM, None)?;
         down.bind(&ANY_PORT.parse::<SocketAddr>()?.into())?;
         Ok(Self { plain, tls, garbled, down, _running: running })
@@ -98,7 +98,7 @@ impl Providers {
 }
 
 impl Handler for Sample {
-    async fn respond(&self, head: Parts, body: Body, _: &Trace) -> error::Result<Reply> {
+    async fn respond(&self, head: Parts, body: Body, _: &RequestLog) -> error::Result<Reply> {
         let (mark, body) = (&self.payload, body.read(usize::MAX, "the provider").await?);
         let mut segments = head.uri.path().split('/').skip(2);
         let (behaviour, id) = (segments.next().unwrap_or_default(), segments.next());
@@ -184,7 +184,7 @@ impl Sample {
     }
 }
 
-async fn garble(listener: TcpListener, mark: String) {
+async fn serve_malformed(listener: TcpListener, mark: String) {
     while let Ok((mut tcp, _)) = listener.accept().await {
         // The server may hang up at any point, which is its right.
         let _ = tcp.read(&mut [0; 4096]).await;

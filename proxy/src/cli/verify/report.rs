@@ -16,13 +16,13 @@ pub struct Report {
 #[derive(Serialize)]
 pub struct Check {
     name: &'static str,
-    outcome: Outcome,
+    outcome: CheckResult,
     evidence: String,
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Outcome {
+pub enum CheckResult {
     Passed,
     Failed,
     NotChecked,
@@ -31,13 +31,13 @@ pub enum Outcome {
 impl Report {
     pub fn new(checks: Vec<Check>) -> Self {
         let none = |outcome| checks.iter().all(|check| check.outcome != outcome);
-        Self { passed: none(Outcome::Failed), complete: none(Outcome::NotChecked), checks }
+        Self { passed: none(CheckResult::Failed), complete: none(CheckResult::NotChecked), checks }
     }
 }
 
-impl Outcome {
+impl CheckResult {
     /// The check `name`, with this outcome.
-    pub fn of(self, name: &'static str, evidence: impl Into<String>) -> Check {
+    pub fn into_check(self, name: &'static str, evidence: impl Into<String>) -> Check {
         Check { name, outcome: self, evidence: evidence.into() }
     }
 }
@@ -50,9 +50,9 @@ impl fmt::Display for Report {
         )?;
         for Check { name, outcome, evidence } in &self.checks {
             let outcome = match outcome {
-                Outcome::Passed => "ok",
-                Outcome::Failed => "FAILED",
-                Outcome::NotChecked => "not checked",
+                CheckResult::Passed => "ok",
+                CheckResult::Failed => "FAILED",
+                CheckResult::NotChecked => "not checked",
             };
             writeln!(f, "{outcome:<12} {name:<20} {evidence}")?;
         }

@@ -8,11 +8,11 @@ use std::{fs, io};
 use anyhow::Result;
 use serde_json::json;
 
+use super::client::TestClient;
 use super::inspect::{Log, number_after, search_when_idle};
 use super::memory::Memory;
 use super::report::Check;
-use super::report::Outcome::{Failed, NotChecked, Passed};
-use super::tour::Tour;
+use super::report::CheckResult::{Failed, NotChecked, Passed};
 use crate::workers::COMMAND;
 
 /// The workers of one server.
@@ -24,7 +24,7 @@ pub struct Workers {
 
 impl Workers {
     /// Waits for the worker that a server starts before it reads its files and keys.
-    pub async fn of(server: u32) -> Self {
+    pub async fn wait_for(server: u32) -> Self {
         for _ in 0..5000 {
             match running(server).as_deref() {
                 Ok([pid, ..]) => {
@@ -39,29 +39,32 @@ impl Workers {
 
     /// Searches during an evaluation, to show that the search works, and then once they are idle.
     /// A worker must never hold a credential or the master key.
-    pub async fn memory(&self, tour: &Tour<'_>) -> Result<Check> {
+    pub async fn memory(&self, client: &TestClient<'_>) -> Result<Check> {
         const NAME: &str = "workers' memory";
         let endless = "($again := function($n) { $again($n + 1) }; $again($length(text)))";
-        let preview = json!({"mapping": endless, "record": {"text": tour.marks.payload}});
+        let preview = json!({"mapping": endless, "record": {"text": client.marks.payload}});
         let (mut call, mut seen) =
-            (pin!(tour.post("/mapping-preview", preview).expect(422)), BTreeSet::new());
+            (pin!(client.post("/mapping-preview", preview).expect(422)), BTreeSet::new());
         loop {
             tokio::select! {
                 answer = &mut call => break drop(answer?),
                 () = tokio::time::sleep(Duration::from_millis(100)) => {
                     let regions = self.snapshot().unwrap_or_default();
-                    seen.extend(regions.iter().flat_map(|region| tour.marks.find(&region.bytes)));
+                    seen.extend(regions.iter().flat_map(|region| client.marks.find(&region.bytes)));
                 }
             }
         }
         if let Some(secret) = seen.iter().find(|what| **what != "a payload") {
-            return Ok(Failed.of(NAME, format!("found {secret} during an evaluation")));
+            return Ok(Failed.into_check(NAME, format!("found {secret} during an evaluation")));
         } else if seen.is_empty() {
-            return Ok(NotChecked.of(NAME, "the search did not see an evaluation that was running"));
+            return Ok(NotChecked
+                .into_check(NAME, "the search did not see an evaluation that was running"));
         }
-        match search_when_idle(NAME, tour.marks, || self.snapshot()).await {
+        match search_when_idle(NAME, client.marks, || self.snapshot()).await {
             Ok(check) => Ok(check),
-            Err(cause) => Ok(NotChecked.of(NAME, format!("it cannot be read here: {cause}"))),
+            Err(cause) => {
+                Ok(NotChecked.into_check(NAME, format!("it cannot be read here: {cause}")))
+            }
         }
     }
 
@@ -92,13 +95,15 @@ pub fn confinement(log: &Log, facts: &[String]) -> Check {
     let is_confined =
         |facts: &String| number_after(facts, "Seccomp:") == Some(2) && cap(facts).is_some();
     match (log.lack("workers"), log.details("workers").next(), facts.iter().filter_map(cap).max()) {
-        (Some(lack), ..) => NotChecked.of(NAME, lack),
-        _ if facts.is_empty() => NotChecked.of(NAME, "this system shows no worker in /proc"),
+        (Some(lack), ..) => NotChecked.into_check(NAME, lack),
+        _ if facts.is_empty() => {
+            NotChecked.into_check(NAME, "this system shows no worker in /proc")
+        }
         (None, Some(_), Some(cap)) if facts.iter().all(is_confined) => {
             let evidence = "a file and a network socket were denied; memory is capped at";
-            Passed.of(NAME, format!("{evidence} {} MiB", cap >> 20))
+            Passed.into_check(NAME, format!("{evidence} {} MiB", cap >> 20))
         }
-        _ => Failed.of(NAME, "a worker has no filter of system calls, or no cap on memory"),
+        _ => Failed.into_check(NAME, "a worker has no filter of system calls, or no cap on memory"),
     }
 }
 

@@ -41,7 +41,7 @@ enum Place {
 }
 
 impl Inputs {
-    pub fn of(verb: &str, method: &Method) -> Self {
+    pub fn new(verb: &str, method: &Method) -> Self {
         let (request, is_paged) = (&method.request, method.pagination.is_some());
         let variables = request.variables();
         let passes_body = match request.body {

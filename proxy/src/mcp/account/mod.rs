@@ -14,14 +14,14 @@ use utoipa::ToSchema;
 
 use self::inputs::Inputs;
 use self::names::Names;
-use super::{Arguments, Definition, Hints, Outcome, Tools};
+use super::{Arguments, Definition, Hints, ToolResult, Tools};
 use crate::body::{Body, header_text, to_json};
 use crate::call::{Call, Engine};
 use crate::error::{Code, Error, Result};
-use crate::log::Trace;
+use crate::log::RequestLog;
 use crate::store::account::Account;
-use crate::store::authority::Authority;
 use crate::store::mcp_url::McpConfig;
+use crate::store::principal::Principal;
 
 /// The tools that one caller has on one account.
 pub struct AccountTools<'a> {
@@ -32,9 +32,9 @@ pub struct AccountTools<'a> {
     /// The tools that the URL offers. No other can be called.
     pub tools: Vec<Tool>,
     /// Whose role binds the calls.
-    pub caller: &'a Authority,
+    pub caller: &'a Principal,
     /// The request's entry in the log.
-    pub trace: &'a Trace,
+    pub trace: &'a RequestLog,
 }
 
 /// A method of a resource, as a tool.
@@ -70,7 +70,7 @@ impl Tools for AccountTools<'_> {
         self.tools.iter().filter(is_allowed).map(|tool| &tool.definition).collect()
     }
 
-    async fn call(&self, name: &str, arguments: Arguments) -> Option<Outcome> {
+    async fn call(&self, name: &str, arguments: Arguments) -> Option<ToolResult> {
         let tool = self.tools.iter().find(|tool| tool.definition.name == name)?;
         let result = self.run(tool, arguments).await;
         let mut outcome = result.map_or_else(|error| self.failure(&error), |json| Ok(json).into());
@@ -96,10 +96,10 @@ impl AccountTools<'_> {
         }
     }
 
-    fn failure(&self, error: &Error) -> Outcome {
+    fn failure(&self, error: &Error) -> ToolResult {
         self.trace.note(|entry| entry.fail(error));
         let json = to_json(&error.body(&self.trace.request_id()));
-        let mut outcome = Outcome::from(Err(String::from_utf8_lossy(&json).into_owned()));
+        let mut outcome = ToolResult::from(Err(String::from_utf8_lossy(&json).into_owned()));
         // A model never sees a header.
         let wait = header_text(error.headers(), header::RETRY_AFTER);
         outcome
@@ -150,12 +150,12 @@ impl Tool {
     }
 
     fn described(integration: &str, endpoints: &Endpoints) -> Vec<Self> {
-        let (mut names, mut tools) = (Names::of(integration), Vec::new());
+        let (mut names, mut tools) = (Names::new(integration), Vec::new());
         // The resource `*` has no name of its own to give a tool.
         for (name, resource) in endpoints.resources.iter().filter(|(name, _)| *name != "*") {
             for (verb, method) in &resource.methods {
                 let Some(description) = &method.description else { continue };
-                let inputs = Inputs::of(verb, method);
+                let inputs = Inputs::new(verb, method);
                 let definition = Definition {
                     name: names.next(name, verb),
                     description: description.trim().to_owned(),

@@ -11,7 +11,7 @@ pub struct Names {
 }
 
 impl Names {
-    pub fn of(integration: &str) -> Self {
+    pub fn new(integration: &str) -> Self {
         Self { integration: snake_case(integration), taken: HashSet::new() }
     }
 
@@ -97,13 +97,13 @@ mod tests {
             ("people", "person"),
             ("ExecutionRecord", "execution_record"),
         ] {
-            assert_eq!(Names::of("acme").next(resource, "create"), format!("create_a_acme_{one}"));
+            assert_eq!(Names::new("acme").next(resource, "create"), format!("create_a_acme_{one}"));
         }
     }
 
     #[test]
     fn names_that_clash_or_run_long_stay_apart_and_short() {
-        let (mut names, long) = (Names::of("acme"), "x".repeat(90));
+        let (mut names, long) = (Names::new("acme"), "x".repeat(90));
         let resources = ["orders", "order", "Order", &format!("{long}a"), &format!("{long}b")];
         let given = resources.map(|resource| names.next(resource, "get"));
         assert_eq!(given[0], "get_single_acme_order_by_id");

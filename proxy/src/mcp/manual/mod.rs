@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use self::endpoints::Endpoints;
 use self::search::Index;
-use super::{Arguments, Definition, Hints, Outcome, Tools};
+use super::{Arguments, Definition, Hints, ToolResult, Tools};
 
 /// The manual, as tools.
 pub struct Manual {
@@ -21,7 +21,7 @@ impl Manual {
     /// The embedded pages, with the routes that `openapi` describes.
     pub fn new(openapi: &'static Value) -> Self {
         let endpoints = Endpoints(openapi);
-        let index = Index::of(pages::passages().chain(endpoints.passages()));
+        let index = Index::new(pages::passages().chain(endpoints.passages()));
         Self { endpoints, index, definitions: definitions() }
     }
 
@@ -53,7 +53,7 @@ impl Tools for Manual {
         self.definitions.iter().collect()
     }
 
-    async fn call(&self, name: &str, arguments: Arguments) -> Option<Outcome> {
+    async fn call(&self, name: &str, arguments: Arguments) -> Option<ToolResult> {
         let (optional, required) =
             (|name| optional(&arguments, name), |name| required(&arguments, name));
         let result = match name {

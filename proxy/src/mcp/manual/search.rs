@@ -25,7 +25,7 @@ pub enum Source {
 }
 
 impl Index {
-    pub fn of(passages: impl Iterator<Item = Passage>) -> Self {
+    pub fn new(passages: impl Iterator<Item = Passage>) -> Self {
         let with_words = |passage: Passage| {
             let source = match &passage.source {
                 Source::Page(name) => name,

@@ -21,7 +21,7 @@ pub fn multipart(value: &Value) -> Result<(String, Vec<u8>), WriteError> {
     for (name, value) in members {
         let repeats = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
         for value in repeats.iter().filter(|value| !value.is_null()) {
-            let part = Part::of(value)?;
+            let part = Part::new(value)?;
             body.extend(format!("--{boundary}\r\n{}\r\n", part.headers(name)).bytes());
             body.extend_from_slice(&part.content);
             body.extend_from_slice(b"\r\n");
@@ -38,7 +38,7 @@ struct Part<'a> {
 }
 
 impl<'a> Part<'a> {
-    fn of(value: &'a Value) -> Result<Self, WriteError> {
+    fn new(value: &'a Value) -> Result<Self, WriteError> {
         let has = |key| !value[key].is_null();
         if has("filename") && (has("content") || has("content_base64")) {
             return Self::file(value).map_err(WriteError::InvalidFile);

@@ -110,14 +110,14 @@ fn marks(secrets: &[Secret], text: &[u8], layers: usize) -> Vec<bool> {
         let plain_marks = marks(secrets, &plain, layers - 1);
         if !plain_marks.is_empty() {
             found.resize(text.len(), false);
-            carry_back(escaping, text, &plain_marks, &mut found);
+            mark_escaped(escaping, text, &plain_marks, &mut found);
         }
     }
     found
 }
 
 /// Marks the parts of `text` that stand for marked bytes of its unescaped form.
-fn carry_back(escaping: Escaping, text: &[u8], plain_marks: &[bool], marks: &mut [bool]) {
+fn mark_escaped(escaping: Escaping, text: &[u8], plain_marks: &[bool], marks: &mut [bool]) {
     let mut at = 0;
     escaping.walk(text, |place, meaning| {
         if plain_marks[at..at + meaning.len()].contains(&true) {

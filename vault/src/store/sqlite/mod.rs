@@ -168,12 +168,12 @@ impl Transaction for Session {
 }
 
 /// A database that takes the vault's name only once it is complete.
-pub(crate) struct Draft {
+pub(crate) struct PendingDatabase {
     pub(crate) store: Sqlite,
     claim: Claim,
 }
 
-impl Draft {
+impl PendingDatabase {
     pub(crate) async fn create(dir: &Path) -> Result<Self> {
         let claim = Claim::new(dir).await?;
         if embedded_vault_exists(dir) {

@@ -35,7 +35,7 @@ struct Style {
 pub(super) fn markdown(rich_text: &Value, place: Place) -> String {
     let (mut lines, mut line) = (Vec::new(), Vec::<Span>::new());
     for item in as_list(rich_text) {
-        let mut style = Style::of(item, place);
+        let mut style = Style::new(item, place);
         for (index, text) in plain(item).split('\n').enumerate() {
             if index > 0 {
                 lines.push(write_line(&std::mem::take(&mut line)));
@@ -78,7 +78,7 @@ pub(super) fn backticks(code: &str, least: usize) -> String {
 }
 
 impl Style {
-    fn of(item: &Value, place: Place) -> Self {
+    fn new(item: &Value, place: Place) -> Self {
         let has = |name| item["annotations"][name] == true;
         let url = item["href"].as_str().or(item["text"]["link"]["url"].as_str());
         Self {

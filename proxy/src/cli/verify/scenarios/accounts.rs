@@ -4,68 +4,73 @@ use anyhow::Result;
 use http::Method;
 use serde_json::json;
 
-use crate::cli::verify::tour::Tour;
+use crate::cli::verify::client::TestClient;
 
-pub async fn run(tour: &Tour<'_>) -> Result<()> {
-    static_credentials(tour).await?;
-    oauth(tour).await?;
-    tokens(tour).await
+pub async fn run(client: &TestClient<'_>) -> Result<()> {
+    static_credentials(client).await?;
+    oauth(client).await?;
+    tokens(client).await
 }
 
-async fn static_credentials(tour: &Tour<'_>) -> Result<()> {
-    let secret = &tour.marks.credential;
+async fn static_credentials(client: &TestClient<'_>) -> Result<()> {
+    let secret = &client.marks.credential;
     let (key, login) = (json!({"api_key": secret}), json!({"username": "u", "password": secret}));
     for (method, context) in [("bearer", &key), ("query", &key), ("basic", &login)] {
-        let id = tour.account_with("plain", method, context.clone()).await?;
+        let id = client.account_with("plain", method, context.clone()).await?;
         let path = format!("/integrated-account/{id}");
-        tour.get("/raw/failing").account(&id).expect(500).await?;
-        tour.visit(Method::PATCH, &path)
+        client.get("/raw/failing").account(&id).expect(500).await?;
+        client
+            .request(Method::PATCH, &path)
             .json(json!({"context": {"note": secret}}))
             .expect(200)
             .await?;
-        tour.post(format!("{path}/validate"), json!({})).expect(200).await?;
-        tour.get(&path).expect(200).await?;
-        tour.get("/integrated-account").expect(200).await?;
-        tour.delete(&path).expect(200).await?;
+        client.post(format!("{path}/validate"), json!({})).expect(200).await?;
+        client.get(&path).expect(200).await?;
+        client.get("/integrated-account").expect(200).await?;
+        client.delete(&path).expect(200).await?;
     }
     let rows = json!([{"integration_name": "plain", "tenant_id": "verify", "context": key}, {"context": key}]);
-    tour.post("/integrated-account/import", json!({"rows": rows}))
+    client
+        .post("/integrated-account/import", json!({"rows": rows}))
         .expect(200)
         .await?
         .text_at("/result/0/id")?;
     let unfit = json!({"integration_name": "plain", "context": {"other": secret}});
-    tour.post("/integrated-account", unfit).expect(400).await.map(drop)
+    client.post("/integrated-account", unfit).expect(400).await.map(drop)
 }
 
-async fn oauth(tour: &Tour<'_>) -> Result<()> {
-    let (secret, app) = (&tour.marks.credential, "/integration/tls/oauth-app");
-    let client = json!({"client_id": "verify", "client_secret": secret});
-    tour.visit(Method::PUT, app).json(client).expect(200).await?;
-    tour.get(app).expect(200).await?;
+async fn oauth(client: &TestClient<'_>) -> Result<()> {
+    let (secret, app) = (&client.marks.credential, "/integration/tls/oauth-app");
+    let registration = json!({"client_id": "verify", "client_secret": secret});
+    client.request(Method::PUT, app).json(registration).expect(200).await?;
+    client.get(app).expect(200).await?;
     for (refresh_token, status) in [(secret.clone(), 200), (format!("revoked-{secret}"), 401)] {
         let token = json!({"access_token": secret, "refresh_token": refresh_token});
-        let id = tour.account_with("tls", "oauth2", json!({"oauth": {"token": token}})).await?;
-        tour.get("/proxy/refusing").account(&id).expect(401).await?;
-        tour.post("/integrated-account/refresh-credentials", json!({"id": id}))
+        let id = client.account_with("tls", "oauth2", json!({"oauth": {"token": token}})).await?;
+        client.get("/proxy/refusing").account(&id).expect(401).await?;
+        client
+            .post("/integrated-account/refresh-credentials", json!({"id": id}))
             .expect(status)
             .await?;
-        tour.get("/proxy/items").account(&id).expect(status).await?;
+        client.get("/proxy/items").account(&id).expect(status).await?;
     }
-    tour.delete(app).expect(200).await.map(drop)
+    client.delete(app).expect(200).await.map(drop)
 }
 
-async fn tokens(tour: &Tour<'_>) -> Result<()> {
-    let account = tour.account("plain").await?;
-    tour.post("/integrated-account/token", json!({"integrated_account_id": account}))
+async fn tokens(client: &TestClient<'_>) -> Result<()> {
+    let account = client.account("plain").await?;
+    client
+        .post("/integrated-account/token", json!({"integrated_account_id": account}))
         .expect(201)
         .await?;
     let made =
-        tour.post("/api-token", json!({"name": "verify", "role": "read"})).expect(201).await?;
-    let write = tour.post("/proxy/items", json!({"name": tour.marks.payload})).account(&account);
+        client.post("/api-token", json!({"name": "verify", "role": "read"})).expect(201).await?;
+    let write =
+        client.post("/proxy/items", json!({"name": client.marks.payload})).account(&account);
     write
         .header("authorization", format!("Bearer {}", made.text_at("/token")?))
         .expect(403)
         .await?;
-    tour.get("/api-token").expect(200).await?;
-    tour.delete(format!("/api-token/{}", made.text_at("/id")?)).expect(200).await.map(drop)
+    client.get("/api-token").expect(200).await?;
+    client.delete(format!("/api-token/{}", made.text_at("/id")?)).expect(200).await.map(drop)
 }

@@ -3,10 +3,10 @@
 use anyhow::Result;
 use serde_json::json;
 
-use crate::cli::verify::tour::Tour;
+use crate::cli::verify::client::TestClient;
 
-pub async fn run(tour: &Tour<'_>) -> Result<()> {
-    let (account, mark) = (tour.account("plain").await?, &tour.marks.payload);
+pub async fn run(client: &TestClient<'_>) -> Result<()> {
+    let (account, mark) = (client.account("plain").await?, &client.marks.payload);
     let pdf = cfg!(feature = "pdf").then_some("$convertMdToPdf($join(resources.items.name, ' '))");
     for expression in ["resources.items.name", "$number(args.q)"].into_iter().chain(pdf) {
         let nodes = json!([
@@ -16,12 +16,13 @@ pub async fn run(tour: &Tour<'_>) -> Result<()> {
         ]);
         let batch =
             json!({"integrated_account_id": account, "args": {"q": mark}, "resources": nodes});
-        tour.post("/batch-request", batch).expect(200).await?;
+        client.post("/batch-request", batch).expect(200).await?;
     }
     let failing = json!([{"resource": "failing", "method": "list"}]);
-    tour.post("/batch-request", json!({"integrated_account_id": account, "resources": failing}))
+    client
+        .post("/batch-request", json!({"integrated_account_id": account, "resources": failing}))
         .send()
         .await?;
     let unknown = json!({"integrated_account_id": account, "resources": [{"type": mark}]});
-    tour.post("/batch-request", unknown).expect(400).await.map(drop)
+    client.post("/batch-request", unknown).expect(400).await.map(drop)
 }

@@ -4,41 +4,41 @@ use anyhow::{Result, ensure};
 use http::Method;
 use serde_json::json;
 
-use crate::cli::verify::tour::Tour;
+use crate::cli::verify::client::TestClient;
 
-pub async fn run(tour: &Tour<'_>) -> Result<()> {
+pub async fn run(client: &TestClient<'_>) -> Result<()> {
     for integration in ["plain", "tls"] {
-        let account = tour.account(integration).await?;
-        reads(tour, &account).await?;
-        writes(tour, &account).await?;
+        let account = client.account(integration).await?;
+        reads(client, &account).await?;
+        writes(client, &account).await?;
     }
     Ok(())
 }
 
-async fn reads(tour: &Tour<'_>, account: &str) -> Result<()> {
-    let mark = &tour.marks.payload;
-    let raw = tour.get(format!("/raw/items/{mark}")).account(account).expect(200).await?;
+async fn reads(client: &TestClient<'_>, account: &str) -> Result<()> {
+    let mark = &client.marks.payload;
+    let raw = client.get(format!("/raw/items/{mark}")).account(account).expect(200).await?;
     ensure!(raw.headers.contains_key("x-marked"), "the provider's marked header did not come back");
     for surface in ["/custom", "/proxy", "/unified/sample"] {
-        tour.get(format!("{surface}/items/{mark}")).account(account).expect(200).await?;
+        client.get(format!("{surface}/items/{mark}")).account(account).expect(200).await?;
     }
     for list in ["/proxy/items", "/unified/sample/items"] {
         let first =
-            tour.get(format!("{list}?q={mark}&limit=1")).account(account).expect(200).await?;
+            client.get(format!("{list}?q={mark}&limit=1")).account(account).expect(200).await?;
         let next = format!("{list}?next_cursor={}", first.text_at("/next_cursor")?);
-        tour.get(next).account(account).expect(200).await?;
+        client.get(next).account(account).expect(200).await?;
     }
     for resource in ["xml", "csv", "ndjson", "gzip", "large"] {
-        tour.get(format!("/proxy/{resource}?{mark}={mark}")).account(account).expect(200).await?;
+        client.get(format!("/proxy/{resource}?{mark}={mark}")).account(account).expect(200).await?;
     }
     for path in OTHER_READS {
-        tour.get(*path).account(account).expect(200).await?;
+        client.get(*path).account(account).expect(200).await?;
     }
     Ok(())
 }
 
-async fn writes(tour: &Tour<'_>, account: &str) -> Result<()> {
-    let mark = &tour.marks.payload;
+async fn writes(client: &TestClient<'_>, account: &str) -> Result<()> {
+    let mark = &client.marks.payload;
     let calls = [
         (Method::POST, "/raw/items".to_owned()),
         (Method::POST, "/custom/items".to_owned()),
@@ -49,23 +49,24 @@ async fn writes(tour: &Tour<'_>, account: &str) -> Result<()> {
         (Method::POST, "/unified/sample/items".to_owned()),
     ];
     for (method, path) in calls {
-        tour.visit(method, path)
+        client
+            .request(method, path)
             .json(json!({"id": mark, "name": mark}))
             .account(account)
             .expect(200)
             .await?;
     }
-    let upload = tour.visit(Method::PUT, format!("/raw/items?{mark}")).account(account);
+    let upload = client.request(Method::PUT, format!("/raw/items?{mark}")).account(account);
     upload.body("application/octet-stream", mark.repeat(1 << 17)).expect(200).await?;
 
-    let token = tour.marks.operator_token();
+    let token = client.marks.operator_token();
     let over_http1 = format!(
         "POST /raw/items/{mark}?integrated_account_id={account} HTTP/1.1\r\nhost: {mark}\r\n\
          authorization: Bearer {token}\r\ntransfer-encoding: chunked\r\nconnection: close\r\n\r\n\
          {:x}\r\n{mark}\r\n0\r\n\r\n",
         mark.len()
     );
-    let reply = tour.send_bytes(over_http1.as_bytes()).await?;
+    let reply = client.send_bytes(over_http1.as_bytes()).await?;
     ensure!(reply.starts_with("HTTP/1.1 200"), "an upload over HTTP/1.1 gave {reply:.400}");
     Ok(())
 }

@@ -5,21 +5,21 @@ use http::Method;
 use serde_json::json;
 
 use crate::api;
-use crate::cli::verify::tour::Tour;
+use crate::cli::verify::client::TestClient;
 
-pub async fn run(tour: &Tour<'_>) -> Result<()> {
-    tokio::try_join!(of_a_provider(tour, "plain"), of_a_provider(tour, "tls"))?;
+pub async fn run(client: &TestClient<'_>) -> Result<()> {
+    tokio::try_join!(of_a_provider(client, "plain"), of_a_provider(client, "tls"))?;
     for integration in ["down", "garbled", "misnamed"] {
-        let account = tour.account(integration).await?;
-        tour.get(format!("/raw/{}", tour.marks.payload)).account(&account).expect(502).await?;
+        let account = client.account(integration).await?;
+        client.get(format!("/raw/{}", client.marks.payload)).account(&account).expect(502).await?;
     }
-    of_a_caller(tour).await?;
-    on_every_route(tour).await
+    of_a_caller(client).await?;
+    on_every_route(client).await
 }
 
-async fn of_a_provider(tour: &Tour<'_>, integration: &str) -> Result<()> {
-    let (account, mark) = (tour.account(integration).await?, &tour.marks.payload);
-    let get = |path: &str| tour.get(path).account(&account);
+async fn of_a_provider(client: &TestClient<'_>, integration: &str) -> Result<()> {
+    let (account, mark) = (client.account(integration).await?, &client.marks.payload);
+    let get = |path: &str| client.get(path).account(&account);
     let failures = [
         ("/raw/moved", 302),
         ("/raw/failing", 500),
@@ -47,30 +47,30 @@ async fn of_a_provider(tour: &Tour<'_>, integration: &str) -> Result<()> {
     get("/raw/events").open().await.map(drop)
 }
 
-async fn of_a_caller(tour: &Tour<'_>) -> Result<()> {
-    let (account, mark) = (tour.account("plain").await?, &tour.marks.payload);
+async fn of_a_caller(client: &TestClient<'_>) -> Result<()> {
+    let (account, mark) = (client.account("plain").await?, &client.marks.payload);
     let post =
-        |body: String| tour.visit(Method::POST, "/proxy/items").body("application/json", body);
+        |body: String| client.request(Method::POST, "/proxy/items").body("application/json", body);
     let refusals = [
-        (tour.get(format!("/{mark}")), 404),
-        (tour.get(format!("/unified/{mark}/{mark}")), 404),
-        (tour.get(format!("/proxy/{mark}")), 500),
-        (tour.get(format!("/proxy/items?next_cursor={mark}")), 400),
-        (tour.get(format!("/proxy/items?limit={mark}")), 400),
-        (tour.get(format!("/raw/{}", mark.repeat(2500))), 413),
-        (tour.visit(mark.parse()?, "/proxy/items"), 405),
-        (tour.post(format!("/proxy/items/{mark}"), json!({})), 404),
+        (client.get(format!("/{mark}")), 404),
+        (client.get(format!("/unified/{mark}/{mark}")), 404),
+        (client.get(format!("/proxy/{mark}")), 500),
+        (client.get(format!("/proxy/items?next_cursor={mark}")), 400),
+        (client.get(format!("/proxy/items?limit={mark}")), 400),
+        (client.get(format!("/raw/{}", mark.repeat(2500))), 413),
+        (client.request(mark.parse()?, "/proxy/items"), 405),
+        (client.post(format!("/proxy/items/{mark}"), json!({})), 404),
         (post(format!("{{{mark}")), 400),
         (post(format!("[\"{mark}\",").repeat(200)), 413),
     ];
     for (visit, status) in refusals {
         visit.account(&account).expect(status).await?;
     }
-    tour.get("/raw/items").account(mark).expect(404).await?;
+    client.get("/raw/items").account(mark).expect(404).await?;
 
     let start = format!(
         "POST /{mark} HTTP/1.1\r\nhost: {mark}\r\nauthorization: Bearer {}\r\n",
-        tour.marks.operator_token()
+        client.marks.operator_token()
     );
     let unreadable = [
         (format!("{mark} {mark} {mark}\r\n\r\n"), 400),
@@ -80,22 +80,25 @@ async fn of_a_caller(tour: &Tour<'_>) -> Result<()> {
         (format!("{start}content-length: 2000000\r\n\r\n{mark}"), 413),
     ];
     for (request, status) in unreadable {
-        let reply = tour.send_bytes(request.as_bytes()).await?;
+        let reply = client.send_bytes(request.as_bytes()).await?;
         ensure!(reply.starts_with(&format!("HTTP/1.1 {status}")), "{request:?} gave {reply:.400}");
     }
     Ok(())
 }
 
 /// Marks in every place of every route, with the operator's token and with a wrong one.
-async fn on_every_route(tour: &Tour<'_>) -> Result<()> {
-    let mark = &tour.marks.payload;
+async fn on_every_route(client: &TestClient<'_>) -> Result<()> {
+    let mark = &client.marks.payload;
     for (method, pattern) in api::operations() {
         let segments =
             pattern.split('/').map(|part| if part.starts_with('{') { mark } else { part });
         let path = format!("{}?{mark}={mark}", segments.collect::<Vec<_>>().join("/"));
-        let visit = || tour.visit(method.clone(), &path).json(json!({mark: mark}));
-        visit().send().await?;
-        visit().header("authorization", format!("Bearer {}", tour.marks.credential)).send().await?;
+        let request = || client.request(method.clone(), &path).json(json!({mark: mark}));
+        request().send().await?;
+        request()
+            .header("authorization", format!("Bearer {}", client.marks.credential))
+            .send()
+            .await?;
     }
     Ok(())
 }

@@ -3,19 +3,19 @@
 use anyhow::Result;
 use serde_json::json;
 
-use crate::cli::verify::tour::Tour;
+use crate::cli::verify::client::TestClient;
 
-pub async fn run(tour: &Tour<'_>) -> Result<()> {
-    let (account, mark) = (tour.account("plain").await?, &tour.marks.payload);
+pub async fn run(client: &TestClient<'_>) -> Result<()> {
+    let (account, mark) = (client.account("plain").await?, &client.marks.payload);
     let urls = format!("/integrated-account/{account}/mcp");
-    let made = tour.post(&urls, json!({"name": "verify"})).expect(201).await?;
+    let made = client.post(&urls, json!({"name": "verify"})).expect(201).await?;
     let url = format!("/mcp/{}", made.text_at("/token")?);
-    tour.get(&urls).expect(200).await?;
-    tour.get(format!("/integrated-account/{account}/tools")).expect(200).await?;
+    client.get(&urls).expect(200).await?;
+    client.get(format!("/integrated-account/{account}/tools")).expect(200).await?;
 
     let call = |tool: &str| {
         let params = json!({"name": tool, "arguments": {"id": mark, "name": mark}});
-        tour.post(
+        client.post(
             &url,
             json!({"jsonrpc": "2.0", "id": mark, "method": "tools/call", "params": params}),
         )
@@ -25,5 +25,5 @@ pub async fn run(tour: &Tour<'_>) -> Result<()> {
     }
     call(mark).send().await?.text_at("/error/message")?;
     call(mark).body("application/json", format!("{{{mark}")).expect(400).await?;
-    tour.delete(format!("{urls}/{}", made.text_at("/id")?)).expect(200).await.map(drop)
+    client.delete(format!("{urls}/{}", made.text_at("/id")?)).expect(200).await.map(drop)
 }

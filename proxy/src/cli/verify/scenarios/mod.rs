@@ -16,29 +16,29 @@ mod webhooks;
 
 use anyhow::Result;
 
-use super::tour::Tour;
+use super::client::TestClient;
 use crate::upstream::Response;
 
-pub async fn run(tour: &Tour<'_>) -> Result<()> {
-    operations::run(tour).await?;
-    accounts::run(tour).await?;
-    overrides::run(tour).await?;
-    data::run(tour).await?;
-    mcp::run(tour).await?;
-    batches::run(tour).await?;
-    webhooks::run(tour).await?;
-    connecting::run(tour).await?;
-    failures::run(tour).await
+pub async fn run(client: &TestClient<'_>) -> Result<()> {
+    operations::run(client).await?;
+    accounts::run(client).await?;
+    overrides::run(client).await?;
+    data::run(client).await?;
+    mcp::run(client).await?;
+    batches::run(client).await?;
+    webhooks::run(client).await?;
+    connecting::run(client).await?;
+    failures::run(client).await
 }
 
 /// Uses an `integration` whose name is marked.
-pub async fn leak(tour: &Tour<'_>, integration: &str) -> Result<()> {
-    let account = tour.account(integration).await?;
-    tour.get("/raw/items").account(&account).expect(200).await.map(drop)
+pub async fn leak(client: &TestClient<'_>, integration: &str) -> Result<()> {
+    let account = client.account(integration).await?;
+    client.get("/raw/items").account(&account).expect(200).await.map(drop)
 }
 
 /// A call that stays in flight until it is dropped.
-pub async fn endless_call(tour: &Tour<'_>) -> Result<Response> {
-    let account = tour.account("tls").await?;
-    tour.get(format!("/raw/events/{}", tour.marks.payload)).account(&account).open().await
+pub async fn endless_call(client: &TestClient<'_>) -> Result<Response> {
+    let account = client.account("tls").await?;
+    client.get(format!("/raw/events/{}", client.marks.payload)).account(&account).open().await
 }

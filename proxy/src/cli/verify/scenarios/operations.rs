@@ -2,11 +2,11 @@
 
 use anyhow::Result;
 
-use crate::cli::verify::tour::Tour;
+use crate::cli::verify::client::TestClient;
 
-pub async fn run(tour: &Tour<'_>) -> Result<()> {
+pub async fn run(client: &TestClient<'_>) -> Result<()> {
     for path in PATHS {
-        tour.get(*path).expect(200).await?;
+        client.get(*path).expect(200).await?;
     }
     Ok(())
 }

@@ -4,22 +4,22 @@ use anyhow::Result;
 use http::Method;
 use serde_json::json;
 
-use crate::cli::verify::tour::Tour;
+use crate::cli::verify::client::TestClient;
 
-pub async fn run(tour: &Tour<'_>) -> Result<()> {
-    let (account, mark) = (tour.account("plain").await?, &tour.marks.payload);
+pub async fn run(client: &TestClient<'_>) -> Result<()> {
+    let (account, mark) = (client.account("plain").await?, &client.marks.payload);
     let list = json!({"response_mapping": {"copy": "response.name"}});
     let document = json!({"unified_model_override": {"sample": {"items": {"list": list}}}});
     let (shared, own) = ("/integration/plain/override", format!("/integrated-account/{account}"));
-    tour.visit(Method::PUT, shared).json(document.clone()).expect(200).await?;
-    tour.visit(Method::PATCH, &own).json(document).expect(200).await?;
-    tour.get("/unified/sample/items").account(&account).expect(200).await?;
+    client.request(Method::PUT, shared).json(document.clone()).expect(200).await?;
+    client.request(Method::PATCH, &own).json(document).expect(200).await?;
+    client.get("/unified/sample/items").account(&account).expect(200).await?;
     for path in [shared, &format!("{own}/override")] {
-        tour.get(path).expect(200).await?;
-        tour.get(format!("{path}/versions")).expect(200).await?;
-        tour.post(format!("{path}/rollback"), json!({"version": 1})).expect(200).await?;
+        client.get(path).expect(200).await?;
+        client.get(format!("{path}/versions")).expect(200).await?;
+        client.post(format!("{path}/rollback"), json!({"version": 1})).expect(200).await?;
     }
-    tour.delete(shared).expect(200).await?;
+    client.delete(shared).expect(200).await?;
 
     let previews = [
         (json!({"mapping": format!("{{'a': name & '{mark}'}}"), "record": {"name": mark}}), 200),
@@ -31,7 +31,7 @@ pub async fn run(tour: &Tour<'_>) -> Result<()> {
         (json!({"mapping": format!("{mark} ("), "record": {}}), 400),
     ];
     for (preview, status) in previews {
-        tour.post("/mapping-preview", preview).expect(status).await?;
+        client.post("/mapping-preview", preview).expect(status).await?;
     }
     Ok(())
 }

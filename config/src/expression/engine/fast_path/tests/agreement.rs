@@ -12,7 +12,7 @@ use super::super::FastPath;
 use crate::expression::Budget;
 use crate::expression::engine::{check, host};
 use crate::expression::json::Json;
-use crate::expression::tests::unhurried;
+use crate::expression::tests::generous_limits;
 
 #[test]
 fn the_fast_path_answers_nearly_all_usual_expressions_as_the_engine_does() {
@@ -48,7 +48,7 @@ fn a_pattern_finds_what_the_engine_finds() {
         let texts = (0..8).map(|length| LETTERS.choose_multiple(&mut random, length).collect());
         for record in texts.map(|text: String| json!({"s": text})) {
             let root = Json::from_payload(&record).unwrap();
-            let Ok(found) = fast_path.run(&root, &root, &Budget::start(unhurried())) else {
+            let Ok(found) = fast_path.run(&root, &root, &Budget::start(generous_limits())) else {
                 continue;
             };
             let expected = engine.evaluate(Some(&record), host::functions()).unwrap();
@@ -75,7 +75,7 @@ fn share_answered(mut generator: Generator) -> f64 {
 
             let root = Json::from_payload(&record).unwrap();
             let named = Json::from_payload(&json!({"query": query})).unwrap();
-            let budget = Budget::start(unhurried());
+            let budget = Budget::start(generous_limits());
             if let Some(Ok(value)) = fast_path.as_ref().map(|f| f.run(&root, &named, &budget)) {
                 let text = |value: Option<Json<'_>>| value.map(|json| json.to_value().to_string());
                 assert_eq!(

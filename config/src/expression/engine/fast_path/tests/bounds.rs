@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::{fast, fast_within};
 use crate::expression::engine::Program;
 use crate::expression::json::Json;
-use crate::expression::tests::unhurried;
+use crate::expression::tests::generous_limits;
 use crate::expression::{Budget, Limits};
 
 #[test]
@@ -73,7 +73,7 @@ fn the_deepest_expression_on_the_deepest_value_fits_a_small_stack() {
     let root = Json::from_payload(&record).unwrap();
     for (count, is_answered) in [(48, true), (500, false)] {
         let fast_path = Program::compile(&chain(count)).unwrap().fast_path.unwrap();
-        let run = || fast_path.run(&root, &root, &Budget::start(unhurried())).is_ok();
+        let run = || fast_path.run(&root, &root, &Budget::start(generous_limits())).is_ok();
         let thread = std::thread::Builder::new().stack_size(512 << 10);
         let answered = std::thread::scope(|scope| thread.spawn_scoped(scope, run).unwrap().join());
         assert_eq!(answered.unwrap(), is_answered);
@@ -88,8 +88,14 @@ fn the_quota_grows_with_the_input_and_no_faster() {
     assert_eq!(fast(linear, &record), Some(json!(20_000)));
     assert_eq!(fast("lines[price = $max($$.lines.price)]", &record), None);
 
-    assert_eq!(fast_within(linear, &record, Limits { max_bytes: 1 << 20, ..unhurried() }), None);
-    assert_eq!(fast_within(linear, &record, Limits { time: Duration::ZERO, ..unhurried() }), None);
+    assert_eq!(
+        fast_within(linear, &record, Limits { max_bytes: 1 << 20, ..generous_limits() }),
+        None
+    );
+    assert_eq!(
+        fast_within(linear, &record, Limits { time: Duration::ZERO, ..generous_limits() }),
+        None
+    );
 }
 
 #[test]
@@ -105,7 +111,7 @@ fn one_step_that_cannot_be_interrupted_stays_short() {
 #[test]
 fn the_shared_budget_pays_for_a_result_and_not_for_giving_up() {
     let root = Json::from_payload(&json!({})).unwrap();
-    let budget = Budget::start(Limits { max_bytes: 64 << 10, ..unhurried() });
+    let budget = Budget::start(Limits { max_bytes: 64 << 10, ..generous_limits() });
     let answers = |source| {
         let fast_path = Program::compile(source).unwrap().fast_path.unwrap();
         (0..100).filter(|_| fast_path.run(&root, &root, &budget).is_ok()).count()

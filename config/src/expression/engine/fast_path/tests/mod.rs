@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::GaveUp;
 use crate::expression::engine::Program;
 use crate::expression::json::Json;
-use crate::expression::tests::unhurried;
+use crate::expression::tests::generous_limits;
 use crate::expression::{Budget, Limits};
 
 #[test]
@@ -60,7 +60,7 @@ fn the_time_is_the_same_throughout_an_evaluation() {
 
 /// What the fast path alone gives, or `None` if it leaves the expression to the engine.
 fn fast(source: &str, record: &Value) -> Option<Value> {
-    fast_within(source, record, unhurried())
+    fast_within(source, record, generous_limits())
 }
 
 fn fast_within(source: &str, record: &Value, limits: Limits) -> Option<Value> {

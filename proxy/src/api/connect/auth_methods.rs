@@ -13,23 +13,23 @@ use serde_json::Value;
 use utoipa::ToSchema;
 
 use super::answers::text_of;
-use super::setback::{Problem, REQUIRED, Setback, Step, TOO_LONG};
-use super::visit::Visit;
+use super::error::{ConnectError, Problem, REQUIRED, Step, TOO_LONG};
+use super::session::LinkSession;
 use crate::store::Saved;
-use crate::store::account::{Account, Context};
+use crate::store::account::{Account, AccountSecrets};
 use crate::store::link::Stage;
 use crate::store::oauth_app::OauthApp;
 
 /// An integration, as one link may connect it.
 pub struct Offer<'a> {
-    visit: &'a Visit,
+    session: &'a LinkSession,
     integration: Arc<Integration>,
     oauth_app: Option<Saved<OauthApp>>,
 }
 
 /// One of an offer's ways to authenticate.
-pub struct Way<'a> {
-    pub visit: &'a Visit,
+pub struct AuthMethod<'a> {
+    pub session: &'a LinkSession,
     pub integration: &'a Arc<Integration>,
     pub auth: &'a Auth,
     /// The environment's OAuth app. It serves only a consent: with any other grant, an outsider
@@ -57,42 +57,42 @@ pub struct Question {
 }
 
 impl<'a> Offer<'a> {
-    pub async fn new(visit: &'a Visit, integration: Arc<Integration>) -> Step<Self> {
-        let environment = visit.link.authority.environment(None)?;
-        let oauth_app = visit.app.engine.store.oauth_app(&environment, &integration.name).await?;
-        Ok(Self { visit, integration, oauth_app })
+    pub async fn new(session: &'a LinkSession, integration: Arc<Integration>) -> Step<Self> {
+        let environment = session.link.authority.environment(None)?;
+        let oauth_app = session.app.engine.store.oauth_app(&environment, &integration.name).await?;
+        Ok(Self { session, integration, oauth_app })
     }
 
     /// The offer of the integration `name`, if the link can still connect and is for that one.
-    pub async fn named(visit: &'a Visit, name: &str) -> Step<Self> {
-        if visit.link.stage != Stage::Open {
-            return Err(Setback::dead_link());
+    pub async fn named(session: &'a LinkSession, name: &str) -> Step<Self> {
+        if session.link.stage != Stage::Open {
+            return Err(ConnectError::dead_link());
         }
-        let integration = visit.integrations().into_iter().find(|offered| offered.name == name);
-        Self::new(visit, integration.ok_or_else(not_offered)?).await
+        let integration = session.integrations().into_iter().find(|offered| offered.name == name);
+        Self::new(session, integration.ok_or_else(not_offered)?).await
     }
 
     /// The ways, the likeliest first: the account's own, then a consent, and last one that needs
     /// an OAuth app of the customer's.
-    pub fn ways(&self) -> Vec<Way<'_>> {
+    pub fn auth_methods(&self) -> Vec<AuthMethod<'_>> {
         let mut ways: Vec<_> =
             self.integration.auth.iter().filter_map(|auth| self.way(auth)).collect();
         ways.sort_by_key(|way| {
-            (!is_current(self.visit, way.auth), way.asks_for_app(), way.consent().is_none())
+            (!is_current(self.session, way.auth), way.asks_for_app(), way.consent().is_none())
         });
         ways
     }
 
-    pub fn way_named(&self, name: &str) -> Step<Way<'_>> {
-        self.ways().into_iter().find(|way| way.auth.name == name).ok_or_else(not_offered)
+    pub fn auth_method_named(&self, name: &str) -> Step<AuthMethod<'_>> {
+        self.auth_methods().into_iter().find(|way| way.auth.name == name).ok_or_else(not_offered)
     }
 
-    fn way(&'a self, auth: &'a Auth) -> Option<Way<'a>> {
-        let (visit, consent) = (self.visit, consent_of(auth));
+    fn way(&'a self, auth: &'a Auth) -> Option<AuthMethod<'a>> {
+        let (session, consent) = (self.session, consent_of(auth));
         let is_keyless = auth.token_source().is_none() && auth.credentials().is_empty();
-        let is_meant = match visit.account {
-            Some(_) => is_current(visit, auth),
-            None => visit.link.integration.is_some(),
+        let is_meant = match session.account {
+            Some(_) => is_current(session, auth),
+            None => session.link.integration.is_some(),
         };
         // A way with nothing to prove is open to anybody, so only a link that means it gets it.
         if (is_keyless && !is_meant)
@@ -100,13 +100,13 @@ impl<'a> Offer<'a> {
         {
             return None;
         }
-        let client_owner = visit.account.as_deref().filter(|account| {
+        let client_owner = session.account.as_deref().filter(|account| {
             consent.is_some() && is_meant && account.context.contains_key("client_id")
         });
         let oauth_app =
             self.oauth_app.as_deref().filter(|_| consent.is_some() && client_owner.is_none());
-        let mut way = Way {
-            visit,
+        let mut way = AuthMethod {
+            session,
             integration: &self.integration,
             auth,
             oauth_app,
@@ -118,7 +118,7 @@ impl<'a> Offer<'a> {
     }
 }
 
-impl Way<'_> {
+impl AuthMethod<'_> {
     /// The client and its consent page, if this way goes through one.
     pub fn consent(&self) -> Option<(&Client, &Authorize)> {
         consent_of(self.auth)
@@ -132,7 +132,7 @@ impl Way<'_> {
     /// Each integration has a callback of its own, so that one provider's code cannot be passed off
     /// as another's (RFC 9700, section 4.4.2).
     pub fn callback_url(&self) -> String {
-        format!("{}{}/callback/{}", self.visit.app.public_url, super::PATH, self.integration.name)
+        format!("{}{}/callback/{}", self.session.app.public_url, super::PATH, self.integration.name)
     }
 
     pub fn label(&self) -> String {
@@ -150,11 +150,11 @@ impl Way<'_> {
     }
 
     /// What the customer `typed`, as a patch to a context: an answer left blank is null.
-    pub fn read(&self, typed: &Context) -> Step<Context> {
+    pub fn read(&self, typed: &AccountSecrets) -> Step<AccountSecrets> {
         if typed.keys().any(|name| self.questions.iter().all(|asked| asked.name != *name)) {
-            return Err(Setback::of(vec![Problem::out_of_date()]));
+            return Err(ConnectError::new(vec![Problem::out_of_date()]));
         }
-        let (mut patch, mut problems) = (Context::default(), Vec::new());
+        let (mut patch, mut problems) = (AccountSecrets::default(), Vec::new());
         for Question { name, required, .. } in &self.questions {
             let text = typed.get(name).and_then(Value::as_str).unwrap_or_default().trim();
             let default = self.integration.fields.get(name).and_then(|field| field.default.clone());
@@ -165,14 +165,14 @@ impl Way<'_> {
                 _ => problems.push(Problem::with(name, TOO_LONG)),
             }
         }
-        if problems.is_empty() { Ok(patch) } else { Err(Setback::of(problems)) }
+        if problems.is_empty() { Ok(patch) } else { Err(ConnectError::new(problems)) }
     }
 
     /// The members of the account's own OAuth client, if that is used again.
-    pub fn stored_client(&self) -> Context {
+    pub fn stored_client(&self) -> AccountSecrets {
         let members = self.client_owner.iter().flat_map(|account| account.context.iter());
         let members = members.filter(|(name, _)| self.is_of_client(name));
-        Context(members.map(|(name, value)| (name.clone(), value.clone())).collect())
+        AccountSecrets(members.map(|(name, value)| (name.clone(), value.clone())).collect())
     }
 
     /// The value that the member `name` must keep, because it decides where a stored secret goes.
@@ -256,7 +256,7 @@ impl Way<'_> {
     fn question(&self, name: &str, required: bool) -> Question {
         let field = self.integration.fields.get(name);
         let secret = self.integration.secrets.includes(name);
-        let stored = self.visit.account.as_ref().and_then(|account| account.context.get(name));
+        let stored = self.session.account.as_ref().and_then(|account| account.context.get(name));
         let value = stored.or(field.and_then(|field| field.default.as_ref())).filter(|_| !secret);
         let assertion = self.auth.token_source().and_then(|source| source.grant.assertion());
         let certificate =
@@ -267,7 +267,7 @@ impl Way<'_> {
                 .map(|field| &field.label)
                 .filter(|label| *label != name)
                 .cloned()
-                .unwrap_or_else(|| in_words(name)),
+                .unwrap_or_else(|| humanize(name)),
             help_text: field.and_then(|field| field.help_text.clone()),
             placeholder: field.and_then(|field| field.placeholder.clone()),
             required,
@@ -287,8 +287,8 @@ fn consent_of(auth: &Auth) -> Option<(&Client, &Authorize)> {
     }
 }
 
-fn is_current(visit: &Visit, auth: &Auth) -> bool {
-    visit.account.as_ref().is_some_and(|account| account.authentication_method == auth.name)
+fn is_current(session: &LinkSession, auth: &Auth) -> bool {
+    session.account.as_ref().is_some_and(|account| account.authentication_method == auth.name)
 }
 
 fn reads(template: &Template, name: &str) -> bool {
@@ -296,7 +296,7 @@ fn reads(template: &Template, name: &str) -> bool {
 }
 
 /// `api_key` as `API key`.
-fn in_words(name: &str) -> String {
+fn humanize(name: &str) -> String {
     let word = |word: &str| match word {
         "api" | "id" | "url" => word.to_uppercase(),
         _ => word.to_owned(),
@@ -306,8 +306,8 @@ fn in_words(name: &str) -> String {
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }
 
-fn not_offered() -> Setback {
-    Setback::saying("This link cannot connect that.")
+fn not_offered() -> ConnectError {
+    ConnectError::message("This link cannot connect that.")
 }
 
 const MAX_ANSWER_BYTES: usize = 32 * 1024;

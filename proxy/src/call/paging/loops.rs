@@ -38,12 +38,12 @@ pub struct History {
     #[serde(rename = "e", skip_serializing_if = "is_default")]
     alike_pages: u64,
     #[serde(rename = "n2", skip_serializing_if = "is_default")]
-    next: Likeness,
+    next: RepeatMeaning,
 }
 
 /// What it means if the next page is like the last.
 #[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
-enum Likeness {
+enum RepeatMeaning {
     /// The provider sent it again.
     #[default]
     #[serde(rename = "r")]
@@ -59,7 +59,7 @@ enum Likeness {
 impl History {
     /// Whether a page that is like the last one holds new rows.
     pub fn may_be_alike(&self) -> bool {
-        self.next == Likeness::Alike
+        self.next == RepeatMeaning::Alike
     }
 
     pub fn is_scrolling(&self) -> bool {
@@ -109,9 +109,9 @@ pub fn note(paging: &Pagination, at: &Position, page: Outline, next: &mut Positi
         || (!is_promised && page.count < at.full_size(paging))
         || (!is_counted && history.alike_pages >= MAX_ALIKE_PAGES);
     history.next = match is_plausible && !is_ruled_out {
-        true if paging.repeats_last_page && !is_promised => Likeness::Unknown,
-        true => Likeness::Alike,
-        false => Likeness::Repeat,
+        true if paging.repeats_last_page && !is_promised => RepeatMeaning::Unknown,
+        true => RepeatMeaning::Alike,
+        false => RepeatMeaning::Repeat,
     };
 }
 
@@ -120,10 +120,10 @@ pub fn end_by_repeat(paging: &Pagination, at: &Position) -> Result<()> {
     if is_past_total(at) {
         return Ok(());
     } else if !paging.repeats_last_page || at.promise.counts_more(at.passed, at.pages) {
-        return Err(looping());
+        return Err(loop_error());
     }
     match at.history.next {
-        Likeness::Unknown => Err(Code::PaginationLoop.error(
+        RepeatMeaning::Unknown => Err(Code::PaginationLoop.error(
             "two pages are alike and their rows have no ids, so the end of the list cannot be told; give the integration's `pagination` a total or an `id_path`",
         )),
         _ => Ok(()),
@@ -137,7 +137,7 @@ pub fn is_providers(paging: &Pagination, pointer: &Option<Pointer>) -> bool {
 }
 
 /// The error of a list that would never end.
-pub fn looping() -> Error {
+pub fn loop_error() -> Error {
     Code::PaginationLoop.error("the provider repeated a page or a cursor, so the list would never end; check the integration's `pagination`")
 }
 

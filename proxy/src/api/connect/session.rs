@@ -9,19 +9,19 @@ use http::HeaderMap;
 use http::request::Parts;
 
 use super::cookie::Cookie;
-use super::setback::{Setback, Step};
+use super::error::{ConnectError, Step};
 use crate::api::caller::bearer_token;
 use crate::api::{App, writing};
 use crate::error::Result;
-use crate::log::Trace;
+use crate::log::RequestLog;
 use crate::store::Saved;
-use crate::store::account::{Account, Context, no_account};
+use crate::store::account::{Account, AccountSecrets, no_account};
 use crate::store::link::{Link, Stage};
 
 /// A request by the holder of a link.
-pub struct Visit {
+pub struct LinkSession {
     pub app: App,
-    pub trace: Trace,
+    pub request_log: RequestLog,
     /// The link token, which this browser has shown.
     pub token: String,
     pub link: Saved<Link>,
@@ -29,29 +29,45 @@ pub struct Visit {
     pub account: Option<Saved<Account>>,
 }
 
-impl Visit {
+impl LinkSession {
     /// The visit of a browser that sent `token` and the cookies in `headers`.
-    pub async fn open(app: &App, token: &str, headers: &HeaderMap, trace: &Trace) -> Step<Self> {
+    pub async fn open(
+        app: &App,
+        token: &str,
+        headers: &HeaderMap,
+        request_log: &RequestLog,
+    ) -> Step<Self> {
         let store = &app.engine.store;
-        let id =
-            store.redeem::<Link>(token).await?.ok_or_else(Setback::dead_link)?.authority.id.clone();
-        trace.note(|entry| entry.token_id = Some(id.clone()));
+        let id = store
+            .redeem::<Link>(token)
+            .await?
+            .ok_or_else(ConnectError::dead_link)?
+            .authority
+            .id
+            .clone();
+        request_log.note(|entry| entry.token_id = Some(id.clone()));
         // The step before this one may have been on another replica a moment ago.
         let link = store.get_fresh::<Link>(&id).await?.filter(|link| match link.stage {
             Stage::Open => true,
             Stage::Form => form_pass(app, link).read::<()>(headers).is_some(),
             Stage::Spent => false,
         });
-        let link = link.ok_or_else(Setback::dead_link)?;
+        let link = link.ok_or_else(ConnectError::dead_link)?;
         let account = match &link.authority.scope.account {
             Some(id) => {
                 let account = store.get_fresh::<Account>(id).await?;
                 let account = account.filter(|account| link.authority.sees(account));
-                Some(account.ok_or_else(Setback::dead_link)?)
+                Some(account.ok_or_else(ConnectError::dead_link)?)
             }
             None => None,
         };
-        Ok(Self { app: app.clone(), trace: trace.clone(), token: token.to_owned(), link, account })
+        Ok(Self {
+            app: app.clone(),
+            request_log: request_log.clone(),
+            token: token.to_owned(),
+            link,
+            account,
+        })
     }
 
     /// The name of the only integration that the link is for, unless the customer chooses.
@@ -81,7 +97,7 @@ impl Visit {
         self.link.clone().advance(&mut change, &account, stage);
         match self.app.engine.store.try_commit(change).await? {
             true => Ok(account),
-            false => Err(Setback::dead_link()),
+            false => Err(ConnectError::dead_link()),
         }
     }
 
@@ -90,7 +106,7 @@ impl Visit {
     pub async fn edit(
         &self,
         id: &str,
-        patch: &Context,
+        patch: &AccountSecrets,
         stage: Stage,
         edit: impl Fn(&mut Account) -> Result<()>,
     ) -> Step<Saved<Account>> {
@@ -109,7 +125,7 @@ impl Visit {
             Ok(account) => Ok(account),
             Err(error) => match store.get_fresh::<Link>(&authority.id).await? {
                 Some(link) if link.stage == self.link.stage => Err(error.into()),
-                _ => Err(Setback::dead_link()),
+                _ => Err(ConnectError::dead_link()),
             },
         }
     }
@@ -117,13 +133,18 @@ impl Visit {
 
 /// The page's own requests show the link as a bearer token, which no other site can make a browser
 /// send.
-impl FromRequestParts<App> for Visit {
-    type Rejection = Setback;
+impl FromRequestParts<App> for LinkSession {
+    type Rejection = ConnectError;
 
     async fn from_request_parts(head: &mut Parts, app: &App) -> Step<Self> {
-        let trace = Trace::from_request_parts(head, app).await?;
-        Self::open(app, bearer_token(&head.headers).unwrap_or_default(), &head.headers, &trace)
-            .await
+        let request_log = RequestLog::from_request_parts(head, app).await?;
+        Self::open(
+            app,
+            bearer_token(&head.headers).unwrap_or_default(),
+            &head.headers,
+            &request_log,
+        )
+        .await
     }
 }
 

@@ -15,7 +15,7 @@ use crate::wire::end_to_end;
 use crate::wire::redact::Redactor;
 
 /// A provider's reply, with the means to blank the credential in it.
-pub(super) struct Answer {
+pub(super) struct ProviderResponse {
     pub status: StatusCode,
     /// As they came. Only `public_headers` may be shown.
     pub headers: HeaderMap,
@@ -23,7 +23,7 @@ pub(super) struct Answer {
     pub redactor: Arc<Redactor>,
 }
 
-impl Answer {
+impl ProviderResponse {
     /// How to read the body.
     pub fn source(&self, method: Option<&Method>) -> Source<'_> {
         let content_type = header_text(&self.headers, header::CONTENT_TYPE);
@@ -107,7 +107,7 @@ impl Answer {
     }
 
     /// Any body as JSON: converted if it is JSON or XML, else as a string, else null.
-    pub fn loosely(&self, body: &Bytes, limits: records::Limits) -> Bytes {
+    pub fn json_lossy(&self, body: &Bytes, limits: records::Limits) -> Bytes {
         let source = self.source(None);
         let format = if source.format == Format::Xml { Format::Xml } else { Format::Json };
         let (source, reading) = (Source { format, ..source }, Default::default());

@@ -18,18 +18,18 @@ use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 use super::answers::text_of;
+use super::auth_methods::{AuthMethod, Offer};
 use super::cookie::Cookie;
+use super::error::{ConnectError, Step};
 use super::page::Page;
-use super::setback::{Setback, Step};
+use super::session::LinkSession;
 use super::view::View;
-use super::visit::Visit;
-use super::ways::{Offer, Way};
 use crate::api::App;
 use crate::api::extract::{Params, Path};
 use crate::error::{Code, Error, Result};
-use crate::log::Trace;
+use crate::log::RequestLog;
 use crate::random;
-use crate::store::account::Context;
+use crate::store::account::AccountSecrets;
 use crate::wire::query;
 
 pub fn routes() -> OpenApiRouter<App> {
@@ -38,29 +38,29 @@ pub fn routes() -> OpenApiRouter<App> {
 
 /// What the browser carries to the provider and back.
 #[derive(Serialize, Deserialize)]
-struct Trip {
+struct OAuthState {
     link_token: String,
     integration: String,
     way: String,
-    patch: Context,
+    patch: AccountSecrets,
     verifier: String,
 }
 
 /// Sends the browser to the consent page. `patch` is what the customer entered.
-pub fn begin(way: &Way, patch: Context) -> Step<(HeaderMap, View)> {
+pub fn begin(way: &AuthMethod, patch: AccountSecrets) -> Step<(HeaderMap, View)> {
     let mut known = patch.clone();
     known.extend(way.stored_client().0.clone());
     let context = way.stand_in(&known)?.context_over(way.oauth_app);
     let (state, verifier) = (random::secret(), random::secret());
     let url = consent_url(way, &context, &state, &verifier).map_err(|error| way.explain(error))?;
-    let trip = Trip {
-        link_token: way.visit.token.clone(),
+    let oauth_state = OAuthState {
+        link_token: way.session.token.clone(),
         integration: way.integration.name.clone(),
         way: way.auth.name.clone(),
         patch,
         verifier,
     };
-    let cookie = Cookie::new(&way.visit.app, PURPOSE, &state).set(&trip, TRIP_TIME)?;
+    let cookie = Cookie::new(&way.session.app, PURPOSE, &state).set(&oauth_state, TRIP_TIME)?;
     Ok((cookie, View::Consent { url: url.into() }))
 }
 
@@ -75,7 +75,7 @@ pub fn begin(way: &Way, patch: Context) -> Step<(HeaderMap, View)> {
 )]
 async fn oauth_callback(
     State(app): State<App>,
-    trace: Trace,
+    request_log: RequestLog,
     Path(name): Path<String>,
     headers: HeaderMap,
     said: Result<Params<Map<String, Value>>>,
@@ -83,47 +83,59 @@ async fn oauth_callback(
     let said = said.map(|Params(said)| said).unwrap_or_default();
     let cookie =
         Cookie::new(&app, PURPOSE, said.get("state").and_then(Value::as_str).unwrap_or_default());
-    let Some(trip) = cookie.read::<Trip>(&headers).filter(|trip| trip.integration == name) else {
-        let setback = Setback::saying(
+    let Some(oauth_state) =
+        cookie.read::<OAuthState>(&headers).filter(|oauth_state| oauth_state.integration == name)
+    else {
+        let failure = ConnectError::message(
             "It was started in another browser, or too long ago. Open your link again to start over.",
         );
-        let setback = setback
-            .because(Error::invalid("the callback's state is not one that this browser was given"));
-        let setback = Setback { status: StatusCode::BAD_REQUEST, ..setback };
-        return Page::closed(&app, "This sign-in cannot be finished", setback).into_response();
+        let failure = failure.with_cause(Error::invalid(
+            "the callback's state is not one that this browser was given",
+        ));
+        let failure = ConnectError { status: StatusCode::BAD_REQUEST, ..failure };
+        return Page::closed(&app, "This sign-in cannot be finished", failure).into_response();
     };
-    let page = match Visit::open(&app, &trip.link_token, &headers, &trace).await {
-        Ok(visit) => match finish(&visit, &trip, &said).await {
-            Ok((pass, view)) => Page::of(&visit, view).with_headers(pass),
-            Err(setback) => Page::retry(&visit, &trip.integration, &trip.way, setback).await,
+    let page = match LinkSession::open(&app, &oauth_state.link_token, &headers, &request_log).await
+    {
+        Ok(session) => match finish(&session, &oauth_state, &said).await {
+            Ok((pass, view)) => Page::for_session(&session, view).with_headers(pass),
+            Err(failure) => {
+                Page::retry(&session, &oauth_state.integration, &oauth_state.way, failure).await
+            }
         },
-        Err(setback) => Page::refusing(&app, setback),
+        Err(failure) => Page::refusing(&app, failure),
     };
     page.with_headers(cookie.clear()).into_response()
 }
 
-async fn finish(visit: &Visit, trip: &Trip, said: &Map<String, Value>) -> Step<(HeaderMap, View)> {
-    let offer = Offer::named(visit, &trip.integration).await?;
-    let way = offer.way_named(&trip.way)?;
+async fn finish(
+    session: &LinkSession,
+    oauth_state: &OAuthState,
+    said: &Map<String, Value>,
+) -> Step<(HeaderMap, View)> {
+    let offer = Offer::named(session, &oauth_state.integration).await?;
+    let way = offer.auth_method_named(&oauth_state.way)?;
     let (_, authorize) = way.consent().ok_or_else(no_consent)?;
     let label = &way.integration.label;
     let text = |name: &str| said.get(name).and_then(Value::as_str);
     let code = match (text("error"), text("code")) {
         (None, Some(code)) => code,
         (Some("access_denied"), _) => {
-            return Err(Setback::saying(format!(
+            return Err(ConnectError::message(format!(
                 "Access to {label} was not granted, so nothing was connected. You can try again."
             )));
         }
         _ => {
-            let setback = Setback::saying(format!(
+            let failure = ConnectError::message(format!(
                 "{label} could not complete the sign-in. Try again, and if it happens again, tell whoever sent you this link."
             ));
-            return Err(setback.because(Code::UpstreamError.error("the callback brought no code")));
+            return Err(
+                failure.with_cause(Code::UpstreamError.error("the callback brought no code"))
+            );
         }
     };
 
-    let mut patch = trip.patch.clone();
+    let mut patch = oauth_state.patch.clone();
     for (member, parameter) in &authorize.keep_from_callback {
         let Some(value) = text(parameter) else { continue };
         // Whoever holds the browser can edit the callback's address.
@@ -138,12 +150,17 @@ async fn finish(visit: &Visit, trip: &Trip, said: &Map<String, Value>) -> Step<(
     grant.insert("code".into(), code.into());
     grant.insert("redirect_uri".into(), way.callback_url().into());
     grant.extend(
-        authorize.pkce.then(|| ("code_verifier".to_owned(), trip.verifier.as_str().into())),
+        authorize.pkce.then(|| ("code_verifier".to_owned(), oauth_state.verifier.as_str().into())),
     );
     way.connect(patch, Some(grant)).await
 }
 
-fn consent_url(way: &Way, context: &Context, state: &str, verifier: &str) -> Result<Url> {
+fn consent_url(
+    way: &AuthMethod,
+    context: &AccountSecrets,
+    state: &str,
+    verifier: &str,
+) -> Result<Url> {
     let (integration, (client, authorize)) =
         (way.integration, way.consent().ok_or_else(no_consent)?);
     let parse =

@@ -4,7 +4,7 @@ use culvert_config::pagination::{Pagination, Style};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::end::Promise;
+use super::end::ExpectedPages;
 use super::loops::History;
 use super::resume::{Cut, Mark};
 use super::tracker::Outline;
@@ -44,7 +44,7 @@ pub struct Position {
     #[serde(rename = "z", skip_serializing_if = "is_default")]
     pub keeps_size: bool,
     #[serde(rename = "m", skip_serializing_if = "is_default")]
-    pub promise: Promise,
+    pub promise: ExpectedPages,
     #[serde(flatten)]
     pub history: History,
     /// After a change of size, how many records at the start of the page were sent before.
@@ -91,7 +91,7 @@ impl Position {
     pub fn after_key(&self, key: Value, sent: u64) -> Self {
         let pointer = Some(Pointer::Key(key));
         let (pages, passed) = (self.pages + 1, self.passed + sent);
-        Self { pages, passed, pointer, promise: Promise::default(), ..self.clone() }
+        Self { pages, passed, pointer, promise: ExpectedPages::default(), ..self.clone() }
     }
 
     /// Chooses the page size for a caller's `limit`. A page that is fetched again must be the same

@@ -19,16 +19,16 @@ use super::workers::Workers;
 pub struct Scratch(TempDir);
 
 /// A running server. Dropping it kills it.
-pub struct Subject {
+pub struct ServerUnderTest {
     pub url: String,
     pub memory: io::Result<Memory>,
     pub workers: Workers,
-    child: Reaped,
+    child: KillOnDrop,
     /// Gathers all that it prints and logs.
     output: JoinHandle<String>,
 }
 
-struct Reaped(Child);
+struct KillOnDrop(Child);
 
 impl Scratch {
     pub fn new() -> Result<Self> {
@@ -48,17 +48,17 @@ impl Scratch {
     }
 }
 
-impl Subject {
+impl ServerUnderTest {
     pub async fn start(scratch: &Scratch, marks: &Marks, flags: &[String]) -> Result<Self> {
         let (reader, writer) = io::pipe()?;
         let child =
             command(scratch, marks)?.args(flags).stdout(writer.try_clone()?).stderr(writer).spawn();
-        let mut child = Reaped(child.context("cannot start the server")?);
+        let mut child = KillOnDrop(child.context("cannot start the server")?);
 
         // It waits for the end of its `--config`, which is its standard input.
         let memory = open_memory(child.0.id()).await;
         drop(child.0.stdin.take());
-        let workers = Workers::of(child.0.id()).await;
+        let workers = Workers::wait_for(child.0.id()).await;
 
         let (mut reader, mut said) = (BufReader::new(reader), String::new());
         let url = loop {
@@ -92,7 +92,7 @@ impl Subject {
     }
 }
 
-impl Drop for Reaped {
+impl Drop for KillOnDrop {
     fn drop(&mut self) {
         // It may have ended already.
         let _ = self.0.kill().and_then(|()| self.0.wait());

@@ -9,7 +9,7 @@ use http::StatusCode;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::loops::{self, looping};
+use super::loops::{self, loop_error};
 use super::position::{Pointer, Position, is_default};
 use super::reply::{PageReply, Statement};
 use super::tracker::ID_KEYS;
@@ -28,7 +28,7 @@ pub enum Next {
 /// What the pages so far have said of those to come.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Promise {
+pub struct ExpectedPages {
     /// Whether the last page's flag said that more follows.
     #[serde(rename = "f", skip_serializing_if = "is_default")]
     flag: bool,
@@ -88,7 +88,7 @@ pub fn after(paging: &Pagination, at: &Position, page: &PageReply) -> Result<Nex
         let is_last = count == 0 || (is_short && (paging.short_page_ends || has_limit));
         match (is_last, is_promised) {
             (true, false) => return Ok(Next::End),
-            (true, true) if count == 0 => return Err(nowhere()),
+            (true, true) if count == 0 => return Err(no_next_page_error()),
             _ => next.pointer = Some(Pointer::Key(key.clone())),
         }
     } else if more.is_none() && is_short && paging.short_page_ends {
@@ -98,7 +98,7 @@ pub fn after(paging: &Pagination, at: &Position, page: &PageReply) -> Result<Nex
         if count == 0 && said.more.is_none() && !has_pages_left {
             return end(&next, true);
         } else if count == 0 && matches!(paging.style, Style::Offset { .. }) {
-            return Err(looping());
+            return Err(loop_error());
         }
     } else {
         next.pointer = page.pointer(&paging.style)?;
@@ -108,8 +108,8 @@ pub fn after(paging: &Pagination, at: &Position, page: &PageReply) -> Result<Nex
             let misplaced = || page.misplaced_pointer(&paging.style).filter(|_| at.pages == 0);
             return match (misplaced(), said.more) {
                 (Some(error), _) => Err(error),
-                (None, Some(true)) if next.pointer.is_some() => Err(looping()),
-                (None, Some(true)) => Err(nowhere()),
+                (None, Some(true)) if next.pointer.is_some() => Err(loop_error()),
+                (None, Some(true)) => Err(no_next_page_error()),
                 (None, _) => end(&next, false),
             };
         }
@@ -227,11 +227,11 @@ pub fn lost() -> Error {
     )
 }
 
-fn nowhere() -> Error {
+fn no_next_page_error() -> Error {
     Code::UpstreamMalformed.error("the provider says that more records follow, but not where")
 }
 
-impl Promise {
+impl ExpectedPages {
     pub fn has_flag(&self) -> bool {
         self.flag
     }

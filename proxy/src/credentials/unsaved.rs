@@ -11,15 +11,15 @@ use crate::sync::lock;
 
 /// By the account's id.
 #[derive(Default)]
-pub(crate) struct Stakes(Mutex<BTreeMap<String, Stake>>);
+pub(crate) struct UnsavedTokens(Mutex<BTreeMap<String, UnsavedToken>>);
 
-struct Stake {
+struct UnsavedToken {
     integration: String,
     /// Whether the new token is here, and has failed to be saved.
     is_unsaved: bool,
 }
 
-impl Stakes {
+impl UnsavedTokens {
     /// The account's refresh token is about to be sent.
     pub(super) fn open(&self, account: &Account) {
         self.set(account, false);
@@ -49,9 +49,9 @@ impl Stakes {
     }
 
     /// Logs each token that is lost because the process ends, and counts them.
-    pub(crate) fn forfeit(&self) -> usize {
-        let stakes = mem::take(&mut *lock(&self.0));
-        for (id, stake) in &stakes {
+    pub(crate) fn log_lost(&self) -> usize {
+        let unsaved = mem::take(&mut *lock(&self.0));
+        for (id, stake) in &unsaved {
             let mut entry = entry_of(id, &stake.integration);
             entry.cause = Some(match stake.is_unsaved {
                 true => "the server stopped before the vault took the new token",
@@ -61,12 +61,12 @@ impl Stakes {
             });
             entry.write(Level::Error, "token_lost");
         }
-        stakes.len()
+        unsaved.len()
     }
 
     /// Gives what `is_unsaved` was.
     fn set(&self, account: &Account, is_unsaved: bool) -> bool {
-        let stake = Stake { integration: account.integration.clone(), is_unsaved };
+        let stake = UnsavedToken { integration: account.integration.clone(), is_unsaved };
         lock(&self.0).insert(account.id.clone(), stake).is_some_and(|old| old.is_unsaved)
     }
 }

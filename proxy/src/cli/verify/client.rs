@@ -15,14 +15,14 @@ use tokio_rustls::TlsConnector;
 
 use super::marks::Marks;
 use super::provider::Providers;
-use super::subject::Scratch;
+use super::server::Scratch;
 use crate::body::{Body, header_text};
 use crate::cli::arguments::default_limits;
 use crate::cli::terminal::explain;
 use crate::upstream::tls::Tls;
 use crate::upstream::{Dialer, Guard, Request, Response, Target, Upstream};
 
-pub struct Tour<'a> {
+pub struct TestClient<'a> {
     pub marks: &'a Marks,
     pub providers: &'a Providers,
     pub url: &'a str,
@@ -41,8 +41,8 @@ pub struct Sent {
 
 /// A request that is yet to be sent.
 #[must_use]
-pub struct Visit<'a> {
-    tour: &'a Tour<'a>,
+pub struct TestRequest<'a> {
+    client: &'a TestClient<'a>,
     method: Method,
     path: String,
     headers: Vec<(&'static str, String)>,
@@ -50,13 +50,13 @@ pub struct Visit<'a> {
 }
 
 /// A reply, with as much of its body as came.
-pub struct Answer {
+pub struct TestResponse {
     pub status: u16,
     pub headers: HeaderMap,
     pub body: Bytes,
 }
 
-impl<'a> Tour<'a> {
+impl<'a> TestClient<'a> {
     pub fn new(
         url: &'a str,
         marks: &'a Marks,
@@ -72,7 +72,7 @@ impl<'a> Tour<'a> {
     }
 
     /// A request with the operator's token, over HTTP/2.
-    pub fn visit(&self, method: Method, path: impl Into<String>) -> Visit<'_> {
+    pub fn request(&self, method: Method, path: impl Into<String>) -> TestRequest<'_> {
         let mut headers =
             vec![("authorization", format!("Bearer {}", self.marks.operator_token()))];
         for name in
@@ -80,19 +80,19 @@ impl<'a> Tour<'a> {
         {
             headers.push((name, self.marks.payload.clone()));
         }
-        Visit { tour: self, method, path: path.into(), headers, body: Bytes::new() }
+        TestRequest { client: self, method, path: path.into(), headers, body: Bytes::new() }
     }
 
-    pub fn get(&self, path: impl Into<String>) -> Visit<'_> {
-        self.visit(Method::GET, path)
+    pub fn get(&self, path: impl Into<String>) -> TestRequest<'_> {
+        self.request(Method::GET, path)
     }
 
-    pub fn post(&self, path: impl Into<String>, body: Value) -> Visit<'_> {
-        self.visit(Method::POST, path).json(body)
+    pub fn post(&self, path: impl Into<String>, body: Value) -> TestRequest<'_> {
+        self.request(Method::POST, path).json(body)
     }
 
-    pub fn delete(&self, path: impl Into<String>) -> Visit<'_> {
-        self.visit(Method::DELETE, path)
+    pub fn delete(&self, path: impl Into<String>) -> TestRequest<'_> {
+        self.request(Method::DELETE, path)
     }
 
     /// Makes an account of `integration` with a marked API key, and gives its id.
@@ -126,7 +126,7 @@ impl<'a> Tour<'a> {
     }
 }
 
-impl Visit<'_> {
+impl TestRequest<'_> {
     /// Sets a header, in place of an earlier one.
     pub fn header(mut self, name: &'static str, value: impl Into<String>) -> Self {
         self.headers.push((name, value.into()));
@@ -146,7 +146,7 @@ impl Visit<'_> {
     }
 
     /// The reply, which must have `status`: a path that was not taken would prove nothing.
-    pub async fn expect(self, status: u16) -> Result<Answer> {
+    pub async fn expect(self, status: u16) -> Result<TestResponse> {
         let request = format!("{} {:.100}", self.method, self.path);
         let answer = self.send().await.with_context(|| request.clone())?;
         let body = String::from_utf8_lossy(&answer.body);
@@ -158,31 +158,31 @@ impl Visit<'_> {
         Ok(answer)
     }
 
-    pub async fn send(self) -> Result<Answer> {
+    pub async fn send(self) -> Result<TestResponse> {
         let Response { status, headers, mut body } = self.open().await?;
         let body = body.read(usize::MAX).await.unwrap_or_default();
-        Ok(Answer { status: status.as_u16(), headers, body })
+        Ok(TestResponse { status: status.as_u16(), headers, body })
     }
 
     /// The reply as soon as its head has come.
     pub async fn open(self) -> Result<Response> {
-        let Self { tour, method, path, headers, body } = self;
-        let mut target = Target::parse(tour.url).map_err(explain)?;
+        let Self { client, method, path, headers, body } = self;
+        let mut target = Target::parse(client.url).map_err(explain)?;
         target.path = path;
         let mut request = Request::new(method.clone(), target);
         for (name, value) in headers {
             request.headers.insert(HeaderName::from_static(name), value.try_into()?);
         }
         request.body = Body::Whole(body);
-        let response = tour.upstream.send(request).await.map_err(explain)?;
+        let response = client.upstream.send(request).await.map_err(explain)?;
         let request_id = header_text(&response.headers, "x-request-id").unwrap_or_default().into();
         let succeeded = response.status.as_u16() < 400;
-        tour.sent.borrow_mut().push(Sent { method, request_id, succeeded });
+        client.sent.borrow_mut().push(Sent { method, request_id, succeeded });
         Ok(response)
     }
 }
 
-impl Answer {
+impl TestResponse {
     /// The string at the JSON `pointer` of the body.
     pub fn text_at(&self, pointer: &str) -> Result<String> {
         let body: Value = serde_json::from_slice(&self.body)?;

@@ -1,5 +1,5 @@
-//! What a caller may do. API tokens, links and MCP URLs each carry an authority, made from the
-//! authority of whoever asked for them and never wider or longer-lived than that.
+//! What a caller may do. API tokens, links and MCP URLs each carry a principal, made from the
+//! principal of whoever asked for them and never wider or longer-lived than that.
 
 use culvert_vault::{Filter, Labels};
 use jiff::Timestamp;
@@ -12,10 +12,10 @@ use crate::error::{Code, Error, Result};
 /// A role within a scope, until a time.
 ///
 /// A stored member that this release does not know may be a later one's limit, and passing over it
-/// would widen the authority. So here and in [`Scope`] it makes the record unreadable.
+/// would widen the principal. So here and in [`Scope`] it makes the record unreadable.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Authority {
+pub struct Principal {
     /// The id of the token, link or URL that carries it.
     pub id: String,
     /// What it may do.
@@ -59,8 +59,8 @@ pub struct Scope {
     pub account: Option<String>,
 }
 
-impl Authority {
-    /// The authority of the operator's token.
+impl Principal {
+    /// The principal of the operator's token.
     pub fn operator() -> Self {
         Self {
             id: OPERATOR.to_owned(),
@@ -117,7 +117,7 @@ impl Authority {
         Ok(Scope { environment: Some(self.environment(environment)?), tenant, account: None })
     }
 
-    /// A new authority called `id`. Asking for more than the caller has is refused, but a life that
+    /// A new principal called `id`. Asking for more than the caller has is refused, but a life that
     /// is too long is cut to the caller's own.
     pub fn delegate(
         &self,
@@ -148,7 +148,7 @@ impl Authority {
         })
     }
 
-    /// The labels of a record that carries this authority. It goes with its account, if it has one.
+    /// The labels of a record that carries this principal. It goes with its account, if it has one.
     pub(super) fn labels(&self) -> Labels {
         let Scope { environment, tenant, account } = self.scope.clone();
         let due_at = self.expires_at.map(Timestamp::as_millisecond);
@@ -203,7 +203,7 @@ mod tests {
 
     #[test]
     fn a_stored_limit_that_is_unknown_is_not_passed_over() {
-        let reads = |stored| serde_json::from_value::<Authority>(stored).is_ok();
+        let reads = |stored| serde_json::from_value::<Principal>(stored).is_ok();
         assert!(reads(json!({"id": "a", "role": "read", "scope": {"tenant": "t"}})));
         assert!(!reads(json!({"id": "a", "role": "read", "scope": {"integration": "acme"}})));
         assert!(!reads(json!({"id": "a", "role": "read", "scope": {}, "networks": []})));

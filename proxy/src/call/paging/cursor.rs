@@ -16,14 +16,14 @@ use serde_json::{Map, Value};
 
 use super::position::Position;
 use crate::body::to_json;
-use crate::call::{Call, Connected, Payload, Query};
+use crate::call::{AccountSession, Call, Payload, Query};
 use crate::error::{Code, Error, Result};
 
 /// Which part of which list a call asks for.
 pub struct ListRequest {
-    pub(super) limit: Option<u64>,
-    pub(super) envelope: Envelope,
-    pub(super) state: State,
+    pub(in crate::call) limit: Option<u64>,
+    pub(in crate::call) envelope: Envelope,
+    pub(in crate::call) state: State,
     binding: Vec<u8>,
 }
 
@@ -38,7 +38,7 @@ pub struct State {
     #[serde(rename = "o")]
     origin: String,
     #[serde(rename = "p")]
-    pub(super) position: Position,
+    pub(in crate::call) position: Position,
     /// The first call's [`Mapped`] request, deflated. See `reuse_request`.
     #[serde(rename = "m", default, skip_serializing_if = "Option::is_none")]
     mapped: Option<String>,
@@ -53,7 +53,7 @@ pub(in crate::call) struct Mapped {
     pub steps: Map<String, Value>,
 }
 
-impl Connected {
+impl AccountSession {
     /// Takes `limit` and `next_cursor` out of `call`. A cursor puts back the first call's filters.
     pub(in crate::call) fn list_request(
         &self,
@@ -121,16 +121,20 @@ impl ListRequest {
     }
 
     /// The cursor that goes on from `position`.
-    pub(super) fn cursor(&self, connected: &Connected, position: Position) -> Result<String> {
-        let vault = &connected.engine.store.vault;
+    pub(in crate::call) fn cursor(
+        &self,
+        session: &AccountSession,
+        position: Position,
+    ) -> Result<String> {
+        let vault = &session.engine.store.vault;
         let state = State { position, ..self.state.clone() };
         let mut cursor = state.seal(vault, &self.binding);
         // The mapped request only saves calls, so it gives way to a URL that any proxy passes.
-        let room = MAX_PORTABLE_BYTES.min(connected.engine.limits.max_url_size / 2);
+        let room = MAX_PORTABLE_BYTES.min(session.engine.limits.max_url_size / 2);
         if cursor.len() > room && state.mapped.is_some() {
             cursor = State { mapped: None, ..state }.seal(vault, &self.binding);
         }
-        match cursor.len() < connected.engine.limits.max_url_size {
+        match cursor.len() < session.engine.limits.max_url_size {
             true => Ok(cursor),
             false => Err(Code::TooLarge.error("a cursor that holds these filters would not fit in a URL; send fewer, or raise --max-url-size")),
         }

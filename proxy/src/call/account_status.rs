@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use http::StatusCode;
 use moka::sync::Cache;
 
-use super::Connected;
+use super::AccountSession;
 use crate::credentials::is_renewable;
 use crate::error::{Code, Result};
 use crate::log::{Entry, Level};
@@ -19,21 +19,21 @@ use crate::store::account::{Account, Status, no_account};
 use crate::sync::lock;
 
 /// The refusals that this process has seen, by account.
-pub(super) struct Refusals(Cache<String, Arc<Mutex<Tally>>>);
+pub(super) struct Refusals(Cache<String, Arc<Mutex<RefusalCount>>>);
 
-struct Tally {
+struct RefusalCount {
     count: u64,
     checked_at: Instant,
 }
 
-impl Connected {
+impl AccountSession {
     /// Takes note of a call that ended with `status`, as judged. That never fails the call.
-    pub(super) async fn note_standing(self: &Arc<Self>, status: StatusCode) {
+    pub(super) async fn update_account_status(self: &Arc<Self>, status: StatusCode) {
         let account = self.account();
         let noted = if status == StatusCode::UNAUTHORIZED {
             Box::pin(self.note_refusal(&account)).await
         } else if status.is_success() && (account.is_key_refused() || is_suspect(&account)) {
-            Box::pin(self.change_standing(&account, Account::mark_working)).await
+            Box::pin(self.change_account_status(&account, Account::mark_working)).await
         } else {
             Ok(())
         };
@@ -56,19 +56,23 @@ impl Connected {
             let suspect = |account: &mut Account| account.last_error = Some(UNCONFIRMED.into());
             return match is_suspect(account) {
                 true => Ok(()),
-                false => self.change_standing(account, suspect).await,
+                false => self.change_account_status(account, suspect).await,
             };
         }
         let health = tokio::time::timeout(HEALTH_TIME, self.check_health()).await;
         if matches!(health, Ok(Err(error)) if error.is_provider_refusal()) {
-            self.change_standing(account, Account::mark_key_refused).await?;
+            self.change_account_status(account, Account::mark_key_refused).await?;
             refusals.0.invalidate(&account.id);
         }
         Ok(())
     }
 
     /// Saves `change`, unless the account is no longer as it was `seen` by the call.
-    async fn change_standing(&self, seen: &Account, change: impl Fn(&mut Account)) -> Result<()> {
+    async fn change_account_status(
+        &self,
+        seen: &Account,
+        change: impl Fn(&mut Account),
+    ) -> Result<()> {
         let saving = self.engine.store.edit_account(&seen.id, |account, commit| {
             if account.context != seen.context || account.status != seen.status {
                 return Err(no_account());
@@ -93,7 +97,7 @@ impl Refusals {
     /// Counts a refusal. The second is worth a check, then the fourth, the eighth and so on, and
     /// any after a pause. So checks add little to the provider's load.
     fn is_check_due(&self, account: &str) -> bool {
-        let first = || Arc::new(Mutex::new(Tally { count: 0, checked_at: Instant::now() }));
+        let first = || Arc::new(Mutex::new(RefusalCount { count: 0, checked_at: Instant::now() }));
         let tally = self.0.get_with_by_ref(account, first);
         let mut tally = lock(&tally);
         tally.count += 1;

@@ -11,11 +11,11 @@ use utoipa::ToSchema;
 use crate::error::{Code, Error};
 
 /// The result of a step.
-pub type Step<T> = Result<T, Setback>;
+pub type Step<T> = Result<T, ConnectError>;
 
 /// Why a step did not work. Nothing was saved.
 #[derive(Serialize, ToSchema)]
-pub struct Setback {
+pub struct ConnectError {
     pub problems: Vec<Problem>,
     #[serde(skip)]
     pub status: StatusCode,
@@ -36,15 +36,15 @@ pub struct Problem {
 #[derive(Clone)]
 pub struct Cause(pub Error);
 
-impl Setback {
+impl ConnectError {
     /// Problems that the customer can mend.
-    pub fn of(problems: Vec<Problem>) -> Self {
+    pub fn new(problems: Vec<Problem>) -> Self {
         Self { problems, status: StatusCode::UNPROCESSABLE_ENTITY, cause: None }
     }
 
     /// One problem that belongs to no field.
-    pub fn saying(message: impl Into<String>) -> Self {
-        Self::of(vec![Problem { field: None, message: message.into() }])
+    pub fn message(message: impl Into<String>) -> Self {
+        Self::new(vec![Problem { field: None, message: message.into() }])
     }
 
     /// The same for every link that does not work, so that nothing is learnt from a guess.
@@ -52,7 +52,7 @@ impl Setback {
         let message =
             "It has been used, has expired or is incomplete. Ask for a new one where you got it.";
         let cause = Code::Unauthorized.error("the link is unknown, spent, expired or revoked");
-        Self { status: StatusCode::UNAUTHORIZED, ..Self::saying(message).because(cause) }
+        Self { status: StatusCode::UNAUTHORIZED, ..Self::message(message).with_cause(cause) }
     }
 
     /// `error`, from a call to the provider called `label`.
@@ -88,11 +88,11 @@ impl Setback {
             }
             _ => return error.into(),
         };
-        Self::saying(message).because(error)
+        Self::message(message).with_cause(error)
     }
 
     /// The same, with `cause` for the log.
-    pub fn because(self, cause: Error) -> Self {
+    pub fn with_cause(self, cause: Error) -> Self {
         Self { cause: Some(Cause(cause)), ..self }
     }
 }
@@ -108,7 +108,7 @@ impl Problem {
     }
 }
 
-impl From<Error> for Setback {
+impl From<Error> for ConnectError {
     fn from(error: Error) -> Self {
         let (status, message) = match error.code() {
             Code::Unavailable => {
@@ -122,11 +122,11 @@ impl From<Error> for Setback {
                 "That did not work. Check what you entered, and if it happens again, tell whoever sent you this link.",
             ),
         };
-        Self { status, ..Self::saying(message).because(error) }
+        Self { status, ..Self::message(message).with_cause(error) }
     }
 }
 
-impl IntoResponse for Setback {
+impl IntoResponse for ConnectError {
     fn into_response(mut self) -> Response {
         (self.status, self.cause.take().map(Extension), Json(self)).into_response()
     }
