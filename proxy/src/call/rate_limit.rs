@@ -13,7 +13,7 @@ use crate::sync::lock;
 use crate::wire::rate_limit::{self, RateLimit};
 
 impl AccountSession {
-    /// Takes note of what `answer` says of limits.
+    /// Takes note of what `response` says of limits.
     pub(super) async fn note_rate_limit(&self, response: &ProviderResponse, body: Option<&[u8]>) {
         let (rules, now) = (&self.integration.rate_limit, SystemTime::now());
         let mut told = rate_limit::read(&response.headers, now);
@@ -27,7 +27,7 @@ impl AccountSession {
         *lock(&self.rate_limit) = told;
     }
 
-    /// Of the windows that the file describes and `answer` tells of, the one with the least left.
+    /// Of the windows that the file describes and `response` tells of, the one with the least left.
     /// Among equals it is the one that lasts longest, as one without a reset may.
     async fn tightest_own_window(
         &self,

@@ -66,7 +66,7 @@ impl AccountSession {
         Ok(())
     }
 
-    /// Judges `answer`, whose body (or all of it but the records) is the JSON text `body`.
+    /// Judges `response`, whose body (or all of it but the records) is the JSON text `body`.
     pub(super) async fn judge(
         &self,
         method: Option<&Method>,

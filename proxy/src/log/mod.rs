@@ -28,7 +28,7 @@ pub enum Level {
     Warn,
     Info,
     Debug,
-    RequestLog,
+    Trace,
 }
 
 /// Everything that a line can say.

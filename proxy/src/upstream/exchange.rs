@@ -57,7 +57,7 @@ impl Head {
     }
 }
 
-/// Sends a request and reads the head of its reply. Each step may take `patience`.
+/// Sends a request and reads the head of its reply. Each step may take `timeout`.
 pub(super) async fn exchange(
     mut connection: Connection,
     head: &Head,
@@ -163,7 +163,7 @@ async fn finish_upload(
         return Ok(());
     }
     // A server that has said yes gets the rest while it reads, and its reply stands if it stops.
-    let timeout = timeout.min(ANSWERED_PATIENCE);
+    let timeout = timeout.min(ANSWERED_TIMEOUT);
     let uploaded = tokio::select! {
         biased;
         never = poll_fn(|cx| reader.keep_writing(cx)) => never,
@@ -182,4 +182,4 @@ fn is_close_delimited(reply: &Parts) -> bool {
     reply.version != Version::HTTP_2 && !framing.iter().any(|name| reply.headers.contains_key(name))
 }
 
-const ANSWERED_PATIENCE: Duration = Duration::from_secs(2);
+const ANSWERED_TIMEOUT: Duration = Duration::from_secs(2);
