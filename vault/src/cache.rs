@@ -189,7 +189,7 @@ mod tests {
     fn record(version: u8) -> Option<Arc<Record>> {
         let (id, labels, sealed) = ("a".into(), Labels::default(), vec![version; 1000]);
         let (kind, version) = ("k".into(), version.into());
-        Some(Arc::new(Record { id, version, labels, kind, key_version: 1, key: None, sealed }))
+        Some(Arc::new(Record { sealed, ..Record::unsealed(kind, id, version, labels) }))
     }
 
     fn cached_version(cache: &Cache) -> Option<u64> {

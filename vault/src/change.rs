@@ -6,9 +6,10 @@ use zeroize::Zeroizing;
 
 use crate::audit::AuditEntry;
 use crate::error::{Cause, Error, Result, joined};
-use crate::keys::Ring;
+use crate::keys::{Ring, TenantCipher};
 use crate::record::{Address, Labels, Record, UNSTORABLE, storable};
 use crate::store::Statement;
+use crate::tenant::{Halt, Held, KEY_KIND, OWNER_KIND, Sealer};
 use crate::vault::Vault;
 use crate::writer::Writer;
 
@@ -113,7 +114,7 @@ impl Vault {
             return Err(UNSTORABLE);
         }
         let vault = self.clone();
-        joined(tokio::spawn(async move {
+        joined(tokio::spawn(Held::current().scope(async move {
             let deletes = change.writes.iter().any(Write::deletes);
             let outcome = vault.apply(change).await.inspect_err(|error| vault.note_fault(error));
             match &outcome {
@@ -124,33 +125,52 @@ impl Vault {
                 _ => {}
             }
             outcome
-        }))
+        })))
         .await
     }
 
     async fn apply(&self, Change { writes, audit, outlives_root }: Change) -> Result<()> {
-        let mut writer = Writer::begin_with(self, outlives_root).await?;
-        let mut changed = Vec::new();
+        loop {
+            let mut writer = Writer::begin_with(self, outlives_root).await?;
+            match self.write(&mut writer, &writes).await {
+                Ok(changed) => return writer.commit_and_forget(audit, &changed).await,
+                Err(halt) => self.recover_from(halt, writer).await?,
+            }
+        }
+    }
+
+    /// Runs `writes` during the turn of `writer`, and gives the records that they changed.
+    async fn write(&self, writer: &mut Writer<'_>, writes: &[Write]) -> Result<Vec<Address>, Halt> {
+        let (mut sealer, mut changed) = (Sealer::new(self), Vec::new());
+        let drafts = writes.iter().filter_map(Write::draft);
+        drafts.for_each(|draft| sealer.expect(draft.kind, &draft.id, &draft.labels));
         for writes in writes.chunks(WRITES_AT_ONCE) {
-            let statements = writes.iter().map(|write| write.statement(&writer.ring)).collect();
+            let drafts: Vec<_> =
+                writes.iter().filter_map(Write::draft).map(|it| (it.kind, &it.labels)).collect();
+            let mut keys = sealer.choose(writer, &drafts).await?.into_iter();
+            let statement = |write: &Write| {
+                let key = write.draft().and_then(|_| keys.next()?);
+                write.statement(&writer.ring, key.as_deref())
+            };
+            let statements = writes.iter().map(statement).collect();
             for (write, rows) in writes.iter().zip(writer.transaction.run_all(statements).await?) {
                 if let Some((kind, id)) = write.required_record().filter(|_| rows.is_empty()) {
                     // The caller may have been misled by the cache, and will now read again.
                     self.0.cache.forget(kind, id);
-                    writer.transaction.rollback().await;
-                    return Err(Error::Conflict);
+                    return Err(Error::Conflict.into());
                 }
-                for mut row in rows {
-                    changed.push(Address { kind: row.take()?, id: row.take()? });
+                for row in rows {
+                    let address = Address::from_row(row)?;
+                    if write.deletes() && address.kind == KEY_KIND {
+                        self.0.opened_keys.wipe(&address.id);
+                    }
+                    changed.push(address);
                 }
             }
         }
-        let outcome = writer.commit(audit, &changed).await;
-        // After a failure too: the store may have committed and lost only its answer.
-        for Address { kind, id } in &changed {
-            self.0.cache.forget(kind, id);
-        }
-        outcome
+        let owners: Vec<_> = writes.iter().filter_map(Write::updated_owner).collect();
+        changed.extend(sealer.reseal_owned(writer, &owners).await?);
+        Ok(changed)
     }
 }
 
@@ -164,9 +184,9 @@ enum Write {
 
 impl Write {
     /// SQL that returns the kind and id of each record that it changes.
-    fn statement(&self, ring: &Ring) -> Statement {
+    fn statement(&self, ring: &Ring, key: Option<&TenantCipher>) -> Statement {
         match self {
-            Self::Insert(draft) => draft.seal(ring, 1).bind_to(Statement::new(format!(
+            Self::Insert(draft) => draft.seal(ring, key, 1).bind_to(Statement::new(format!(
                 "INSERT INTO culvert_records ({})
                  VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)
                  ON CONFLICT DO NOTHING RETURNING kind, id",
@@ -180,11 +200,11 @@ impl Write {
                      ON CONFLICT DO NOTHING RETURNING kind, id",
                     Record::COLUMNS
                 ));
-                let insert = draft.seal(ring, 1).bind_to(insert);
+                let insert = draft.seal(ring, key, 1).bind_to(insert);
                 insert.bind(*other).bind(draft.labels.environment.as_str())
             }
             Self::Update(draft, version) => {
-                draft.seal(ring, version.wrapping_add(1)).replace(*version)
+                draft.seal(ring, key, version.wrapping_add(1)).replace(*version)
             }
             Self::Delete { kind, id, version } => Statement::new(
                 "DELETE FROM culvert_records
@@ -199,6 +219,21 @@ impl Write {
                     .bind(owner.as_str())
             }
         }
+    }
+
+    fn draft(&self) -> Option<&UnsealedRecord> {
+        match self {
+            Self::Insert(draft) | Self::InsertBeside(draft, _) | Self::Update(draft, _) => {
+                Some(draft)
+            }
+            _ => None,
+        }
+    }
+
+    /// The id and labels of a record that this may move to another tenant, with what it owns.
+    fn updated_owner(&self) -> Option<(&str, &Labels)> {
+        let Self::Update(draft, _) = self else { return None };
+        (draft.kind == OWNER_KIND).then_some((&*draft.id, &draft.labels))
     }
 
     /// The record that this write must change, or else conflict.
@@ -239,9 +274,9 @@ impl UnsealedRecord {
         Self { kind, id: id.to_owned(), labels, body: Zeroizing::new(body.to_vec()) }
     }
 
-    fn seal(&self, ring: &Ring, version: u64) -> Record {
+    fn seal(&self, ring: &Ring, key: Option<&TenantCipher>, version: u64) -> Record {
         let (id, labels) = (self.id.clone(), self.labels.clone());
-        Record::seal(ring, self.kind.into(), id, version, labels, &self.body)
+        Record::unsealed(self.kind.into(), id, version, labels).seal(ring, key, &self.body)
     }
 }
 

@@ -49,6 +49,47 @@ pub enum Error {
     /// An argument cannot be used. The text says why without quoting it.
     #[error("{0}")]
     Invalid(&'static str),
+    /// A record is whole, but is under a tenant's key that cannot be used now.
+    #[error("the tenant's key {key} cannot be used: {fault}")]
+    KeyUnavailable {
+        /// The key's [id](crate::TenantKey::id).
+        key: String,
+        /// Why.
+        fault: KeyFault,
+    },
+    /// The key service of the master key, or of a key that is being set, failed.
+    #[error("{0}")]
+    KeyService(KeyFault),
+    /// A key that is being set would be reached with the operator's credentials, and is in use.
+    #[error("this key is already another tenant's, or holds the master key")]
+    KeyTaken,
+    /// The master key is in a key service, and what was given does not lead there.
+    #[error("the vault's master key is in a key service, at {uri:?}")]
+    HeldElsewhere {
+        /// The URI that it was set with.
+        uri: String,
+        /// What came of the URI that was given, if one was.
+        #[source]
+        fault: Option<KeyFault>,
+    },
+    /// A key service was given for a vault whose master key is in none.
+    #[error("the vault opens with a master key or passphrase, and not through a key service")]
+    NotHeld,
+}
+
+/// Why a key that is held elsewhere cannot be used. The text is a constant, never the service's own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum KeyFault {
+    /// The service said no, or cannot be asked as things are set up.
+    #[error("{0}")]
+    Refused(&'static str),
+    /// The service gave no usable answer.
+    #[error("the key service cannot be reached: {0}")]
+    Unreachable(&'static str),
+    /// The vault's own record of the key is gone or damaged.
+    #[error("the vault's record of it is missing or damaged")]
+    NoRecord,
 }
 
 impl Error {

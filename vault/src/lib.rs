@@ -39,13 +39,16 @@ mod rotate;
 mod row;
 mod status;
 mod store;
+mod tenant;
 mod vault;
 mod writer;
 
 pub use audit::{AuditEntry, AuditEvent, AuditFault, AuditVerdict};
 pub use change::Change;
-pub use error::{Cause, Error, Result};
-pub use keys::{MasterKey, Opened, ParseKeyError, Unlock};
+pub use error::{Cause, Error, KeyFault, Result};
+pub use keys::{
+    Ciphertext, ExternalKey, KeyService, MasterKey, Opened, ParseKeyError, Tenant, Unlock,
+};
 pub use named_lock::Lock;
 pub use open::Location;
 pub use read::Filter;
@@ -53,4 +56,5 @@ pub use record::{Labels, MAX_LABEL_BYTES, Record};
 pub use rotate::{Progress, Rotation};
 pub use status::{DataKeyStatus, Status};
 pub use store::sqlite::embedded_vault_exists;
+pub use tenant::TenantKey;
 pub use vault::Vault;

@@ -9,11 +9,12 @@ use secrecy::SecretString;
 use crate::cache::Cache;
 use crate::error::{Error, Result};
 use crate::head::{Head, Tip};
-use crate::keys::{Ring, Unlock, WrappingKey};
+use crate::keys::{ExternalKey, KeyService, MasterKey, Ring, Unlock, WrappingKey};
 use crate::lock::Queues;
 use crate::store::postgres::Postgres;
 use crate::store::sqlite::{Sqlite, embedded_vault_exists};
 use crate::store::{Access, Store, schema};
+use crate::tenant::OpenedKeys;
 use crate::vault::{Shared, Vault};
 
 impl Vault {
@@ -30,12 +31,8 @@ impl Vault {
 
     /// Opens the vault at `location`, or fails with [`Error::NoVault`].
     pub async fn open_existing(location: &Location, unlock: &Unlock) -> Result<Self> {
-        if matches!(location, Location::Embedded(dir) if !embedded_vault_exists(dir)) {
-            return Err(Error::NoVault);
-        }
         let cache = Arc::new(Cache::new());
-        let store = location.connect(&cache).await?;
-        let head = read_head(&*store).await?.ok_or(Error::NoVault)?;
+        let (store, head) = location.connect_to_existing(&cache).await?;
         Self::unlock(store, cache, head, unlock).await
     }
 
@@ -58,10 +55,24 @@ impl Vault {
             cache,
             ring: Mutex::new(Arc::new(ring)),
             lasting,
+            opened_keys: OpenedKeys::default(),
             queues: Queues::default(),
             faults: Mutex::default(),
             write_refused: AtomicBool::new(false),
         })))
+    }
+}
+
+impl MasterKey {
+    /// The master key of the vault at `location`, which `external` decrypts.
+    pub async fn recover(
+        location: &Location,
+        service: &dyn KeyService,
+        external: &ExternalKey,
+    ) -> Result<Self> {
+        let (_, head) = location.connect_to_existing(&Arc::new(Cache::new())).await?;
+        let held = Ring::held_master_key_of(&head.ring)?.ok_or(Error::NotHeld)?;
+        Self::from_held(service, external, held).await
     }
 }
 
@@ -80,6 +91,15 @@ impl Location {
             Self::Embedded(dir) => Box::new(Sqlite::open(dir).await?),
             Self::Postgres(url) => Box::new(Postgres::connect(url, cache.clone()).await?),
         })
+    }
+
+    async fn connect_to_existing(&self, cache: &Arc<Cache>) -> Result<(Box<dyn Store>, Head)> {
+        if matches!(self, Self::Embedded(dir) if !embedded_vault_exists(dir)) {
+            return Err(Error::NoVault);
+        }
+        let store = self.connect(cache).await?;
+        let head = read_head(&*store).await?.ok_or(Error::NoVault)?;
+        Ok((store, head))
     }
 }
 

@@ -159,12 +159,11 @@ impl Vault {
         for row in writer.transaction.run_all(selects).await?.into_iter().flatten() {
             let mut old = Record::from_row(row)?;
             old.find_key(&writer.ring);
-            let Ok(body) = old.open() else {
-                tally.damaged.push((old.kind.into_owned(), old.id));
-                continue;
-            };
-            let new = Record::seal(&writer.ring, old.kind, old.id, old.version, old.labels, &body);
-            updates.push(new.replace(old.version));
+            let (name, version) = ((old.kind.to_string(), old.id.clone()), old.version);
+            match old.rotated(&writer.ring) {
+                Ok(new) => updates.push(new.replace(version)),
+                Err(_) => tally.damaged.push(name),
+            }
         }
         let resealed = writer.transaction.run_all(updates).await?.len();
         // Cached copies stay good: they have the same content and carry their own key.

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::error::Result;
-use crate::record::{Labels, Record};
+use crate::record::{Address, Labels, Record};
 use crate::store::{Row, Statement};
 
 impl Record {
@@ -28,6 +28,7 @@ impl Record {
             // No key has version 0, so a number out of range reads as one damaged record.
             key_version: row.take::<i64>()?.try_into().unwrap_or(0),
             key: None,
+            inner: None,
             sealed: row.take()?,
         })
     }
@@ -59,5 +60,11 @@ impl Record {
              RETURNING kind, id",
         );
         self.bind_to(update).bind(version)
+    }
+}
+
+impl Address {
+    pub(crate) fn from_row(mut row: Row) -> Result<Self> {
+        Ok(Self { kind: row.take()?, id: row.take()? })
     }
 }

@@ -18,7 +18,7 @@ pub struct Status {
     pub store: &'static str,
     /// The version of the tables.
     pub schema_version: u32,
-    /// `key` or `passphrase`.
+    /// `key`, `passphrase` or `key_service`.
     pub unlocked_by: &'static str,
     /// The version of the data key that seals new writes.
     pub current_key: u32,
@@ -97,7 +97,11 @@ impl Vault {
         Ok(Status {
             store: self.0.store.dialect().name,
             schema_version: head.schema_version,
-            unlocked_by: if ring.has_passphrase() { "passphrase" } else { "key" },
+            unlocked_by: match ring.held_master_key() {
+                Some(_) => "key_service",
+                None if ring.has_passphrase() => "passphrase",
+                None => "key",
+            },
             current_key: ring.current().0,
             data_keys: ring.versions().map(describe).collect(),
             records,

@@ -11,6 +11,7 @@ use crate::keys::{self, LastingKeys, Opened, Ring};
 use crate::lock::{Queues, guard};
 use crate::status::Faults;
 use crate::store::Store;
+use crate::tenant::OpenedKeys;
 
 /// An open vault. Clones are cheap and share keys, cache and connections.
 ///
@@ -24,6 +25,7 @@ pub(crate) struct Shared {
     /// The ring as it was last seen in the store.
     pub(crate) ring: Mutex<Arc<Ring>>,
     pub(crate) lasting: LastingKeys,
+    pub(crate) opened_keys: OpenedKeys,
     pub(crate) queues: Queues,
     /// Whether the store refused the last write, as a full disk does.
     pub(crate) write_refused: AtomicBool,
@@ -50,6 +52,11 @@ impl Vault {
     /// Whether the system let every key of this process be locked in memory.
     pub fn keys_locked(&self) -> bool {
         keys::all_locked()
+    }
+
+    /// Where the master key is held, if in a key service, as the ring was last seen.
+    pub fn master_key_uri(&self) -> Option<String> {
+        self.ring().held_master_key().map(|held| held.uri)
     }
 
     pub(crate) fn ring(&self) -> Arc<Ring> {

@@ -49,4 +49,19 @@ impl<'a> Writer<'a> {
         self.audit.append(&mut *self.transaction, &self.vault.0.lasting, entries).await?;
         self.transaction.commit(changed).await
     }
+
+    /// Commits, and drops what `changed` from this process's cache.
+    pub(crate) async fn commit_and_forget(
+        self,
+        entries: Vec<AuditEntry>,
+        changed: &[Address],
+    ) -> Result<()> {
+        let vault = self.vault;
+        let outcome = self.commit(entries, changed).await;
+        // After a failure too: the store may have committed and lost only its answer.
+        for Address { kind, id } in changed {
+            vault.0.cache.forget(kind, id);
+        }
+        outcome
+    }
 }

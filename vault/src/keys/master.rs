@@ -1,4 +1,5 @@
-//! What the operator holds: a master key, or a passphrase that is stretched into one.
+//! What the operator holds: a master key, a passphrase that is stretched into one, or the right to
+//! have a key service decrypt one.
 
 use std::fmt;
 
@@ -11,6 +12,7 @@ use tokio::task::spawn_blocking;
 use zeroize::Zeroizing;
 
 use super::cipher::{KEY_BYTES, Key, random};
+use super::service::{Ciphertext, ExternalKey, KeyService};
 use crate::error::{Error, Result, joined};
 
 /// The secret that opens a vault. The vault does not keep it.
@@ -24,12 +26,42 @@ pub enum Unlock {
 
 /// 32 bytes in locked memory, wiped on drop.
 #[derive(Clone)]
-pub struct MasterKey(Key);
+pub struct MasterKey {
+    key: Key,
+    held: Option<HeldKey>,
+}
+
+/// A master key as a key service has encrypted it. Stored in clear, beside the root key.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct HeldKey {
+    /// Only ever shown. Nothing authenticates it, so no credential is sent there on its word.
+    pub(crate) uri: String,
+    pub(crate) ciphertext: Ciphertext,
+}
 
 impl MasterKey {
     /// Draws a key from the system's random numbers.
     pub fn generate() -> Self {
-        Self(Key::generate())
+        Self { key: Key::generate(), held: None }
+    }
+
+    /// Draws a key and has `external` encrypt it. A vault that is created or rekeyed with it stores
+    /// that ciphertext, from which [`Self::recover`] gets it back.
+    pub async fn generate_in(service: &dyn KeyService, external: &ExternalKey) -> Result<Self> {
+        let (key, ciphertext) = external.generate(service).await.map_err(Error::KeyService)?;
+        Ok(Self { key, held: Some(HeldKey { uri: external.uri.clone(), ciphertext }) })
+    }
+
+    pub(crate) async fn from_held(
+        service: &dyn KeyService,
+        external: &ExternalKey,
+        held: HeldKey,
+    ) -> Result<Self> {
+        match external.recover(service, &held.ciphertext).await {
+            Ok(key) => Ok(Self { key, held: Some(HeldKey { uri: external.uri.clone(), ..held }) }),
+            Err(fault) if held.uri == external.uri => Err(Error::KeyService(fault)),
+            Err(fault) => Err(Error::HeldElsewhere { uri: held.uri, fault: Some(fault) }),
+        }
     }
 
     /// Reads hex or base64 (either alphabet), ignoring a byte order mark and outer whitespace.
@@ -48,13 +80,14 @@ impl MasterKey {
             alphabets.find_map(|alphabet| alphabet.decode_slice(unpadded, &mut bytes).ok())
         };
         let length = length.ok_or(ParseKeyError::Encoding)?;
-        Key::from_slice(&bytes[..length]).map(Self).ok_or(ParseKeyError::Length(length))
+        let key = Key::from_slice(&bytes[..length]).ok_or(ParseKeyError::Length(length))?;
+        Ok(Self { key, held: None })
     }
 
     /// The key as 64 hex digits.
     pub fn to_hex(&self) -> SecretString {
         let mut digits = Zeroizing::new([0; 2 * KEY_BYTES]);
-        hex::encode_to_slice(self.0.expose(), &mut *digits).expect("two digits for each byte");
+        hex::encode_to_slice(self.key.expose(), &mut *digits).expect("two digits for each byte");
         str::from_utf8(&*digits).expect("hex digits are ASCII").into()
     }
 }
@@ -83,6 +116,7 @@ pub enum ParseKeyError {
 pub(crate) struct WrappingKey {
     pub(super) key: Key,
     pub(super) stretch: Option<Argon2Params>,
+    pub(super) held: Option<HeldKey>,
 }
 
 impl WrappingKey {
@@ -99,15 +133,16 @@ impl WrappingKey {
     }
 
     pub(super) async fn derive(unlock: &Unlock, stretch: Option<Argon2Params>) -> Result<Self> {
-        let key = match (unlock.clone(), stretch) {
-            (Unlock::Key(MasterKey(key)), None) => key,
+        let (key, held) = match (unlock.clone(), stretch) {
+            (Unlock::Key(MasterKey { key, held }), None) => (key, held),
             (Unlock::Passphrase(phrase), Some(stretch)) => {
                 let damaged = || Error::damaged("vault", "keys");
-                joined(spawn_blocking(move || stretch.apply(&phrase).ok_or_else(damaged))).await?
+                let stretching = spawn_blocking(move || stretch.apply(&phrase).ok_or_else(damaged));
+                (joined(stretching).await?, None)
             }
             _ => return Err(Error::WrongKey),
         };
-        Ok(Self { key, stretch })
+        Ok(Self { key, stretch, held })
     }
 }
 

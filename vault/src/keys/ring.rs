@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::cipher::{Cipher, Key};
 use super::lasting::LastingKeys;
 use super::locked::Locked;
-use super::master::{Argon2Params, Unlock, WrappingKey};
+use super::master::{Argon2Params, HeldKey, Unlock, WrappingKey};
 use crate::error::{Error, Result};
 
 /// Shared with the records that it sealed, and wiped when the last of them is dropped.
@@ -35,9 +35,25 @@ impl Ring {
 
     pub(crate) async fn unlock(stored: &[u8], unlock: &Unlock) -> Result<Self> {
         let document = Document::parse(stored)?;
-        let wrapping = WrappingKey::derive(unlock, document.argon2id).await?;
-        let root = document.root.open(&wrapping.key, ROOT).ok_or(Error::WrongKey)?;
-        Self::open(document, root)
+        let root = match WrappingKey::derive(unlock, document.argon2id).await {
+            Ok(wrapping) => document.root.open(&wrapping.key, ROOT),
+            Err(Error::WrongKey) => None,
+            Err(error) => return Err(error),
+        };
+        match (root, document.root.held_key()) {
+            (Some(root), _) => Self::open(document, root),
+            (None, Some(HeldKey { uri, .. })) => Err(Error::HeldElsewhere { uri, fault: None }),
+            (None, None) => Err(Error::WrongKey),
+        }
+    }
+
+    /// The master key of the ring `stored`, if a key service holds it.
+    pub(crate) fn held_master_key_of(stored: &[u8]) -> Result<Option<HeldKey>> {
+        Ok(Document::parse(stored)?.root.held_key())
+    }
+
+    pub(crate) fn held_master_key(&self) -> Option<HeldKey> {
+        self.document.root.held_key()
     }
 
     /// Opens another state of this ring with the root key that is already in memory.
@@ -107,7 +123,7 @@ impl Ring {
     }
 
     pub(crate) fn with_master(&self, wrapping: &WrappingKey) -> Result<Self> {
-        let root = Wrapped::new(&wrapping.key, ROOT, &self.root);
+        let root = Wrapped::root(wrapping, &self.root);
         let document = Document { argon2id: wrapping.stretch, root, ..self.document.clone() };
         Self::open(document, self.root.clone())
     }
@@ -146,7 +162,7 @@ impl Document {
         Self {
             argon2id: wrapping.stretch,
             root_version,
-            root: Wrapped::new(&wrapping.key, ROOT, root),
+            root: Wrapped::root(wrapping, root),
             keys: keys.into_iter().map(wrap).collect(),
         }
     }
@@ -161,6 +177,10 @@ impl Document {
 }
 
 /// A key sealed under another, in hex.
+///
+/// After the root key may come a space and a [`HeldKey`] in JSON. That is no member of the document,
+/// because a release without key services would drop it when it wrote the ring, and with it the
+/// only way into the vault.
 #[derive(Clone, Serialize, Deserialize)]
 struct Wrapped(String);
 
@@ -169,8 +189,18 @@ impl Wrapped {
         Self(hex::encode(Cipher::new(outer.expose()).seal(&[], purpose.as_bytes(), key.expose())))
     }
 
+    fn root(wrapping: &WrappingKey, root: &Key) -> Self {
+        let Self(sealed) = Self::new(&wrapping.key, ROOT, root);
+        let Some(held) = &wrapping.held else { return Self(sealed) };
+        Self(format!("{sealed} {}", serde_json::to_string(held).expect("strings serialize")))
+    }
+
+    fn held_key(&self) -> Option<HeldKey> {
+        serde_json::from_str(self.0.split_once(' ')?.1).ok()
+    }
+
     fn open(&self, outer: &Key, purpose: &str) -> Option<Key> {
-        let sealed = hex::decode(&self.0).ok()?;
+        let sealed = hex::decode(self.0.split(' ').next()?).ok()?;
         Key::from_slice(&Cipher::new(outer.expose()).open(purpose.as_bytes(), &sealed)?)
     }
 }

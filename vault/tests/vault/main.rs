@@ -33,3 +33,4 @@ mod records;
 mod replicas;
 mod rig;
 mod tampering;
+mod tenants;
