@@ -67,6 +67,9 @@ const ROUTES: &[(&str, &str, Rule)] = &[
     ("POST /link-token", r#" {"integrated_account_id": "{account}"}"#, OnAccount("admin")),
     ("DELETE /link-token/{id}", "/link-token/{link}", OfTenant),
 
+    ("PUT /tenant/{id}/key", "/tenant/t1/key?environment_id=one {new_key}", OfTenant),
+    ("GET DELETE /tenant/{id}/key", "/tenant/{keyed}/key?environment_id=one", OfTenant),
+
     ("GET /api-token", "", Admin),
     ("POST /api-token", r#" {"name": "n", "role": "admin", "integrated_account_id": "{account}"}"#, OnAccount("admin")),
     ("DELETE /api-token/{id}", "/api-token/{token}", OfEnvironment),
@@ -115,6 +118,7 @@ struct Holder {
 struct World {
     culvert: Culvert,
     provider: Provider,
+    transit: transit::Transit,
     account: String,
     holders: Vec<Holder>,
 }
@@ -170,7 +174,13 @@ impl World {
             methods("{}"),
         );
         let culvert = Culvert::builder().integration(acme(&provider, &file)).start();
-        let mut world = Self { culvert, provider, account: String::new(), holders: Vec::new() };
+        let mut world = Self {
+            culvert,
+            provider,
+            transit: transit::Transit::start(),
+            account: String::new(),
+            holders: Vec::new(),
+        };
         world
             .culvert
             .call("DELETE", "/integration/acme/override?environment_id=one")
@@ -287,6 +297,12 @@ impl World {
                 );
             }
         }
+        if request.contains("{keyed}") {
+            let put = self.culvert.call("PUT", "/tenant/t1/key?environment_id=one");
+            put.json(&self.transit.key("t1")).await.expect(200);
+        }
+        request = request.replace("{keyed}", "t1");
+        request = request.replace("{new_key}", &self.transit.key("t1").to_string());
         if request.contains("{app}") {
             let app = json!({"client_id": "a", "client_secret": "b"});
             self.culvert

@@ -58,6 +58,7 @@ pub enum Code {
     Unavailable,
     UpstreamTimeout,
     Internal,
+    KeyUnavailable,
 }
 
 /// The body of every failure.
@@ -122,6 +123,7 @@ impl Code {
             Self::Unavailable => ("unavailable", StatusCode::SERVICE_UNAVAILABLE),
             Self::UpstreamTimeout => ("upstream_timeout", StatusCode::GATEWAY_TIMEOUT),
             Self::Internal => ("internal", StatusCode::INTERNAL_SERVER_ERROR),
+            Self::KeyUnavailable => ("key_unavailable", StatusCode::SERVICE_UNAVAILABLE),
         }
     }
 }
@@ -255,6 +257,7 @@ impl From<culvert_vault::Error> for Error {
             Unavailable(_) | RootReplaced => {
                 Code::Unavailable.error(error.to_string()).with_retry_after(1).of_vault(error)
             }
+            KeyUnavailable { .. } => Code::KeyUnavailable.error(error.to_string()).of_vault(error),
             _ => Code::Internal.error(error.to_string()).of_vault(error),
         }
     }

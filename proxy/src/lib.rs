@@ -17,6 +17,8 @@ pub mod credentials;
 
 pub mod store;
 
+mod key_service;
+
 pub mod upstream;
 
 pub mod body;

@@ -6,6 +6,8 @@
 //! Most members of a record are optional, so one that is renamed reads as absent and fails nothing.
 //! That is why these tests use each record, and do not only open it.
 
+mod migration;
+
 use std::fs;
 use std::path::Path;
 

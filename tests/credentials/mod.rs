@@ -6,6 +6,7 @@ mod cluster;
 mod database;
 mod echoes;
 mod fixture;
+mod held_keys;
 mod import;
 mod killed;
 mod lease;

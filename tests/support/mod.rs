@@ -4,6 +4,7 @@ pub mod client;
 pub mod culvert;
 pub mod provider;
 pub mod tls;
+pub mod transit;
 
 use std::time::Duration;
 

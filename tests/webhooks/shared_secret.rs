@@ -105,3 +105,19 @@ async fn an_apps_secret_counts_once_the_file_has_a_rule_and_older_accounts_are_f
     culvert.restart();
     assert_eq!(heard_as(&culvert, &receiver, deal(1)).await, [account.id]);
 }
+
+#[tokio::test]
+async fn one_tenants_disabled_key_holds_back_no_others_events() {
+    let (mut culvert, receiver) = rig(&[UNBOUND, RULE].concat()).await;
+    let keys = transit::Transit::start();
+    let (ann, _) = (customer(&culvert, "ann", 1).await, customer(&culvert, "bob", 2).await);
+    keys.set_for(&culvert, "ann").await;
+    keys.fail("ann", transit::Fault::Disabled);
+    culvert.restart();
+
+    let both = json!([deal(1), deal(2)]);
+    signed(&culvert, &url_of(&ann), SECRET, &both).await.expect_error(503, "key_unavailable");
+    signed(&culvert, APP_URL, SECRET, &both).await.expect_error(503, "key_unavailable");
+    assert_eq!(receiver.each("tenant_id"), ["bob"]);
+    assert_eq!(heard_as(&culvert, &receiver, deal(2)).await.len(), 1);
+}

@@ -124,7 +124,13 @@ async fn revoke_link(
     Path(id): Path<String>,
 ) -> Result<Json<Deleted>> {
     let store = &app.engine.store;
-    writing::delete(store, &caller, find(store, &caller, &id).await, "link_token.revoked").await?;
+    let action = "link_token.revoked";
+    match find(store, &caller, &id).await {
+        Err(error) if error.code() == Code::KeyUnavailable => {
+            store.revoke_sealed::<Link>(&caller, &id, action).await?;
+        }
+        found => writing::delete(store, &caller, found, action).await?,
+    }
     Ok(Json(Deleted { id }))
 }
 

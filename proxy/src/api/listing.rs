@@ -19,6 +19,25 @@ pub struct List<T> {
     result_count: usize,
 }
 
+/// An item of a list that spans tenants.
+#[derive(Serialize, ToSchema)]
+#[serde(untagged)]
+pub enum Listed<T> {
+    Opened(T),
+    Sealed(SealedItem),
+}
+
+/// Stands for an item whose tenant's key is unavailable.
+#[derive(Serialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct SealedItem {
+    id: String,
+    environment_id: String,
+    tenant_id: Option<String>,
+    /// Always `key_unavailable`.
+    status: &'static str,
+}
+
 /// Which page of a list.
 #[derive(Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
@@ -94,5 +113,30 @@ impl Paging {
         let limit = self.limit()?;
         let found = store.list::<T>(filter, self.after::<String>()?.as_deref(), limit + 1).await?;
         Ok(List::page(found, limit, |record| record.id().to_owned(), view))
+    }
+
+    /// The same where the records are of several tenants. One tenant's key neither fails the list,
+    /// nor makes that tenant's records look deleted.
+    pub async fn across_tenants<T: Stored, V>(
+        &self,
+        store: &Store,
+        filter: &Filter,
+        mut view: impl FnMut(Saved<T>) -> V,
+    ) -> Result<List<Listed<V>>> {
+        let (limit, after) = (self.limit()?, self.after::<String>()?);
+        let mut found = Vec::new();
+        for record in store.vault.list(T::KIND, filter, after.as_deref(), limit + 1).await? {
+            let item = match store.open(&record) {
+                Err(error) if error.code() == Code::KeyUnavailable => Listed::Sealed(SealedItem {
+                    id: record.id.clone(),
+                    environment_id: record.labels.environment.clone(),
+                    tenant_id: record.labels.tenant.clone(),
+                    status: error.code().name(),
+                }),
+                opened => Listed::Opened(view(opened?)),
+            };
+            found.push((record, item));
+        }
+        Ok(List::page(found, limit, |(record, _)| record.id.clone(), |(_, item)| item))
     }
 }

@@ -25,6 +25,7 @@ mod overrides;
 mod preview;
 mod stray;
 mod subscriptions;
+mod tenant_keys;
 mod tokens;
 mod writing;
 
@@ -162,6 +163,7 @@ fn routes() -> OpenApiRouter<App> {
         .merge(overrides::routes())
         .merge(preview::routes())
         .merge(subscriptions::routes())
+        .merge(tenant_keys::routes())
         .merge(tokens::routes())
 }
 

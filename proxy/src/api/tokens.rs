@@ -13,7 +13,7 @@ use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 use super::extract::{Admin, EnvironmentFilter, InEnvironment, Input, Params, Path};
-use super::listing::{Deleted, List, Paging};
+use super::listing::{Deleted, List, Listed, Paging};
 use super::{App, writing};
 use crate::error::{Code, Result};
 use crate::random;
@@ -128,16 +128,19 @@ async fn create_account_token(
 #[utoipa::path(
     get, path = "/api-token", tag = "Tokens",
     params(EnvironmentFilter, Paging),
-    responses((status = OK, body = List<TokenView>)),
+    responses((status = OK, body = List<Listed<TokenView>>)),
 )]
 async fn list_tokens(
     State(app): State<App>,
     Admin(caller): Admin,
     Params(query): Params<EnvironmentFilter>,
     Params(paging): Params<Paging>,
-) -> Result<Json<List<TokenView>>> {
+) -> Result<Json<List<Listed<TokenView>>>> {
     let filter = Filter { environment: query.within(&caller)?, ..caller.scope.filter() };
-    paging.page(&app.engine.store, &filter, |token| TokenView::new(token, None)).await.map(Json)
+    paging
+        .across_tenants(&app.engine.store, &filter, |token| TokenView::new(token, None))
+        .await
+        .map(Json)
 }
 
 /// Revokes a token, and with it every token, link and URL that it made.
@@ -154,6 +157,10 @@ async fn revoke_token(
     let store = &app.engine.store;
     let token = match store.get::<ApiToken>(&id).await {
         Ok(token) => token.filter(|token| caller.covers(&token.authority.scope)),
+        Err(error) if error.code() == Code::KeyUnavailable => {
+            store.revoke_sealed::<ApiToken>(&caller, &id, "api_token.revoked").await?;
+            return Ok(Json(Deleted { id }));
+        }
         Err(error) => {
             writing::delete_if_damaged::<ApiToken>(store, &caller, error).await?;
             return Ok(Json(Deleted { id }));

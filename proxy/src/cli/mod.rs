@@ -12,6 +12,7 @@ mod import;
 mod input;
 mod map;
 mod serve;
+mod tenant_keys;
 mod terminal;
 mod tokens;
 mod vault;
@@ -66,6 +67,9 @@ enum Command {
     /// Manage the API tokens of a running server
     #[command(subcommand, after_help = client::SERVER_HELP)]
     Tokens(tokens::Tokens),
+    /// Manage the keys that tenants hold, on a running server
+    #[command(subcommand, after_help = client::SERVER_HELP)]
+    TenantKeys(tenant_keys::TenantKeys),
     /// Work on the vault itself, with its master key
     #[command(subcommand)]
     Vault(vault::VaultCommand),
@@ -92,7 +96,10 @@ pub fn main() -> ExitCode {
 
 impl Command {
     fn run(self) -> Result<()> {
-        let holds_secrets = matches!(self, Self::Vault(_) | Self::Accounts(_) | Self::Tokens(_));
+        let holds_secrets = matches!(
+            self,
+            Self::Vault(_) | Self::Accounts(_) | Self::Tokens(_) | Self::TenantKeys(_)
+        );
         let holds_payloads =
             matches!(self, Self::Proxy(_) | Self::Unified(_) | Self::Export(_) | Self::Diff(_));
         if holds_secrets || holds_payloads {
@@ -112,6 +119,7 @@ impl Command {
             Self::Completions { shell } => describe::print_completions(shell, Arguments::command()),
             Self::Accounts(accounts) => block_on(accounts.run()),
             Self::Tokens(tokens) => block_on(tokens.run()),
+            Self::TenantKeys(keys) => block_on(keys.run()),
             Self::Vault(vault) => block_on(vault.run()),
             Self::Verify(verify) => verify.run(),
         }

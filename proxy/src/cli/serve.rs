@@ -39,6 +39,7 @@ pub const SECRETS_HELP: &str = "\
 Secrets come by variable, never by flag. Each also has a _FILE form:
   CULVERT_MASTER_KEY     32 bytes, as hex or base64 [default: a new key file beside a new data directory]
   CULVERT_PASSPHRASE     In place of a key
+  CULVERT_KMS_TOKEN      For a --master-key-uri of OpenBao or Vault; AWS KMS takes the usual AWS_* variables
   CULVERT_ADMIN_TOKEN    The operator's API token, 32 characters or more [default: made and shown once]
   CULVERT_METRICS_TOKEN  A token that reads /metrics and nothing else, 32 characters or more
   CULVERT_UPSTREAM_PROXY_PASSWORD

@@ -114,7 +114,9 @@ impl Credentials {
             let (this, integration, id) = (self.clone(), integration.clone(), id.to_owned());
             let task = self.tasks.spawn(async move {
                 let _held = (turn, share);
-                this.refresh(&integration, &id, why).await.inspect_err(|error| {
+                // A tenant's key that lapsed during the exchange would lose the new token.
+                let refresh = this.store.vault.holding_keys(this.refresh(&integration, &id, why));
+                refresh.await.inspect_err(|error| {
                     if error.vault_failure().is_some() {
                         let mut entry = entry_of(&id, &integration.name);
                         entry.fail(error);
@@ -322,7 +324,8 @@ fn check_status(account: &Account) -> Result<()> {
 }
 
 fn is_outage(error: &Error) -> bool {
-    matches!(error.vault_failure(), Some(culvert_vault::Error::Unavailable(_)))
+    use culvert_vault::Error::{KeyUnavailable, Unavailable};
+    matches!(error.vault_failure(), Some(Unavailable(_) | KeyUnavailable { .. }))
 }
 
 pub(super) fn still_refreshing() -> Error {

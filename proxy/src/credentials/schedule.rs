@@ -59,7 +59,7 @@ impl Credentials {
         let (filter, mut all) = (Filter { due_before, ..Filter::default() }, Vec::<Due>::new());
         loop {
             let after = all.last().map(|last| last.id.as_str());
-            let page = self.store.vault.list(Account::KIND, &filter, after, PAGE).await?;
+            let page = self.store.vault.list_sealed(Account::KIND, &filter, after, PAGE).await?;
             all.extend(page.iter().map(|record| Due::new(&record.id, &record.labels)));
             if page.len() < PAGE {
                 return Ok(all);

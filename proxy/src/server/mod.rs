@@ -10,6 +10,7 @@ mod head;
 mod http1;
 mod http2;
 pub mod listener;
+pub(crate) mod opener;
 mod process;
 mod reload;
 pub mod sandbox;
@@ -36,6 +37,7 @@ use tokio_util::task::TaskTracker;
 pub use self::process::{runtime, stop_signal};
 
 use self::exchange::{Handler, Service};
+use self::opener::{Opener, open_held};
 use self::reload::Watched;
 use self::sandbox::Sandbox;
 use self::secrets::VaultAccess;
@@ -46,6 +48,7 @@ use crate::body::{Body, Reply};
 use crate::call::Engine;
 use crate::credentials::Credentials;
 use crate::error::Code;
+use crate::key_service::KeyServices;
 use crate::log::{self, Entry, Level, RequestLog};
 use crate::memory;
 use crate::records;
@@ -57,7 +60,8 @@ use crate::webhooks::Webhooks;
 /// A server whose files are read, whose port is bound, and which can write only to its vault.
 pub struct Prepared {
     settings: Settings,
-    vault: VaultAccess,
+    vault: Opener,
+    key_services: Arc<KeyServices>,
     admin_token: Option<SecretString>,
     metrics_token: Option<SecretString>,
     catalog: Catalog,
@@ -99,15 +103,8 @@ impl Prepared {
         let mut watched =
             Vec::from_iter(settings.integrations.as_deref().map(Watched::integrations));
         let catalog = load_catalog(settings.integrations.as_deref())?;
-        let roots = settings.upstream_ca.as_deref().map(tls::read_pem).transpose()?;
-        let tls = Tls::new(roots.as_ref().map(|pem| &pem[..]))
-            .map_err(|cause| anyhow!("--upstream-ca: {cause}"))?;
-        let dialer = Dialer::new(
-            Guard::new(settings.allow_upstream.clone()),
-            tls,
-            settings.resolve.iter().cloned().collect(),
-        )
-        .with_proxy(upstream_proxy::find(&settings)?);
+        let dialer = dialer(&settings)?;
+        let key_services = Arc::new(KeyServices::new(&dialer, settings.limits));
         let certificate = match (&settings.tls_cert, &settings.tls_key) {
             (Some(chain), Some(key)) => Some(Arc::new(Certificate::load(chain, key)?)),
             (None, None) => None,
@@ -116,11 +113,12 @@ impl Prepared {
         watched.extend(certificate.clone().map(Watched::certificate));
         let listener = listener::bind(&settings.listen)
             .with_context(|| format!("cannot listen on {}", settings.listen))?;
-        let vault = vault()?;
-        sandbox.confine(make_data_dir(&vault.location)?);
+        let mut vault = Opener::find(&settings.vault, vault)?;
+        sandbox.confine(make_data_dir(vault.location())?);
         Ok(Self {
             settings,
             vault,
+            key_services,
             admin_token,
             metrics_token: None,
             catalog,
@@ -141,7 +139,8 @@ impl Prepared {
     pub async fn start(self) -> Result<Server> {
         let Self {
             settings,
-            mut vault,
+            vault,
+            key_services,
             admin_token,
             metrics_token,
             catalog,
@@ -151,7 +150,13 @@ impl Prepared {
             watched,
             sandbox,
         } = self;
-        let vault = vault.open(true).await?;
+        let vault = match vault {
+            Opener::Local(mut access) => access.open(true).await?,
+            Opener::Held { location, key } => {
+                open_held(&location, &key, &key_services, true).await?
+            }
+        };
+        vault.use_key_service(key_services, settings.tenant_key_ttl);
         memory::set_limit(settings.limits.max_memory.unwrap_or_else(memory::default_limit));
         sandbox.report(vault.keys_locked(), settings.require_sandbox)?;
         records::set_max_values(settings.limits.max_values);
@@ -227,6 +232,7 @@ impl Server {
             () = stop => {}
             () = webhooks.keep_delivering() => {}
             () = engine.store.watch_vault() => {}
+            () = engine.store.vault.keep_tenants_sealed() => {}
             () = process::wipe_stacks(&engine) => {}
             _ = async { tokio::join!(engine.upstream.sweep(), engine.credentials.keep_fresh(), engine.store.forget_expired()) } => {}
         }
@@ -269,6 +275,19 @@ impl Handler for Logged {
             entry.write(Level::Info, log::REQUEST);
         }
     }
+}
+
+/// Opens connections as `settings` say.
+pub(crate) fn dialer(settings: &Settings) -> Result<Dialer> {
+    let roots = settings.upstream_ca.as_deref().map(tls::read_pem).transpose()?;
+    let tls = Tls::new(roots.as_ref().map(|pem| &pem[..]))
+        .map_err(|cause| anyhow!("--upstream-ca: {cause}"))?;
+    Ok(Dialer::new(
+        Guard::new(settings.allow_upstream.clone()),
+        tls,
+        settings.resolve.iter().cloned().collect(),
+    )
+    .with_proxy(upstream_proxy::find(settings)?))
 }
 
 /// The directory of an embedded vault, which must exist before writes can be confined to it.

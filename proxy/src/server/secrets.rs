@@ -13,6 +13,7 @@ use culvert_vault::{Location, MasterKey, Unlock, Vault, embedded_vault_exists};
 use secrecy::{ExposeSecret, SecretString};
 use zeroize::Zeroizing;
 
+use super::opener::with_advice;
 use super::settings::VaultPlace;
 
 /// A vault and what opens it.
@@ -38,7 +39,7 @@ impl VaultAccess {
             };
             match (opened, self.spare.take()) {
                 (Err(culvert_vault::Error::WrongKey), Some(spare)) => self.unlock = spare,
-                (opened, _) => return opened.context("cannot open the vault"),
+                (opened, _) => return opened.map_err(with_advice).context("cannot open the vault"),
             }
         }
     }
@@ -65,13 +66,15 @@ impl VaultPlace {
             return Ok(VaultAccess { location, unlock, key_file: None, spare: None });
         }
         let Location::Embedded(dir) = &location else {
-            bail!("a vault in PostgreSQL needs CULVERT_MASTER_KEY or CULVERT_PASSPHRASE")
+            bail!(
+                "a vault in PostgreSQL needs CULVERT_MASTER_KEY or CULVERT_PASSPHRASE, or --master-key-uri"
+            )
         };
         let key_file = key_file_of(dir)?;
         if !key_file.exists() {
             ensure!(
                 !embedded_vault_exists(dir),
-                "the vault in {} needs its key: set CULVERT_MASTER_KEY or CULVERT_PASSPHRASE, or restore {}",
+                "the vault in {} needs its key: set CULVERT_MASTER_KEY or CULVERT_PASSPHRASE, give --master-key-uri, or restore {}",
                 dir.display(),
                 key_file.display()
             );
@@ -149,6 +152,9 @@ pub fn wipe_variables() {
     for name in [
         c"CULVERT_MASTER_KEY",
         c"CULVERT_PASSPHRASE",
+        c"CULVERT_KMS_TOKEN",
+        c"AWS_SECRET_ACCESS_KEY",
+        c"AWS_SESSION_TOKEN",
         c"CULVERT_ADMIN_TOKEN",
         c"CULVERT_METRICS_TOKEN",
         c"CULVERT_DATABASE",

@@ -2,6 +2,7 @@
 
 use std::net::{IpAddr, SocketAddr};
 use std::path::PathBuf;
+use std::time::Duration;
 
 use ipnet::IpNet;
 
@@ -58,6 +59,9 @@ pub struct Settings {
     /// Refuse to run unless the system confines writes, forbids dumps and locks the keys in memory
     #[arg(long)]
     pub require_sandbox: bool,
+    /// How long a tenant's own key is kept in memory, and so goes on working after it is disabled
+    #[arg(long, value_name = "TIME", default_value = "5m", value_parser = limits::time)]
+    pub tenant_key_ttl: Duration,
     #[command(flatten)]
     #[expect(missing_docs, reason = "clap would show it as the command's own help")]
     pub limits: Limits,
@@ -76,16 +80,20 @@ pub struct VaultPlace {
     /// the variable, or in the file that CULVERT_DATABASE_FILE names
     #[arg(long, value_name = "URL")]
     pub database: Option<String>,
+    /// The key service that holds the master key: transit+https://HOST/MOUNT/KEY, with
+    /// CULVERT_KMS_TOKEN, or awskms://ARN
+    #[arg(long, value_name = "URI")]
+    pub master_key_uri: Option<String>,
 }
 
-fn network(text: &str) -> Result<IpNet, &'static str> {
+pub(crate) fn network(text: &str) -> Result<IpNet, &'static str> {
     let text = text.trim();
     text.parse()
         .or_else(|_| text.parse::<IpAddr>().map(IpNet::from))
         .map_err(|_| "expected a network such as 10.0.0.0/8, or one address")
 }
 
-fn pinned_host(text: &str) -> Result<(String, SocketAddr), &'static str> {
+pub(crate) fn pinned_host(text: &str) -> Result<(String, SocketAddr), &'static str> {
     let read = || {
         text.split_once('=').and_then(|(host, address)| {
             Some((host.trim().to_ascii_lowercase(), address.trim().parse().ok()?))

@@ -164,7 +164,10 @@ impl Saved<Account> {
 impl Store {
     /// The account `id`, if `caller` may see it. Any other is not found.
     pub async fn account(&self, caller: &Principal, id: &str) -> Result<Saved<Account>> {
-        self.get(id).await?.filter(|account| caller.sees(account)).ok_or_else(no_account)
+        match self.get(id).await {
+            Ok(found) => found.filter(|account| caller.sees(account)).ok_or_else(no_account),
+            Err(error) => Err(Box::pin(self.account_error(caller, id, error)).await),
+        }
     }
 
     /// The scope that `caller` names for a token or a link: one account, or else a tenant or an

@@ -28,7 +28,7 @@ impl Store {
         let filter =
             Filter { due_before: Some(Timestamp::now().as_millisecond()), ..Filter::default() };
         let mut change = Change::new();
-        for record in self.vault.list(kind, &filter, None, 1000).await? {
+        for record in self.vault.list_sealed(kind, &filter, None, 1000).await? {
             change.delete(kind, &record.id, None);
         }
         if change.is_empty() { Ok(false) } else { self.commit(change).await.map(|()| true) }

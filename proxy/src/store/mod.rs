@@ -12,6 +12,7 @@ mod outage;
 pub mod overrides;
 pub mod principal;
 pub(crate) mod refresh_lease;
+mod sealed;
 pub mod subscription;
 pub mod token;
 

@@ -21,6 +21,7 @@ use crate::error::Result;
 use crate::socket::ReadAhead;
 
 /// Opens connections.
+#[derive(Clone)]
 pub struct Dialer {
     guard: Guard,
     tls: Tls,
@@ -50,6 +51,12 @@ impl Dialer {
 
     pub(crate) fn with_proxy(self, proxy: Option<ForwardProxy>) -> Self {
         Self { proxy, ..self }
+    }
+
+    /// A dialer for the operator's own key services, which TLS may reach at any address.
+    pub(crate) fn allowing_any_tls(mut self) -> Self {
+        self.guard.allows_any_tls = true;
+        self
     }
 
     pub(super) async fn dial(

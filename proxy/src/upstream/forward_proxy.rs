@@ -16,6 +16,7 @@ use super::failure::unreachable;
 use crate::error::Result;
 
 /// A proxy, and the hosts that it is for.
+#[derive(Clone)]
 pub(crate) struct ForwardProxy {
     host: String,
     port: u16,
@@ -26,6 +27,7 @@ pub(crate) struct ForwardProxy {
 }
 
 /// An entry of `NO_PROXY`.
+#[derive(Clone)]
 enum Exception {
     All,
     /// Hosts that are written as an address in this network.

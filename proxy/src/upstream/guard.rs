@@ -11,6 +11,8 @@ use crate::error::{Code, Result};
 #[derive(Clone, Debug, Default)]
 pub struct Guard {
     allowed: Vec<IpNet>,
+    /// For an address that the operator named in person: with TLS, it need not be public.
+    pub(super) allows_any_tls: bool,
 }
 
 /// An address that passed the guard. Nothing else can be connected to.
@@ -20,13 +22,14 @@ pub struct Approved(SocketAddr);
 impl Guard {
     /// A guard that also lets through the networks of `--allow-upstream`.
     pub fn new(allowed: Vec<IpNet>) -> Self {
-        Self { allowed }
+        Self { allowed, allows_any_tls: false }
     }
 
     /// Judges one address.
     pub fn check(&self, address: SocketAddr, is_tls: bool) -> Result<Approved> {
         let ip = address.ip().to_canonical();
-        let refusal = if self.allowed.iter().any(|network| network.contains(&ip)) {
+        let is_allowed = self.allowed.iter().any(|network| network.contains(&ip));
+        let refusal = if is_allowed || (is_tls && self.allows_any_tls) {
             None
         } else if !is_public(ip) {
             Some(

@@ -16,6 +16,7 @@ use crate::error::{Error, Result};
 use crate::socket::alpn_protocols;
 
 /// Makes TLS clients that trust the system's roots and the operator's.
+#[derive(Clone)]
 pub struct Tls(Arc<ClientConfig>);
 
 /// A client certificate and its key, as PEM.

@@ -14,7 +14,7 @@ use super::Webhooks;
 use super::endpoint::Endpoint;
 use super::received::text_of;
 use super::verify::{self, Verified};
-use crate::error::{Code, Result};
+use crate::error::{Code, Error, Result};
 use crate::log::{Entry, Level};
 use crate::store::account::{Account, AccountSecrets};
 use crate::sync::lock;
@@ -26,6 +26,8 @@ pub struct Audience<'a> {
     verified: &'a Verified<'a>,
     /// By customer, since a request may hold many events of each.
     found: HashMap<String, Vec<Arc<Account>>>,
+    /// Why some events have no account: a tenant's key is unavailable.
+    pub withheld: Option<Error>,
 }
 
 /// The version of an integration's file that its accounts' claims were last checked against.
@@ -33,7 +35,7 @@ pub type Indexed = Arc<tokio::sync::Mutex<Weak<Integration>>>;
 
 impl<'a> Audience<'a> {
     pub fn new(webhooks: &'a Webhooks, endpoint: &'a Endpoint, verified: &'a Verified<'a>) -> Self {
-        Self { webhooks, endpoint, verified, found: HashMap::new() }
+        Self { webhooks, endpoint, verified, found: HashMap::new(), withheld: None }
     }
 
     /// The accounts that get `event`, which was mapped in `scope`.
@@ -56,7 +58,13 @@ impl<'a> Audience<'a> {
         } else if let Some(found) = self.found.get(&customer) {
             return Ok(found.clone());
         }
-        let found = self.claimants(rule, &customer).await?;
+        let found = match self.claimants(rule, &customer).await {
+            Err(error) if error.code() == Code::KeyUnavailable => {
+                self.withheld = Some(error);
+                Vec::new()
+            }
+            found => found?,
+        };
         self.found.insert(customer, found.clone());
         Ok(found)
     }

@@ -89,20 +89,21 @@ impl Webhooks {
         } else if request.method != Method::POST {
             return Ok(Acknowledgement::Relayed(Relayed::default()));
         }
-        let events = self.events(&endpoint, &verified, &scope, request_log).await?;
+        let (events, withheld) = self.events(&endpoint, &verified, &scope, request_log).await?;
         request_log.note(|entry| entry.records = Some(events.len() as u64));
         self.relay(&self.engine.store.subscriptions(&endpoint.environment).await?, &events).await?;
-        Ok(Acknowledgement::Relayed(Relayed { events: events.len() }))
+        // Other tenants have had their events, and the provider sends the request again for the rest.
+        withheld.map_or(Ok(Acknowledgement::Relayed(Relayed { events: events.len() })), Err)
     }
 
-    /// The request's events, once for each account whose they are.
+    /// The request's events, once for each account whose they are, and why any were withheld.
     async fn events(
         &self,
         endpoint: &Endpoint,
         verified: &Verified<'_>,
         scope: &Scope,
         request_log: &RequestLog,
-    ) -> Result<Vec<Outgoing>> {
+    ) -> Result<(Vec<Outgoing>, Option<Error>)> {
         let mapped = items_of(verified.evaluator.value(&verified.webhook.events, scope).await?);
         if mapped.len() > MAX_EVENTS {
             return Err(Code::TooLarge.error("one request may give at most 10,000 events"));
@@ -142,7 +143,7 @@ impl Webhooks {
             true => {
                 Err(refuse(request_log, "the event is not this account's, by `webhook.account`"))
             }
-            false => Ok(outgoing),
+            false => Ok((outgoing, audience.withheld)),
         }
     }
 

@@ -18,7 +18,7 @@ use utoipa_axum::routes;
 
 use self::view::AccountView;
 use super::extract::{Admin, InEnvironment, Input, Params, Path, present};
-use super::listing::{Deleted, List, Paging};
+use super::listing::{Deleted, List, Listed, Paging};
 use super::overrides::{self, OverrideParts};
 use super::{App, writing};
 use crate::credentials::intake;
@@ -126,14 +126,14 @@ async fn create_account(
 #[utoipa::path(
     get, path = "/integrated-account", tag = "Accounts",
     params(AccountFilter, Paging),
-    responses((status = OK, body = List<AccountView>)),
+    responses((status = OK, body = List<Listed<AccountView>>)),
 )]
 async fn list_accounts(
     State(app): State<App>,
     Admin(caller): Admin,
     Params(wanted): Params<AccountFilter>,
     Params(paging): Params<Paging>,
-) -> Result<Json<List<AccountView>>> {
+) -> Result<Json<List<Listed<AccountView>>>> {
     let store = &app.engine.store;
     let agrees = |own: &Option<String>, wanted: &Option<String>| {
         own.is_none() || wanted.is_none() || own == wanted
@@ -152,7 +152,7 @@ async fn list_accounts(
     };
     let view = |account: Saved<Account>| AccountView::new(store, &account);
     let Some(own) = &caller.scope.account else {
-        return paging.page(store, &filter, view).await.map(Json);
+        return paging.across_tenants(store, &filter, view).await.map(Json);
     };
     let matches = |account: &Saved<Account>| {
         let is = |wanted: &Option<String>, actual: Option<&str>| {
@@ -169,6 +169,7 @@ async fn list_accounts(
             .filter(|account| caller.sees(account))
             .filter(matches)
             .map(view)
+            .map(Listed::Opened)
             .into_iter()
             .collect(),
     ))

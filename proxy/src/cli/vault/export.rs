@@ -3,6 +3,8 @@
 use std::fs::File;
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
 
 use anyhow::{Context as _, Result, anyhow, ensure};
 use culvert_config::Catalog;
@@ -11,12 +13,11 @@ use serde_json::{Value, json};
 use tempfile::NamedTempFile;
 use zeroize::Zeroizing;
 
-use super::{ACTOR, open};
+use super::{ACTOR, Place};
 use crate::api::import::KIND_MEMBER;
 use crate::body::to_json;
 use crate::cli::terminal::explain;
 use crate::error::{self, Code};
-use crate::server::settings::VaultPlace;
 use crate::store::account::{Account, Context};
 use crate::store::oauth_app::OauthApp;
 use crate::store::overrides::{Current, Subject};
@@ -31,7 +32,7 @@ pub struct Export {
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
     #[command(flatten)]
-    place: VaultPlace,
+    place: Place,
 }
 
 /// Writes rows, and counts them.
@@ -39,6 +40,8 @@ struct Exporter<'a> {
     store: &'a Store,
     out: &'a mut dyn Write,
     damaged: usize,
+    /// Records whose tenant's key is unavailable.
+    sealed: usize,
 }
 
 impl Export {
@@ -51,7 +54,11 @@ impl Export {
             draft.is_some() || !io::stdout().is_terminal(),
             "an export is binary; give --output FILE, or redirect it"
         );
-        let store = Store::new(open(&self.place).await?, Catalog::default());
+        let store = Store::new(self.place.open().await?, Catalog::default());
+        // A key's record that is damaged is met again, and named, with the accounts that it seals.
+        if !store.vault.tenant_keys(None).await.is_ok_and(|keys| keys.is_empty()) {
+            store.vault.use_key_service(Arc::new(self.place.key_services()?), TENANT_KEY_TTL);
+        }
         let mut change = Change::new();
         change.audit(AuditEntry {
             actor: ACTOR.to_owned(),
@@ -66,12 +73,12 @@ impl Export {
             None => Box::new(io::stdout()),
         };
         let mut out = encryptor.wrap_output(sink)?;
-        let mut exporter = Exporter { store: &store, out: &mut out, damaged: 0 };
+        let mut exporter = Exporter { store: &store, out: &mut out, damaged: 0, sealed: 0 };
         // Accounts come last, since they rely on the rest.
         let oauth_apps = exporter.write_all(oauth_app_row).await?;
         let overrides = exporter.write_all(override_row).await?;
         let accounts = exporter.write_all(account_row).await?;
-        let damaged = exporter.damaged;
+        let Exporter { damaged, sealed, .. } = exporter;
         out.finish()?.flush()?;
         if let Some((draft, path)) = draft.zip(self.output) {
             draft.as_file().sync_all()?;
@@ -84,6 +91,10 @@ impl Export {
             "Exported {accounts} accounts, {oauth_apps} OAuth apps and {overrides} environment overrides."
         );
         ensure!(damaged == 0, "{damaged} damaged records were left out");
+        ensure!(
+            sealed == 0,
+            "{sealed} accounts were left out, whose tenants' keys are unavailable"
+        );
         Ok(())
     }
 }
@@ -112,7 +123,10 @@ impl Exporter<'_> {
                     Err(error) if error.code() == Code::Unavailable => return Err(explain(error)),
                     Err(error) => {
                         eprintln!("Left out {:?}: {}", record.id, error.message());
-                        self.damaged += 1;
+                        match error.code() {
+                            Code::KeyUnavailable => self.sealed += 1,
+                            _ => self.damaged += 1,
+                        }
                     }
                 }
             }
@@ -186,3 +200,5 @@ fn draft_of(path: &Path) -> Result<NamedTempFile> {
 fn directory_of(path: &Path) -> &Path {
     path.parent().filter(|dir| !dir.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
+
+const TENANT_KEY_TTL: Duration = Duration::from_secs(300);

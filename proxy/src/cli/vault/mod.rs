@@ -1,46 +1,48 @@
 //! `culvert vault`. These commands open the vault itself, beside any server that is using it.
 
 mod export;
+mod key_file;
+mod place;
 mod rekey;
 
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
-use culvert_vault::{AuditVerdict, Location, Vault};
+use culvert_vault::{AuditVerdict, Location, TenantKey, Vault};
 use serde_json::json;
 
+use self::place::Place;
 use super::terminal::{Output, ProgressBar, print, print_json, printable};
-use crate::server::settings::VaultPlace;
 
 #[derive(clap::Subcommand)]
 pub enum VaultCommand {
     /// Describe the vault, and check its audit trail
     Status {
         #[command(flatten)]
-        place: VaultPlace,
+        place: Place,
         #[command(flatten)]
         output: Output,
     },
     /// Seal every record with a new data key, and destroy the old ones
     Rotate {
         #[command(flatten)]
-        place: VaultPlace,
+        place: Place,
     },
-    /// Change the master key or passphrase
+    /// Change the master key or passphrase, or move the key to or from a key service
     Rekey(rekey::Rekey),
     /// Copy one moment of the vault, still sealed, to a new data directory
     Backup {
         /// The directory to make
         dir: PathBuf,
         #[command(flatten)]
-        place: VaultPlace,
+        place: Place,
     },
     /// Copy a backup into an empty data directory or database
     Restore {
         /// The backup's directory
         dir: PathBuf,
         #[command(flatten)]
-        place: VaultPlace,
+        place: Place,
     },
     /// Write every credential, OAuth app and override, encrypted with age, for `accounts import`
     Export(export::Export),
@@ -49,25 +51,24 @@ pub enum VaultCommand {
 impl VaultCommand {
     pub async fn run(self) -> Result<()> {
         match self {
-            Self::Status { place, output } => status(&open(&place).await?, output).await,
-            Self::Rotate { place } => rotate(&open(&place).await?, &[]).await,
+            Self::Status { place, output } => status(&place.open().await?, output).await,
+            Self::Rotate { place } => rotate(&place.open().await?, &[]).await,
             Self::Rekey(rekey) => rekey.run().await,
-            Self::Backup { dir, place } => backup(&open(&place).await?, &dir).await,
+            Self::Backup { dir, place } => backup(&place.open().await?, &dir).await,
             Self::Restore { dir, place } => restore(&dir, &place).await,
             Self::Export(export) => export.run().await,
         }
     }
 }
 
-async fn open(place: &VaultPlace) -> Result<Vault> {
-    place.access(false)?.open(false).await
-}
-
 async fn status(vault: &Vault, output: Output) -> Result<()> {
     let (status, audit) = (vault.status().await?, vault.verify_audit().await?);
+    let (master_key_uri, tenant_keys) = (vault.master_key_uri(), vault.tenant_keys(None).await?);
     if output.json {
         let mut report = json!(status);
         report["audit"] = json!(audit);
+        report["master_key_uri"] = json!(master_key_uri);
+        report["tenant_keys"] = json!(tenant_keys);
         print_json(&report)?;
     } else {
         let keys =
@@ -77,12 +78,13 @@ async fn status(vault: &Vault, output: Output) -> Result<()> {
         let chain = if matches!(audit, AuditVerdict::Intact { .. }) { "intact" } else { "BROKEN" };
         let lines = [
             ("Store", format!("{}, schema {}", status.store, status.schema_version)),
-            ("Opened by", status.unlocked_by.to_owned()),
+            ("Opened by", printable(master_key_uri.as_deref().unwrap_or(status.unlocked_by))),
             ("Data keys", keys.collect::<Vec<_>>().join(", ")),
             ("Records", records.collect::<Vec<_>>().join(", ")),
             ("Audit trail", format!("{} events, {chain}", status.audit_events)),
         ];
-        for (name, value) in lines {
+        let tenant_keys = tenant_keys.iter().map(|key| ("Tenant key", describe(key)));
+        for (name, value) in lines.into_iter().chain(tenant_keys) {
             print(format!("{name:<13}{}", if value.is_empty() { "none" } else { &value }))?;
         }
         if status.data_keys.len() > 1 {
@@ -96,6 +98,16 @@ async fn status(vault: &Vault, output: Output) -> Result<()> {
         );
     }
     Ok(())
+}
+
+fn describe(key: &TenantKey) -> String {
+    let TenantKey { id, environment, tenant, uri, records, pending, .. } = key;
+    let moving = match (key.is_current, pending) {
+        (true, 0) => String::new(),
+        (true, _) => format!(", {pending} yet to move here"),
+        (false, _) => ", being replaced or removed".to_owned(),
+    };
+    printable(&format!("{tenant} in {environment}: {uri} (id {id}, {records} records{moving})"))
 }
 
 async fn rotate(vault: &Vault, spared: &[String]) -> Result<()> {
@@ -118,12 +130,12 @@ async fn backup(vault: &Vault, dir: &Path) -> Result<()> {
 }
 
 /// The key is looked for where a server of the restored vault will look.
-async fn restore(dir: &Path, place: &VaultPlace) -> Result<()> {
-    let no_key = "a backup needs its key, in CULVERT_MASTER_KEY, CULVERT_PASSPHRASE or the key file beside --data";
-    let mut access = place.access(false).context(no_key)?;
-    let destination = std::mem::replace(&mut access.location, Location::Embedded(dir.to_owned()));
-    let backup =
-        access.open(false).await.with_context(|| format!("{} ({OLD_KEY})", dir.display()))?;
+async fn restore(dir: &Path, place: &Place) -> Result<()> {
+    let no_key = "a backup needs its key, in CULVERT_MASTER_KEY, CULVERT_PASSPHRASE, --master-key-uri or the key file beside --data";
+    let mut opener = place.opener().context(no_key)?;
+    let destination = std::mem::replace(opener.location(), Location::Embedded(dir.to_owned()));
+    let backup = place.open_with(&mut opener).await;
+    let backup = backup.with_context(|| format!("{} ({OLD_KEY})", dir.display()))?;
     backup.restore_into(&destination).await.context("cannot restore")?;
     print(format!("Restored the vault from {}.", dir.display()))
 }

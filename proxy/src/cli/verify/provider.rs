@@ -119,6 +119,13 @@ impl Handler for Sample {
                     &json!({"access_token": token(), "refresh_token": token(), "expires_in": 3600}),
                 )
             }
+            // A transit engine, at `/v1/transit/`, whose ciphertext is the plaintext.
+            "transit" => {
+                let sent: Value = serde_json::from_slice(&body).unwrap_or_default();
+                let data =
+                    json!({"ciphertext": sent["plaintext"], "plaintext": sent["ciphertext"]});
+                self.json(200, &json!({"data": data, "warnings": [mark]}))
+            }
             "items" if id.is_some() || head.method != Method::GET => self.json(200, &record),
             "items" if is_later_page => {
                 self.json(200, &json!({"items": [{"id": 3, "name": mark}]}))

@@ -9,6 +9,7 @@ mod batches;
 mod connecting;
 mod data;
 mod failures;
+mod keys;
 mod mcp;
 mod operations;
 mod overrides;
@@ -22,6 +23,7 @@ use crate::upstream::Response;
 pub async fn run(client: &TestClient<'_>) -> Result<()> {
     operations::run(client).await?;
     accounts::run(client).await?;
+    keys::run(client).await?;
     overrides::run(client).await?;
     data::run(client).await?;
     mcp::run(client).await?;
