@@ -101,12 +101,21 @@ resources:
     list:
       method: POST
       path: /v2/datasets/employee/data
-      body: {fields: "{{query.fields}}", orderBy: eeid}
+      body: {fields: "{{query.fields}}", filter: "{{query.filter?:}}", orderBy: eeid asc}
       empty_on: [403, 404] # A credential that may not read reports still lists employees.
       response_path: data
       pagination:
         {type: page, in: body, limit_param: pageSize, max_limit: 1000, default_limit: 1000, short_page_ends: true,
          total_pages_path: meta.totalPages, total_path: meta.totalItems, id_path: fields.eeid}
+  changes:
+    description: Which employees have changed.
+    tags: [hr]
+    list:
+      path: /v1/employees/changed
+      response_path: employees
+      response_shape: values
+      description: List the ids of employees whose fields, job or pay changed since a time, deleted ones among them.
+      query_schema: {type: object, required: [since], properties: {since: &time {type: string, format: date-time}}}
   tables:
     description: The tables of an employee's file, such as jobInfo and compensation.
     tags: [hr]
@@ -251,35 +260,44 @@ unified:
           # The dataset calls a custom field by its id.
           - name: custom
             expression: '($aliases := steps.aliases; [steps.fields[alias in $aliases].{"alias": alias, "name": "customField" & id}])'
-          - name: more
+          # One row tells whether the credential may read reports, so that no page asks in vain.
+          - name: sample
             run_if: context.datasets in ["on", true]
-            request:
-              resource: employee_dataset
-              query: |
-                {"fields": [
-                  "eeid", "employeeNumber", "terminationDate", "lastChanged", steps.custom.name,
-                  "birth_date" in include ? "dateOfBirth",
-                  "home_address" in include ? ["addressLineOne", "addressLineTwo", "city", "state", "zipcode", "country"].$,
-                  "national_id" in include ? ["ssn", "sin", "nin", "nationalId"].$
-                ]}
-          - name: more
-            expression: 'steps.more.fields[$exists(eeid)]{$string(eeid): $}'
+            request: {resource: employee_dataset, query: '{"fields": ["eeid"], "limit": 1}'}
+          - {name: has_dataset, expression: $exists(steps.sample.fields.eeid)}
+        reuse_request: [custom, has_dataset]
+        details:
+          run_if: steps.has_dataset
+          request:
+            resource: employee_dataset
+            query: |
+              {"filter": "eeid in " & $quoteSql([ids.$string()], "doubled"), "fields": [
+                "eeid", "employeeNumber", "terminationDate", "lastChanged", steps.custom.name,
+                "birth_date" in include ? "dateOfBirth",
+                "home_address" in include ? ["addressLineOne", "addressLineTwo", "city", "state", "zipcode", "country"].$,
+                "national_id" in include ? ["ssn", "sin", "nin", "nationalId"].$
+              ]}
+          id_path: employeeId
+          response_id_path: fields.eeid
+          max_ids: 250
+          # The list shows colleagues whose files the credential may not read.
+          optional: true
         query_schema:
           type: object
           properties:
             employment_status: {type: string, enum: [active, pending, on_leave, inactive]}
-            updated_at: {type: object, properties: {gte: {type: string, format: date-time}}}
+            updated_at: &since {type: object, properties: {gte: *time}}
         # To BambooHR, someone who has yet to start is inactive.
         query_mapping:
           filter.status:
             from: |
-              $exists(query.updated_at) and $not(context.datasets in ["on", true])
-                ? $error("`updated_at` needs the dataset, which this account has turned off") : query.employment_status
+              $exists(query.updated_at) and $not(steps.has_dataset)
+                ? $error("`updated_at` needs the dataset, which this account has turned off or may not read") : query.employment_status
             translate: {pending: inactive, on_leave: active}
         filter: |
           (
-            $changed := $exists($query.updated_at) ? $lookup($steps.more, employeeId & "").lastChanged;
-            $not($boolean($changed) = true) or $toMillis($convertDate($changed)) >= $toMillis($convertDate($query.updated_at.gte))
+            $not($exists($query.updated_at) and fields.lastChanged)
+              or $toMillis($convertDate(fields.lastChanged)) >= $toMillis($convertDate($query.updated_at.gte))
           ) and (
             $not($exists($query.employment_status)) or $query.employment_status = (
               $status := $lowercase(status & "");
@@ -349,20 +367,20 @@ unified:
               sensitive: true
             national_id: {from: "$removeEmptyItems([ssn, sin, nin, nationalId])[0]", sensitive: true}
             custom_fields: {from: '$sift($, function($value, $name) { $contains($name, "custom") })', default: {}}
-          employee_number: {from: 'employeeNumber ?? $lookup($steps.more, employeeId & "").employeeNumber', format: string}
-          termination_date: {from: 'terminationDate ?? $lookup($steps.more, employeeId & "").terminationDate', format: date}
-          updated_at: {from: '$lookup($steps.more, employeeId & "").lastChanged', format: datetime}
-          birth_date: {from: '$lookup($steps.more, employeeId & "").dateOfBirth', format: date, sensitive: true}
+          employee_number: {from: 'employeeNumber ?? fields.employeeNumber', format: string}
+          termination_date: {from: 'terminationDate ?? fields.terminationDate', format: date}
+          updated_at: {from: 'fields.lastChanged', format: datetime}
+          birth_date: {from: 'fields.dateOfBirth', format: date, sensitive: true}
           home_address:
             from: |
-              $lookup($steps.more, employeeId & "")
+              fields
                 .{"street": addressLineTwo ? $join([addressLineOne, addressLineTwo][$boolean($)], "\n") : addressLineOne,
                   "city": city, "state": state, "postal_code": zipcode, "country": country}
             sensitive: true
-          national_id: {from: '$lookup($steps.more, employeeId & "").$removeEmptyItems([ssn, sin, nin, nationalId])[0]', sensitive: true}
+          national_id: {from: 'fields.$removeEmptyItems([ssn, sin, nin, nationalId])[0]', sensitive: true}
           custom_fields: |
             (
-              $row := $steps.custom ? $lookup($steps.more, employeeId & "");
+              $row := fields;
               $merge([{}, $row ? $steps.custom.{alias: $lookup($row, name)}, $sift($, function($value, $name) { $contains($name, "custom") })])
             )
       get:
@@ -404,7 +422,14 @@ unified:
             request: {resource: tables, query: {table: compensation, employee_id: "{{query.employee_id?:all}}"}}
           - {name: jobs, expression: '$groupBy([steps.jobs.{"employeeId": employeeId, "date": date}], "employeeId")'}
           - {name: rates, expression: '$groupBy([steps.rates], "employeeId")'}
-        query_schema: {type: object, properties: {employee_id: *text}}
+          - name: changed
+            run_if: $exists(query.updated_at)
+            request: {resource: changes, query: '{"since": $convertDate(query.updated_at.gte, {"to": "%Y-%m-%dT%H:%M:%SZ", "to_zone": "UTC"})}'}
+          - {name: changed, expression: 'steps.changed[$exists(id)]{$string(id): true}'}
+        query_schema:
+          type: object
+          properties: {employee_id: *text, updated_at: {<<: *since, description: Every job of the employees who changed since then.}}
+        filter: $not($exists($query.updated_at)) or $exists($lookup($steps.changed, employeeId & ""))
         query_mapping: {table: {default: jobInfo}, employee_id: query.employee_id}
         response_mapping:
           id: &id {from: id, format: string}
@@ -497,6 +522,10 @@ unified:
             to: {<<: *date, description: Leave out requests that start after this day.}
             employee_id: *text
             status: {type: string, enum: [requested, approved, declined, cancelled]}
+            updated_at: {<<: *since, description: "BambooHR keeps only the day, in the company's time zone, so up to two more days come."}
+        filter: |
+          $not($exists($query.updated_at) and status.lastChanged)
+            or $toMillis($convertDate(status.lastChanged)) + 129600000 >= $toMillis($convertDate($query.updated_at.gte))
         query_mapping:
           start: {from: query.from, format: date}
           end: {from: query.to, format: date}

@@ -16,8 +16,12 @@ pub struct Details {
     pub request: StepRequest,
     /// Where its reply holds the records.
     pub response_path: Path,
-    /// Where a record holds its id, in both replies.
+    /// Where a listed record holds its id.
     pub id_path: Path,
+    /// Where a record of the second reply does.
+    pub response_id_path: Path,
+    /// Whether a record that the second reply lacks goes on as it was listed.
+    pub is_optional: bool,
     /// The most ids that one request may have.
     pub max_ids: usize,
     /// Gives the ids that the reply, as `response`, says no longer exist.
@@ -26,15 +30,29 @@ pub struct Details {
 
 impl Details {
     pub(crate) fn parse(node: &Node, secrets: &Secrets) -> Parsed<Self> {
-        node.only(&["run_if", "request", "response_path", "id_path", "max_ids", "deleted"])?;
+        node.only(&[
+            "run_if",
+            "request",
+            "response_path",
+            "id_path",
+            "response_id_path",
+            "max_ids",
+            "deleted",
+            "optional",
+        ])?;
         let request = node.need("request")?;
         request.only(&["resource", "method", "query", "body"])?;
         let max_ids = node.read("max_ids", Node::positive)?.unwrap_or(100);
+        let id_path = node.read("id_path", Node::path)?.unwrap_or_else(|| vec!["id".to_owned()]);
         Ok(Self {
             run_if: node.read("run_if", Node::expression)?,
             request: StepRequest::parse(node, &request, secrets)?,
             response_path: node.read_or_default("response_path", Node::path)?,
-            id_path: node.read("id_path", Node::path)?.unwrap_or_else(|| vec!["id".to_owned()]),
+            response_id_path: node
+                .read("response_id_path", Node::path)?
+                .unwrap_or_else(|| id_path.clone()),
+            id_path,
+            is_optional: node.read_or_default("optional", Node::flag)?,
             max_ids: max_ids.try_into().unwrap_or(usize::MAX),
             deleted: node.read("deleted", Node::expression)?,
         })

@@ -33,8 +33,8 @@ unified:
           response_path: orders
           max_ids: 3
           deleted: response.not_found
-        response_mapping: {{total: total * rate}}
-        {more}"#
+        {more}
+        response_mapping: {{total: total * rate}}"#
     );
     let (culvert, account) = connect(&provider, &file).await;
     (provider, culvert, account)
@@ -85,6 +85,29 @@ async fn a_record_is_left_out_only_if_the_provider_says_that_it_was_deleted() {
     })
     .await;
     assert_eq!(totals(&account, Some(2)).await, [10, 30, 40, 50, 60, 70]);
+}
+
+#[tokio::test]
+async fn optional_details_keep_a_record_as_listed_and_ask_for_it_once() {
+    let (provider, _culvert, account) = rig("  optional: true", |reply| {
+        drop_order_2(reply);
+        reply["orders"].as_array_mut().unwrap().retain(|order| order["id"] != "5");
+        reply["not_found"] = json!([5]);
+    })
+    .await;
+    assert_eq!(totals(&account, None).await, [10, 0, 30, 40, 60, 70]);
+    assert_eq!(batches(&provider), json!([[1, 2, 3], [4, 5, 6], [7]]));
+}
+
+#[tokio::test]
+async fn the_second_reply_may_hold_its_ids_elsewhere() {
+    let (_provider, _culvert, account) = rig("  response_id_path: key.number", |reply| {
+        for order in reply["orders"].as_array_mut().unwrap() {
+            *order = json!({"key": {"number": order["id"]}, "total": order["total"]});
+        }
+    })
+    .await;
+    assert_eq!(totals(&account, None).await, [10, 20, 30, 40, 50, 60, 70]);
 }
 
 #[tokio::test]

@@ -38,13 +38,18 @@ samples:
     reply: {body: [{id: 1, alias: firstName}, {id: 4378, alias: customShirtSize}, {id: 4379}]}
   - &dataset
     request: POST https://example.bamboohr.com/api/v2/datasets/employee/data
-    body: &dataset_page {fields: [eeid, employeeNumber, terminationDate, lastChanged, customField4378], orderBy: eeid, page: 1, pageSize: 1000}
+    body: &dataset_page
+      {fields: [eeid, employeeNumber, terminationDate, lastChanged, customField4378], filter: "*", orderBy: eeid asc, page: 1, pageSize: 1000}
     reply:
       body:
         meta: {totalPages: 1, totalItems: 2}
         data:
           - fields: {eeid: "7", employeeNumber: "21", terminationDate: null, lastChanged: "2027-01-05T09:00:00+00:00", customField4378: M}
           - fields: {eeid: "9", employeeNumber: "23", terminationDate: "2026-06-30", lastChanged: "2026-06-30T09:00:00+00:00"}
+  - &sample
+    request: POST https://example.bamboohr.com/api/v2/datasets/employee/data
+    body: {fields: [eeid], orderBy: eeid asc, page: 1, pageSize: 1}
+    reply: {body: {meta: {totalPages: 4, totalItems: 4}, data: [{fields: {eeid: "7"}}]}}
   - &staff
     request: GET https://example.bamboohr.com/api/v1/employees
     reply:
@@ -68,7 +73,7 @@ accounts:
       - call: GET /unified/hris/employees?employment_status=active&limit=1
         provider:
           - *fields
-          - *dataset
+          - *sample
           - request: GET https://example.bamboohr.com/api/v1/employees
             query: &first_page
               filter[status]: active
@@ -76,18 +81,19 @@ accounts:
               fields: "*,departmentId,divisionId,locationId,employmentStatusName,reportsToName,*"
             headers: {authorization: Basic bWFkZS11cC1rZXk6eA==, accept: application/json}
             reply: {body: {data: [*listed], meta: {total: 2, page: {nextCursor: c2}}}}
+          - {<<: *dataset, body: {<<: *dataset_page, filter: eeid in ('7')}}
         result:
           result:
             - {<<: *unified_employee, employee_number: "21", employment_type: part_time, department: {id: "12"}, work_location: {id: "14"},
                manager: {id: "3", name: Pat Sample}, updated_at: "2027-01-05T09:00:00Z"}
           next_cursor: "*"
+      # A page reads the dataset for its own employees alone, and stands without it.
       - call: GET /unified/hris/employees?limit=1&next_cursor={cursor}
         provider:
-          - *fields
-          - *dataset
           - request: GET https://example.bamboohr.com/api/v1/employees
             query: {<<: *first_page, "page[after]": c2}
             reply: {body: {data: [{employeeId: "8", status: Active, firstName: null, _restrictedFields: [firstName]}], meta: {page: {nextCursor: null}}}}
+          - {<<: *dataset, body: {<<: *dataset_page, filter: eeid in ('8')}, reply: {status: 403}}
         result: {result: [{id: "8", name: null}], next_cursor: null}
       - call: GET /unified/hris/employees?employment_status=retired
         status: 400
@@ -143,8 +149,9 @@ accounts:
       - call: GET /unified/hris/employees
         provider:
           - *fields
-          - *dataset
+          - *sample
           - {<<: *staff, query: {fields: "*"}}
+          - *dataset
         result:
           result:
             - {id: "7", employment_status: active}
@@ -154,19 +161,23 @@ accounts:
       - call: GET /unified/hris/employees?employment_status=pending
         provider:
           - *fields
-          - *dataset
+          - *sample
           - {<<: *staff, query: {fields: "*", "filter[status]": inactive}}
+          - *dataset
         result: {result: [{id: "10"}]}
       # Those whom the dataset lacks may be new, so they stay.
       - call: GET /unified/hris/employees?updated_at[gte]=2027-01-01
         provider:
           - *fields
-          - *dataset
+          - *sample
           - {<<: *staff, query: {fields: "*"}}
+          - *dataset
         result: {result: [{id: "7"}, {id: "10"}, {id: "11"}]}
       - call: GET /unified/hris/employees?culvert_include=birth_date,home_address,national_id&limit=1
         provider:
           - *fields
+          - *sample
+          - {<<: *staff, query: {fields: "*", "page[limit]": 1}}
           - <<: *dataset
             body:
               <<: *dataset_page
@@ -174,8 +185,14 @@ accounts:
                 [eeid, employeeNumber, terminationDate, lastChanged, customField4378, dateOfBirth, addressLineOne, addressLineTwo, city,
                  state, zipcode, country, ssn, sin, nin, nationalId]
             reply: {body: {data: [{fields: {eeid: "7", dateOfBirth: "1990-02-03", city: Sampleton, ssn: "", nin: QQ000000A}}]}}
-          - {<<: *staff, query: {fields: "*", "page[limit]": 1}}
         result: {result: [{birth_date: "1990-02-03", home_address: {city: Sampleton}, national_id: QQ000000A}]}
+      - call: GET /unified/hris/employees
+        provider: [*fields, &refused {<<: *sample, reply: {status: 403}}, {<<: *staff, query: {fields: "*"}}]
+        result: {result: [{id: "7", employee_number: null}, {id: "9"}, {id: "10"}, {id: "11"}]}
+      - call: GET /unified/hris/employees?updated_at[gte]=2027-01-01
+        provider: [*fields, *refused]
+        status: 400
+        result: {message: "*needs the dataset*"}
       - call: GET /unified/hris/employees/7?culvert_include=birth_date
         provider:
           - request: GET https://example.bamboohr.com/api/v1/employees/7
@@ -207,6 +224,19 @@ accounts:
           result:
             - pay: [{rate: "20.00", period: hour, currency: USD, effective_date: "2024-02-01"}, {rate: "21.50"}]
             - pay: [{rate: "21.50"}, {rate: "52000.00", period: year}]
+      - call: GET /unified/hris/employments?updated_at[gte]=2027-01-01T01:00:00%2B01:00
+        provider:
+          - request: GET https://example.bamboohr.com/api/v1/employees/changed
+            query: {since: "2027-01-01T00:00:00Z"}
+            reply: {body: {latest: "2027-01-05T09:00:00+00:00", employees: {"9": {id: "9", action: Updated}}}}
+          - {<<: *jobs, reply: {body: [{id: "1", employeeId: "7"}, {id: "3", employeeId: "9"}]}}
+        result: {result: [{id: "3"}]}
+      - call: GET /unified/hris/time_off?updated_at[gte]=2027-01-11T20:00:00Z
+        provider:
+          - request: GET https://example.bamboohr.com/api/v1/time_off/requests
+            query: {start: "1970-01-01", end: "2099-12-31"}
+            reply: {body: [*request, {id: "91", status: {lastChanged: "2027-01-09"}}]}
+        result: {result: [{id: "90"}]}
       - call: GET /unified/hris/groups?type=division
         provider:
           - request: POST https://example.bamboohr.com/api/v1_2/datasets/employee/field-options

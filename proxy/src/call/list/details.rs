@@ -1,7 +1,7 @@
 //! Reads the records of a page in full, many at a time, where the list gives little more than ids.
 //!
 //! The page itself still decides the order and the cursor. A record that the second reply lacks is
-//! an error, unless that reply says that it was deleted.
+//! an error, unless that reply says that it was deleted or the details are optional.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -104,7 +104,10 @@ impl DetailReader {
                 .error("the provider's reply has no list at the `response_path` of `details`")
         })?;
         self.batch.extend(found.iter().filter_map(|record| {
-            Some((text(path::find(record, &rules.id_path)?), Some(record.as_object()?.clone())))
+            Some((
+                text(path::find(record, &rules.response_id_path)?),
+                Some(record.as_object()?.clone()),
+            ))
         }));
         if let Some(deleted) = &rules.deleted
             && ids.iter().any(|id| !self.batch.contains_key(&text(id)))
@@ -116,6 +119,11 @@ impl DetailReader {
             };
             for id in &deleted {
                 self.batch.entry(text(id)).or_insert(None);
+            }
+        }
+        if rules.is_optional {
+            for id in &ids {
+                self.batch.entry(text(id)).or_insert_with(|| Some(Map::new()));
             }
         }
         Ok(())
