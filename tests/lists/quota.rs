@@ -135,3 +135,22 @@ async fn salesforce_is_asked_for_each_row_and_for_its_schema_once() {
     assert!(seen[2].param("q").unwrap().contains(" WHERE (OwnerId = '005A') AND Id > '0030099' "));
     assert_eq!(seen.len(), 1 + 26 + 26);
 }
+
+/// Were the refusal passed on, every try would spend the limit on the same two pages.
+#[tokio::test]
+async fn empty_pages_that_use_up_a_small_limit_are_not_asked_for_again() {
+    let calls = AtomicUsize::new(0);
+    let provider = Provider::start(move |seen| {
+        let page = seen.number("cursor").unwrap_or(0);
+        let reply = match (calls.fetch_add(1, Ordering::Relaxed) % 3, page) {
+            (2, _) => Mock::json(json!({})).status(429),
+            (_, 5) => Mock::json(json!({"items": records(0..1)})),
+            _ => Mock::json(json!({"items": [], "next": (page + 1).to_string()})),
+        };
+        reply.header("x-ratelimit-limit", 2)
+    });
+    let pagination = "{type: cursor, cursor_param: cursor, cursor_path: next}";
+    let (_culvert, account) = items(&provider, pagination).await;
+    assert_eq!(account.list_all(ITEMS, None).await, records(0..1));
+    assert_eq!(provider.seen().len(), 8);
+}

@@ -31,6 +31,7 @@ use super::plan::Plan;
 
 use crate::body::{Body, HELD_BYTES, JSON, Reply};
 use crate::error::{Code, Result};
+use crate::sync::lock;
 
 /// One call's progress through a list.
 struct Listing {
@@ -215,6 +216,13 @@ impl Listing {
             || (self.empty_pages < MAX_EMPTY_PAGES && self.began.elapsed() < MAX_EMPTY_TIME)
     }
 
+    /// Whether the empty pages that were passed over are many, or all that the provider's limit allows.
+    fn has_spent_quota(&self) -> bool {
+        let limit = lock(&self.session.rate_limit).limit;
+        self.empty_pages > FEW_EMPTY_PAGES
+            || limit.is_some_and(|limit| self.empty_pages as u64 >= limit.max(1))
+    }
+
     async fn open_page(&mut self) -> Result<()> {
         let (session, plan) = (self.session.clone(), self.plan.clone());
         let (request, paging) = parts(&plan)?;
@@ -234,9 +242,7 @@ impl Listing {
                 Err(error)
                     if matches!(error.status().as_u16(), 400 | 413 | 422) && self.fall_back() => {}
                 // With an error, the next call would spend its quota on the same empty pages.
-                Err(error)
-                    if error.code() == Code::RateLimited && self.empty_pages > FEW_EMPTY_PAGES =>
-                {
+                Err(error) if error.code() == Code::RateLimited && self.has_spent_quota() => {
                     return self.end(Some(self.position.clone()));
                 }
                 Err(error) => return Err(error),
