@@ -223,9 +223,9 @@ unified:
     users:
       list:
         resource: members
-        query_schema: &in_workspace
+        query_schema:
           type: object
-          properties:
+          properties: &in_workspace
             workspace_id: {type: string, description: An organization's login.}
         query_mapping:
           org: {from: query.workspace_id, required: true}
@@ -256,8 +256,10 @@ unified:
     collections:
       list:
         resource: [{resource: org_repos, query_param: workspace_id}, {resource: repos}]
-        query_schema: *in_workspace
+        query_schema: {type: object, properties: {<<: *in_workspace, updated_at: {type: object, properties: {gte: {type: string, format: date-time}}}}}
         query_mapping: {org: query.workspace_id}
+        filter: |
+          $not($exists($query.updated_at) and updated_at) or $toMillis($convertDate(updated_at)) >= $toMillis($convertDate($query.updated_at.gte))
         response_mapping: &collection
           id: full_name
           name: name

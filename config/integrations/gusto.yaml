@@ -79,6 +79,14 @@ resources:
       path: /companies/{{company_id}}/time_off_policies
       pagination: &whole {type: none, id_path: uuid}
       description: List time off policies, with each member's balance.
+  time_off_requests:
+    description: Requests to be away.
+    tags: [hr, time_off]
+    list:
+      path: /companies/{{company_id}}/time_off_requests
+      pagination: *whole
+      description: List requests for time off that lie wholly between two days. It needs the scope time_off_requests:read.
+      query_schema: {type: object, properties: {start_date: &date {type: string, format: date}, end_date: *date}}
   time_off_balances:
     list: {path: "/employees/{{query.employee_id}}", response_path: eligible_paid_time_off, missing_list: empty, pagination: none}
   company:
@@ -123,7 +131,7 @@ resources:
       query_schema:
         type: object
         properties:
-          start_date: &date {type: string, format: date}
+          start_date: *date
           end_date: *date
           include: {type: string, description: "Such as totals."}
           payroll_types: {type: string, description: "Any of regular, off_cycle and external. Gusto's default is regular."}
@@ -172,6 +180,7 @@ unified:
           id: uuid
           employee_number: employee_code
           first_name: first_name
+          middle_name: middle_initial
           last_name: last_name
           preferred_name: preferred_first_name
           name: 'first_name and last_name ? first_name & " " & last_name : $firstNonEmpty(first_name, last_name)'
@@ -257,8 +266,11 @@ unified:
           custom_fields: &none {default: {}}
     # A location has no name, only an address.
     locations:
-      list: &read_location
-        response_mapping:
+      list:
+        query_schema: {type: object, properties: {updated_at: {type: object, properties: {gte: {type: string, format: date-time}}}}}
+        filter: |
+          $not($exists($query.updated_at) and updated_at) or $toMillis($convertDate(updated_at)) >= $toMillis($convertDate($query.updated_at.gte))
+        response_mapping: &read_location
           id: uuid
           address.street: 'street_2 ? $join([street_1, street_2][$boolean($)], "\n") : street_1'
           address.city: city
@@ -270,11 +282,46 @@ unified:
           created_at: {from: created_at, format: datetime}
           updated_at: {from: updated_at, format: datetime}
           custom_fields: *none
-      get: *read_location
+      get: {response_mapping: *read_location}
     companies:
       list:
         resource: company
         response_mapping: {id: uuid, name: "trade_name ? trade_name : name", legal_name: name, tax_number: ein, custom_fields: *none}
+    # Gusto's own filter leaves out a request that reaches over an end of the period.
+    time_off:
+      list:
+        resource: time_off_requests
+        query_schema:
+          type: object
+          properties:
+            from: {<<: *date, description: Leave out requests that end before this day.}
+            to: {<<: *date, description: Leave out requests that start after this day.}
+            employee_id: *text
+            status: {type: string, enum: [requested, approved, declined]}
+        filter: |
+          (
+            $days := [$keys(days)];
+            ($not($exists($query.from)) or $exists($days[$ >= $substring($query.from, 0, 10)]))
+              and ($not($exists($query.to)) or $exists($days[$ <= $substring($query.to, 0, 10)]))
+              and ($not($exists($query.employee_id)) or employee.uuid = $query.employee_id)
+              and ($not($exists($query.status)) or $query.status = (status = "pending" ? "requested" : status = "consumed" ? "approved" : status))
+          )
+        response_mapping:
+          id: uuid
+          employee.id: employee.uuid
+          employee.name: employee.full_name
+          policy.id: policy_uuid
+          policy.name: $firstNonEmpty(policy_type, request_type)
+          status:
+            from: status
+            translate: [[null, null], [pending, requested], [approved, approved], [consumed, approved], [declined, declined], [ANY, other]]
+          # `days` has the hours of each day, by its date.
+          start_date: $sort($keys(days))[0]
+          end_date: $sort($keys(days))[-1]
+          amount: $round($sum(days.*[$boolean($)].$number()), 3)
+          unit: {default: hours}
+          note: employee_note
+          custom_fields: *none
     time_off_types:
       list:
         resource: time_off_policies

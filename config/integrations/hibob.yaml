@@ -130,7 +130,7 @@ resources:
       query_schema:
         type: object
         required: [from, to]
-        properties: {from: *date, to: *date, includeHourly: {type: boolean}, includePending: {type: boolean}}
+        properties: {from: *date, to: *date, includeHourly: {type: boolean}, includePending: {type: boolean}, includePrivate: {type: boolean}}
   time_off_changes:
     description: Requests for time off that were made, changed or cancelled.
     tags: [time_off]
@@ -389,6 +389,7 @@ unified:
             from: {<<: *date, description: Leave out requests that end before this day.}
             to: {<<: *date, description: Leave out requests that start after this day.}
             employee_id: *text
+            include_private: {type: boolean, description: "With `from` and `to`, also list private kinds of leave. It needs its own permission."}
             updated_at:
               type: object
               description: One record for each change since then, so a request can come more than once.
@@ -399,7 +400,8 @@ unified:
             {"since": $convertDate(query.updated_at.gte), "includePending": true}
           ) : (
             $assert($exists(query.from) and $exists(query.to), "`from` and `to` are required, unless `updated_at` is given");
-            {"from": $convertDate(query.from, {"to": "date"}), "to": $convertDate(query.to, {"to": "date"}), "includeHourly": true, "includePending": true}
+            {"from": $convertDate(query.from, {"to": "date"}), "to": $convertDate(query.to, {"to": "date"}), "includeHourly": true, "includePending": true,
+              "includePrivate": query.include_private}
           )
         filter: $not($exists($query.employee_id)) or $string(employeeId) = $query.employee_id
         response_mapping:
@@ -416,6 +418,7 @@ unified:
               - [approved, approved]
               - [created, approved]
               - [pending, requested]
+              - [pending_approval, requested]
               - [declined, declined]
               - [disapproved, declined]
               - [canceled, cancelled]

@@ -350,8 +350,11 @@ unified:
         response_mapping: *ticket
 
     users:
-      list: &user
-        response_mapping:
+      list:
+        query_schema: &by_change {type: object, properties: {updated_at: {type: object, properties: {gte: {type: string, format: date-time}}}}}
+        filter: &changed |
+          $not($exists($query.updated_at) and updatedAt) or $toMillis($convertDate(updatedAt)) >= $toMillis($convertDate($query.updated_at.gte))
+        response_mapping: &user
           id: id
           name: name
           username: displayName
@@ -362,12 +365,14 @@ unified:
           created_at: createdAt
           updated_at: updatedAt
           custom_fields: {default: {}}
-      get: *user
+      get: {response_mapping: *user}
 
     collections:
-      list: &collection
+      list:
         resource: teams
-        response_mapping:
+        query_schema: *by_change
+        filter: *changed
+        response_mapping: &collection
           id: id
           name: name
           key: key
@@ -377,7 +382,7 @@ unified:
           created_at: createdAt
           updated_at: updatedAt
           custom_fields: {default: {}}
-      get: *collection
+      get: {resource: teams, response_mapping: *collection}
 webhook:
   verify: {type: hmac, secret: "{{webhook_secret}}", header: linear-signature, timestamp: body.webhookTimestamp, tolerance: 60s}
   events: >

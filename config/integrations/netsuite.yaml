@@ -1,6 +1,6 @@
 name: netsuite
 label: NetSuite
-description: Vendors, customers, purchase orders, invoices and any SuiteQL query of a NetSuite account.
+description: Vendors, customers, purchasing, invoices, payments, accounts and any SuiteQL query of a NetSuite account.
 base_url: https://{{subdomain}}.suitetalk.api.netsuite.com/services/rest
 missing_list: error
 fields:
@@ -202,6 +202,58 @@ resources:
       body_schema: *transaction
     update: {method: PATCH, path: "/record/v1/invoice/{{id}}", description: Change an invoice., body_schema: *transaction}
 
+  requisitions:
+    tags: [purchasing]
+    get: {path: "/record/v1/purchaseRequisition/{{id}}", query: *expanded, description: Get a requisition.}
+
+  expense_reports:
+    tags: [purchasing]
+    get: {path: "/record/v1/expenseReport/{{id}}", query: *expanded, description: Get an expense report.}
+
+  vendor_payments:
+    tags: [purchasing]
+    get: {path: "/record/v1/vendorPayment/{{id}}", query: *expanded, description: Get a payment to a vendor or an employee.}
+
+  customer_payments:
+    tags: [sales]
+    get: {path: "/record/v1/customerPayment/{{id}}", query: *expanded, description: Get a payment from a customer.}
+
+  # The link to an order's line leaves out a receipt's lines of accounting, and receipts of transfers and returns.
+  receipt_lines:
+    tags: [purchasing]
+    list:
+      <<: *rows
+      pagination: *by_id
+      body: &receipt_rows
+        q: >-
+          SELECT * FROM (
+          SELECT l.uniquekey AS id, t.id AS receipt_id, t.tranid, k.previousdoc AS order_id, k.previousline AS order_line,
+          o.tranid AS order_number, l.item, BUILTIN.DF(l.item) AS item_name, l.quantity, l.rate,
+          ABS(l.foreignamount) AS amount_total, c.symbol AS currency_code, TO_CHAR(t.trandate, 'YYYY-MM-DD') AS issued_on,
+          TO_CHAR(SYS_EXTRACT_UTC(t.createddate), 'YYYY-MM-DD HH24:MI:SS') AS created_utc,
+          TO_CHAR(SYS_EXTRACT_UTC(t.lastmodifieddate), 'YYYY-MM-DD HH24:MI:SS') AS updated_utc
+          FROM transaction t JOIN transactionline l ON l.transaction = t.id
+          JOIN previoustransactionlinelink k ON k.nextdoc = t.id AND k.nextline = l.id AND k.linktype = 'ShipRcpt'
+          JOIN transaction o ON o.id = k.previousdoc LEFT JOIN currency c ON c.id = t.currency
+          WHERE t.type = 'ItemRcpt' AND o.type = 'PurchOrd'
+          ) WHERE {{query.where?:1 = 1}} ORDER BY id ASC
+      description: List the lines of item receipts, each with the line of the purchase order that it receives.
+    first: {<<: *suiteql, body: *receipt_rows, response_path: items.0}
+
+  accounts:
+    tags: [ledger]
+    list:
+      <<: *rows
+      pagination: *by_id
+      body: &account_rows
+        q: >-
+          SELECT * FROM (
+          SELECT a.*, c.symbol AS currency_code, TO_CHAR(SYS_EXTRACT_UTC(a.lastmodifieddate), 'YYYY-MM-DD HH24:MI:SS') AS updated_utc
+          FROM account a LEFT JOIN currency c ON c.id = a.currency
+          ) WHERE {{query.where?:1 = 1}} ORDER BY id ASC
+      description: List the accounts of the ledger.
+    first: {<<: *suiteql, body: *account_rows, response_path: items.0}
+
 unified:
   accounting:
     contacts:
@@ -244,7 +296,7 @@ unified:
           custom_fields: {default: {}}
       get:
         method: first
-        query_mapping:
+        query_mapping: &with_id
           where: '$convertQueryToSql({"id": id}, {"id": {"type": "number"}}, "doubled")'
         response_mapping: *contact
       create:
@@ -276,11 +328,15 @@ unified:
               {"type": "type", "number": "tranid", "updated_at": "updated_utc"}, "doubled")
         response_mapping: &order
           <<: &common
-            id: {from: id, format: string}
+            <<: &stamped
+              id: {from: id, format: string}
+              currency: currency_code
+              total: {from: amount_total, format: string}
+              created_at: {from: created_utc, format: datetime}
+              updated_at: {from: updated_utc, format: datetime}
+              custom_fields: {from: '$sift($, function($value, $name) { $contains($name, /^custbody/) })', default: {}}
             number: {from: tranid, format: string}
             issue_date: issued_on
-            currency: currency_code
-            total: {from: amount_total, format: string}
             memo: memo
             # Only a get has lines, since they take a call for each record. Items and expenses are two
             # lists, and what is charged on the whole is in neither. A subtotal repeats other lines.
@@ -303,13 +359,10 @@ unified:
                 item.name: item.refName
                 account.id: account.id
                 account.name: account.refName
-            created_at: {from: created_utc, format: datetime}
-            updated_at: {from: updated_utc, format: datetime}
-            custom_fields: {from: '$sift($, function($value, $name) { $contains($name, /^custbody/) })', default: {}}
-          # Unconfirmed: the letters of the statuses, here and for invoices.
+          # The letters of the statuses are from secondary sources, here and below.
           status:
             from: status
-            translate: [[A, pending_approval], [B, open], [C, cancelled], [D, open], [E, open], [F, open], [G, closed], [H, closed], [NOT_BLANK, other]]
+            translate: [[A, pending_approval], [B, open], [C, cancelled], [D, open], [E, open], [F, open], [G, closed], [H, closed], [P, draft], [NOT_BLANK, other]]
           supplier.id: {from: entity, format: string}
           supplier.name: entity_name
       get:
@@ -361,7 +414,10 @@ unified:
         response_mapping: &invoice
           <<: *common
           type: {from: type, translate: [[CustInvc, receivable], [VendBill, payable]]}
-          status: {from: status, translate: [[A, open], [B, paid], [C, void], [D, pending_approval], [V, void], [NOT_BLANK, other]]}
+          document_type: {default: invoice}
+          status:
+            from: status
+            translate: [[A, open], [B, paid], [C, void], [D, pending_approval], [E, rejected], [F, open], [V, void], [NOT_BLANK, other]]
           contact.id: {from: entity, format: string}
           contact.name: entity_name
           due_date: due_on
@@ -387,3 +443,179 @@ unified:
           - {resource: invoices, query_param: type, query_param_value: receivable}
         query_schema: {type: object, required: [type], properties: {type: *invoice_type}}
         request_body_mapping: *changed_transaction
+
+    requisitions:
+      list:
+        resource: transactions
+        query_schema: {type: object, properties: *transaction_filters}
+        before: *in_utc
+        query_mapping:
+          where: >-
+            $convertQueryToSql({"type": "PurchReq", "number": query.number, "updated_at": steps.updated},
+              {"type": "type", "number": "tranid", "updated_at": "updated_utc"}, "doubled")
+        response_mapping: &requisition
+          <<: *stamped
+          # H was closed by hand, whatever had been ordered. R was rejected.
+          status:
+            from: status
+            translate:
+              [[A, pending_approval], [B, approved], [C, cancelled], [D, ordered], [E, ordered], [F, ordered], [G, received],
+               [H, other], [R, cancelled], [NOT_BLANK, other]]
+          requester.id: {from: entity, format: string}
+          requester.name: entity_name
+          department: '$steps.record.department.{"id": id, "name": refName}'
+          memo: memo
+          line_items:
+            from: $steps.record.[item.items, expense.items]
+            fields:
+              id: {from: line, format: string}
+              description: description ?? memo
+              quantity: {from: quantity, format: string}
+              unit_price: {from: "$firstNonEmpty(estimatedRate, rate)", format: string}
+              total: {from: "$firstNonEmpty(estimatedAmount, amount)", format: string}
+              item: 'item.{"id": id, "name": refName}'
+              account: 'account.{"id": id, "name": refName}'
+              supplier: 'poVendor.{"id": id, "name": refName}'
+      get:
+        resource: transactions
+        method: first
+        query_mapping:
+          where: '$convertQueryToSql({"type": "PurchReq", "id": id}, {"type": "type", "id": {"type": "number"}}, "doubled")'
+        after: [{name: record, request: {resource: requisitions, id: id}}]
+        response_mapping: *requisition
+
+    receipts:
+      list:
+        resource: receipt_lines
+        query_schema: {type: object, properties: {purchase_order_id: {type: string}, updated_at: *times}}
+        before: *in_utc
+        query_mapping: |-
+          (
+            $where := $convertQueryToSql({"order": query.purchase_order_id, "updated_at": steps.updated},
+              {"order": {"column": "order_id", "type": "number"}, "updated_at": "updated_utc"}, "doubled");
+            $where ? {"where": $where}
+          )
+        response_mapping: &receipt
+          <<: *stamped
+          type: {default: receipt}
+          status: {default: received}
+          purchase_order.id: {from: order_id, format: string}
+          purchase_order.name: {from: order_number, format: string}
+          purchase_order_line_id: {from: order_line, format: string}
+          item.id: {from: item, format: string}
+          item.name: item_name
+          date: issued_on
+          quantity: {from: quantity, format: string}
+          unit_price: {from: rate, format: string}
+      get: {resource: receipt_lines, method: first, query_mapping: *with_id, response_mapping: *receipt}
+
+    expense_reports:
+      list:
+        resource: transactions
+        query_schema: {type: object, properties: *transaction_filters}
+        before: *in_utc
+        query_mapping:
+          where: >-
+            $convertQueryToSql({"type": "ExpRept", "number": query.number, "updated_at": steps.updated},
+              {"type": "type", "number": "tranid", "updated_at": "updated_utc"}, "doubled")
+        response_mapping: &expense_report
+          <<: *stamped
+          name: {from: "$firstNonEmpty(memo, tranid)", format: string}
+          # A rejected report, D, E or H, is back with its employee. V is void.
+          status:
+            from: status
+            translate:
+              [[A, draft], [B, pending_approval], [C, pending_approval], [D, draft], [E, draft], [F, approved], [G, approved],
+               [H, draft], [I, paid], [V, other], [NOT_BLANK, other]]
+          employee.id: {from: entity, format: string}
+          employee.name: entity_name
+          line_items:
+            from: $steps.record.[expense.items]
+            fields:
+              id: {from: line, format: string}
+              description: memo ?? category.refName
+              total: {from: amount, format: string}
+              account: 'expenseAccount.{"id": id, "name": refName}'
+              date: {from: expenseDate, format: date}
+      get:
+        resource: transactions
+        method: first
+        query_mapping:
+          where: '$convertQueryToSql({"type": "ExpRept", "id": id}, {"type": "type", "id": {"type": "number"}}, "doubled")'
+        after: [{name: record, request: {resource: expense_reports, id: id}}]
+        response_mapping: *expense_report
+
+    payments:
+      list:
+        resource: transactions
+        query_schema: {type: object, properties: {<<: *transaction_filters, type: *invoice_type}}
+        before: *in_utc
+        query_mapping:
+          where: >-
+            $convertQueryToSql(
+              {"type": query.type ? $mapValues(query.type, {"receivable": "CustPymt", "payable": "VendPymt"}) : ["CustPymt", "VendPymt"],
+                "number": query.number, "updated_at": steps.updated},
+              {"type": "type", "number": "tranid", "updated_at": "updated_utc"}, "doubled")
+        response_mapping: &payment
+          <<: *stamped
+          number: {from: tranid, format: string}
+          type: {from: type, translate: [[CustPymt, receivable], [VendPymt, payable]]}
+          # A vendor's payment that needs no approval has the status Y, which NetSuite calls Undefined.
+          status:
+            from: "[voided, type, status]"
+            translate:
+              - [T, ANY, ANY, void]
+              - [ANY, ANY, V, void]
+              - [ANY, CustPymt, A, pending]
+              - [ANY, CustPymt, B, paid]
+              - [ANY, CustPymt, C, paid]
+              - [ANY, CustPymt, R, failed]
+              - [ANY, VendPymt, D, pending]
+              - [ANY, VendPymt, E, failed]
+              - [ANY, VendPymt, Y, paid]
+              - [ANY, VendPymt, Z, pending]
+              - [ANY, ANY, NOT_BLANK, other]
+          contact.id: {from: entity, format: string}
+          contact.name: entity_name
+          date: issued_on
+          allocations:
+            from: $steps.record.[apply.items[apply = true]]
+            fields:
+              document.id: {from: doc.id, format: string}
+              document.number: {from: refNum, format: string}
+              document.type: {from: type, translate: [[null, null], [Bill, invoice], [Invoice, invoice], [Expense Report, expense_report], [ANY, other]]}
+              amount: {from: amount, format: string}
+      get:
+        resource: transactions
+        method: first
+        query_mapping:
+          where: >-
+            $convertQueryToSql({"type": ["CustPymt", "VendPymt"], "id": id}, {"type": "type", "id": {"type": "number"}}, "doubled")
+        after:
+          - {name: record, run_if: 'response.type = "CustPymt"', request: {resource: customer_payments, id: id}}
+          - {name: record, run_if: 'response.type = "VendPymt"', request: {resource: vendor_payments, id: id}}
+        response_mapping: *payment
+
+    accounts:
+      list:
+        query_schema: {type: object, properties: {updated_at: *times}}
+        before: *in_utc
+        query_mapping:
+          where: 'steps.updated ? $convertQueryToSql({"updated_at": steps.updated}, {"updated_at": "updated_utc"}, "doubled")'
+        response_mapping: &account
+          id: {from: id, format: string}
+          number: {from: acctnumber, format: string}
+          name: $firstNonEmpty(accountsearchdisplaynamecopy, fullname)
+          status: {from: isinactive, translate: [[F, active], [T, inactive]]}
+          type: |
+            accttype in ["Bank", "AcctRec", "OthCurrAsset", "FixedAsset", "OthAsset", "DeferExpense", "UnbilledRec"] ? "asset"
+              : accttype in ["AcctPay", "CredCard", "OthCurrLiab", "LongTermLiab", "DeferRevenue"] ? "liability"
+              : accttype = "Equity" ? "equity"
+              : accttype in ["Income", "OthIncome"] ? "revenue"
+              : accttype in ["COGS", "Expense", "OthExpense"] ? "expense"
+              : accttype ? "other"
+          parent_id: {from: parent, format: string}
+          currency: currency_code
+          updated_at: {from: updated_utc, format: datetime}
+          custom_fields: {from: '$sift($, function($value, $name) { $contains($name, /^custrecord/) })', default: {}}
+      get: {method: first, query_mapping: *with_id, response_mapping: *account}

@@ -212,7 +212,11 @@ unified:
     pages:
       list:
         query_mapping: {query: query.search}
-        query_schema: {type: object, properties: {search: *title}}
+        query_schema: {type: object, properties: {search: *title, updated_at: {type: object, properties: {gte: {type: string, format: date-time}}}}}
+        # Notion rounds the time down to its minute.
+        filter: |
+          $not($exists($query.updated_at) and last_edited_time)
+            or $toMillis($convertDate(last_edited_time)) + 60000 > $toMillis($convertDate($query.updated_at.gte))
         response_mapping: &page
           id: id
           title: $join([properties.*[type = "title"].title.plain_text[$type($) = "string"]])

@@ -173,7 +173,9 @@ unified:
           id: id
           employee_number: profile.employeeNumber
           first_name: profile.firstName
+          middle_name: profile.middleName
           last_name: profile.lastName
+          preferred_name: profile.nickName
           name: 'profile.displayName ? profile.displayName : $join([profile.firstName, profile.lastName][$boolean($)], " ")'
           work_email: profile.email
           personal_email: profile.secondEmail
@@ -184,10 +186,13 @@ unified:
             from: status
             translate:
               [[STAGED, pending], [PROVISIONED, pending], [ACTIVE, active], [RECOVERY, active], [LOCKED_OUT, active],
-               [PASSWORD_EXPIRED, active], [DEPROVISIONED, inactive], [NOT_BLANK, other]]
+               [PASSWORD_EXPIRED, active], [DEPROVISIONED, inactive], [SUSPENDED, other], [NOT_BLANK, other]]
           manager.id: profile.managerId
           manager.name: profile.manager
           department.name: profile.department
+          division.name: profile.division
+          cost_center.name: profile.costCenter
+          company.name: profile.organization
           created_at: created
           updated_at: lastUpdated
           custom_fields:
@@ -213,18 +218,27 @@ unified:
             profile.managerId: body.manager.id
             profile.manager: body.manager.name
             profile.department: body.department.name
+            profile.middleName: body.middle_name
+            profile.nickName: body.preferred_name
+            profile.division: body.division.name
+            profile.costCenter: body.cost_center.name
+            profile.organization: body.company.name
           profile.login: {from: body.work_email, required: true}
         response_mapping: *employee
       update: {resource: users, request_body_mapping: *written, response_mapping: *employee}
 
     groups:
-      list: &read_group
-        response_mapping:
+      list:
+        query_schema: {type: object, properties: {updated_at: {type: object, properties: {gte: *time}}}}
+        filter: |
+          $not($exists($query.updated_at) and lastUpdated) or $toMillis($convertDate(lastUpdated)) >= $toMillis($convertDate($query.updated_at.gte))
+        response_mapping: &read_group
           id: id
           name: profile.name
           type: {default: other}
+          updated_at: lastUpdated
           custom_fields: {default: {}}
-      get: *read_group
+      get: {response_mapping: *read_group}
 # Unconfirmed: all of this. An event hook shows a fixed header, and signs nothing.
 webhook:
   verify: {type: bearer, header: authorization, token: "{{webhook_secret}}"}

@@ -99,7 +99,7 @@ resources:
       query_schema:
         type: object
         properties: &period
-          {start_date: *date, end_date: *date, updated_from: *time, "employees[]": {type: array, items: {type: integer}}}
+          {start_date: *date, end_date: *date, updated_from: *date, "employees[]": {type: array, items: {type: integer}}}
     get: {path: "/v1/company/time-offs/{{id}}", response_path: data, description: Get an absence.}
     create:
       method: POST
@@ -129,7 +129,7 @@ resources:
       # Unconfirmed: that the first page is 1, as it is for absences in days.
       pagination: *numbered
       description: List absences that are counted in hours.
-      query_schema: {type: object, properties: *period}
+      query_schema: {type: object, properties: {<<: *period, updated_from: *time}}
     get:
       path: /v1/company/absence-periods
       query: {"absence_periods[]": "{{id}}"}
@@ -171,8 +171,9 @@ resources:
           (
             $page := previous.query.offset ?? 1;
             $pages := body.metadata.total_pages ?? (count = 0 ? 0 : $error("Personio did not say how many pages there are"));
-            $page < $pages ? {"path": previous.path, "query": $merge([query, {"offset": $page + 1}])}
-              : $not($exists(previous.path)) ? {"path": "/v1/company/absence-periods", "query": $merge([query, {"offset": 1}])}
+            $hours := $merge([query, {"updated_from": query.updated_from ? query.updated_from & "T00:00:00Z"}]);
+            $page < $pages ? {"path": previous.path, "query": $merge([previous.path ? $hours : query, {"offset": $page + 1}])}
+              : $not($exists(previous.path)) ? {"path": "/v1/company/absence-periods", "query": $merge([$hours, {"offset": 1}])}
           )
   time_off_balances:
     description: What employees have left of each kind of leave.
@@ -363,8 +364,12 @@ unified:
             to: {<<: *date, description: Leave out absences that start after this day.}
             employee_id: *text
             updated_at: *since
+        # Absences in days are found by the day of their change, in a time zone that Personio does not name.
+        filter: |
+          $not($exists($query.updated_at) and attributes.updated_at)
+            or $toMillis($convertDate(attributes.updated_at)) >= $toMillis($convertDate($query.updated_at.gte))
         query_mapping:
-          updated_from: {from: query.updated_at.gte, format: datetime}
+          updated_from: {from: "$exists(query.updated_at) ? $fromMillis($toMillis($convertDate(query.updated_at.gte)) - 43200000)", format: date}
           start_date: {from: query.from, format: date}
           end_date: {from: query.to, format: date}
           employees[]: query.employee_id

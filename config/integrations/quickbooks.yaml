@@ -1,6 +1,6 @@
 name: quickbooks
 label: QuickBooks Online
-description: Invoices, bills, purchase orders, customers and vendors of one company.
+description: Invoices, bills, purchase orders, payments, accounts, customers and vendors of one company.
 base_url: https://{{host}}/v3/company/{{realm_id}}
 # A query that finds nothing has no member for its entity.
 missing_list: empty
@@ -168,6 +168,15 @@ resources:
       description: List payments from customers.
     get: {path: "/payment/{{id}}", query: *version, response_path: Payment, description: Get a payment.}
 
+  bill_payments:
+    tags: [purchasing]
+    list:
+      <<: *list
+      query: {<<: *version, query: SELECT * FROM BillPayment}
+      response_path: QueryResponse.BillPayment
+      description: List payments of bills.
+    get: {path: "/billpayment/{{id}}", query: *version, response_path: BillPayment, description: Get the payment of a bill.}
+
   items:
     tags: [ledger]
     list:
@@ -286,6 +295,8 @@ unified:
         response_mapping: &invoice
           <<: *common
           type: 'VendorRef ? "payable" : "receivable"'
+          document_type: {default: invoice}
+          purchase_orders: {from: '[$distinct($append(LinkedTxn, Line.LinkedTxn)[TxnType = "PurchaseOrder" and TxnId].TxnId)]', fields: {id: $}}
           status: 'Balance != 0 ? "open" : TotalAmt = 0 and $contains(PrivateNote & "", "Voided") ? "void" : Balance = 0 ? "paid"'
           contact.id: $firstNonEmpty(VendorRef.value, CustomerRef.value)
           contact.name: $firstNonEmpty(VendorRef.name, CustomerRef.name)
@@ -386,11 +397,11 @@ unified:
           sparse: {default: true}
           DisplayName: $firstNonEmpty(body.name, steps.current.DisplayName)
 
-    # These are customers' payments. Those of bills are another kind of record.
     payments:
       list:
-        query_schema: &by_change {type: object, properties: {updated_at: *times}}
-        query_mapping: {where: '$convertQueryToSql(query, {"updated_at": "MetaData.LastUpdatedTime"})'}
+        resource: &paid_or_received [{resource: bill_payments, query_param: type, query_param_value: payable}, {resource: payments}]
+        query_schema: {type: object, properties: {type: *invoice_type, updated_at: *times}}
+        query_mapping: {where: '$convertQueryToSql($omit(query, "type"), {"updated_at": "MetaData.LastUpdatedTime"})'}
         response_mapping: &payment
           <<: &stamped
             id: Id
@@ -398,23 +409,24 @@ unified:
             created_at: {from: MetaData.CreateTime, format: datetime}
             updated_at: {from: MetaData.LastUpdatedTime, format: datetime}
             custom_fields: {default: {}}
-          number: PaymentRefNum
-          type: {default: receivable}
-          contact.id: CustomerRef.value
-          contact.name: CustomerRef.name
+          number: $firstNonEmpty(PaymentRefNum, DocNumber)
+          type: {from: $query.type, default: receivable}
+          status: 'TotalAmt = 0 and $contains(PrivateNote & "", "Voided") ? "void" : "paid"'
+          contact.id: $firstNonEmpty(VendorRef.value, CustomerRef.value)
+          contact.name: $firstNonEmpty(VendorRef.name, CustomerRef.name)
           date: TxnDate
           total: {from: TotalAmt, format: string}
           allocations:
             from: Line
             fields:
               document.id: LinkedTxn[0].TxnId
-              document.type: {from: "LinkedTxn[0].TxnType", translate: [[null, null], [Invoice, invoice], [ANY, other]]}
+              document.type: {from: "LinkedTxn[0].TxnType", translate: [[null, null], [Invoice, invoice], [Bill, invoice], [ANY, other]]}
               amount: {from: Amount, format: string}
-      get: {response_mapping: *payment}
+      get: {resource: *paid_or_received, query_schema: {type: object, properties: {type: *invoice_type}}, response_mapping: *payment}
 
     accounts:
       list:
-        query_schema: *by_change
+        query_schema: {type: object, properties: {updated_at: *times}}
         query_mapping:
           where: |
             "Active IN (true, false)"

@@ -98,7 +98,7 @@ unified:
           properties:
             work_email: *text
             employment_status: {type: string, enum: [active, pending, inactive]}
-            updated_at: {type: object, properties: {gte: {type: string, format: date-time}}}
+            updated_at: &since {type: object, properties: {gte: {type: string, format: date-time}}}
         # Unconfirmed: how a filter writes a time, and a quote inside a text.
         query_mapping:
           expand: &related {default: "user,legal_entity,employment_type,department,custom_fields"}
@@ -156,15 +156,19 @@ unified:
               user.addresses[type = "HOME"][0]
                 .{"street": street_address, "city": locality, "state": region, "postal_code": postal_code, "country": country}
             sensitive: [user.addresses]
+          national_id: {from: "$firstNonEmpty(country_fields.us.ssn, country_fields.ca.sin)", sensitive: [country_fields]}
           # Unconfirmed: that a custom field has `name` and `value`.
           custom_fields: {from: "custom_fields[name]{name: value}", default: {}}
       get: {resource: workers, query_mapping: {expand: *related}, response_mapping: *read_worker}
     # Rippling gives the job that a worker holds now, or held last.
     employments:
-      list: &read_job
+      list:
         resource: workers
-        query_mapping: {expand: '"employment_type,department" & ("pay" in include ? ",compensation")'}
-        response_mapping:
+        query_schema: &by_change {type: object, properties: {updated_at: *since}}
+        query_mapping:
+          expand: &with_pay '"employment_type,department" & ("pay" in include ? ",compensation")'
+          filter: 'query.updated_at.gte ? "updated_at ge " & $convertDate(query.updated_at.gte, {"to": "%Y-%m-%dT%H:%M:%S", "to_zone": "UTC"})'
+        response_mapping: &read_job
           id: id
           employee.id: id
           job_title: title
@@ -187,12 +191,15 @@ unified:
             sensitive: true
           custom_fields: *none
         # The person's own data belongs to `employees`.
-        reshape: '$merge([response, {"remote_data": $omit(response.remote_data, "date_of_birth")}])'
-      get: *read_job
+        reshape: &impersonal '$merge([response, {"remote_data": $omit(response.remote_data, "date_of_birth", "country_fields")}])'
+      get: {resource: workers, query_mapping: {expand: *with_pay}, response_mapping: *read_job, reshape: *impersonal}
     groups:
-      list: &read_group
-        resource: [{resource: teams, query_param: type, query_param_value: team}, {resource: departments}]
-        query_schema: {type: object, properties: {type: {type: string, enum: [department, team], default: department}}}
+      list:
+        resource: &of_type [{resource: teams, query_param: type, query_param_value: team}, {resource: departments}]
+        query_schema: {type: object, properties: {type: &group_type {type: string, enum: [department, team], default: department}, updated_at: *since}}
+        # Rippling filters only workers by time.
+        filter: &changed |
+          $not($exists($query.updated_at) and updated_at) or $toMillis($convertDate(updated_at)) >= $toMillis($convertDate($query.updated_at.gte))
         response_mapping: &group
           id: id
           name: name
@@ -200,7 +207,7 @@ unified:
           parent_id: parent_id
           updated_at: *updated_at
           custom_fields: *none
-      get: *read_group
+      get: {resource: *of_type, query_schema: {type: object, properties: {type: *group_type}}, response_mapping: *group}
       create:
         resource: departments
         request_body_mapping: {name: {from: body.name, required: true}, parent_id: body.parent_id}
@@ -212,14 +219,16 @@ unified:
         request_body_mapping: {name: "body.name ?? steps.current.name", parent_id: body.parent_id}
         response_mapping: *group
     locations:
-      list: &read_location
+      list:
         resource: work_locations
-        response_mapping:
+        query_schema: *by_change
+        filter: *changed
+        response_mapping: &read_location
           <<: *common
           name: name
           address: |
             address ? address.{"street": street_address, "city": locality, "state": region, "postal_code": postal_code, "country": country}
-      get: *read_location
+      get: {resource: work_locations, response_mapping: *read_location}
     companies:
       list: &read_company
         resource: legal_entities
@@ -243,6 +252,8 @@ unified:
             to: {<<: *date, description: Leave out requests that start after this day.}
             employee_id: *text
             status: {type: string, enum: [requested, approved, declined, cancelled]}
+            updated_at: *since
+        filter: *changed
         query_mapping:
           expand: &with_type {default: leave_type}
           filter: |

@@ -146,6 +146,18 @@ resources:
     list: {path: /charges, response_path: data, description: List charges., query_schema: *of_customer}
     get: {path: "/charges/{{id}}", description: Get a charge.}
 
+  invoice_payments:
+    tags: [billing, payments]
+    list:
+      path: /invoice_payments
+      response_path: data
+      description: List which payments went to which invoices.
+      query_schema:
+        type: object
+        properties:
+          invoice: {type: string}
+          payment: {type: object, description: 'Such as {"type": "payment_intent", "payment_intent": "pi_1"}.'}
+
   products:
     tags: [catalog]
     list: {path: /products, response_path: data, description: List products.}
@@ -257,6 +269,7 @@ unified:
               "id": id,
               "number": number,
               "type": "receivable",
+              "document_type": "invoice",
               "status": status in ["draft", "open", "paid", "void"] ? status : status ? "other",
               "contact": {"id": customer, "name": customer_name},
               "issue_date": $day(effective_at),
@@ -306,6 +319,51 @@ unified:
           customer: {from: body.contact.id, required: true}
           currency: {from: body.currency, format: lowercase}
       update: {<<: *read_invoice, request_body_mapping: *written_invoice}
+
+    # A payment is a charge: an intent may never be tried, or be tried several times.
+    payments:
+      list:
+        resource: charges
+        query_schema: {type: object, properties: {contact_id: {type: string}, created_at: *times}}
+        query_mapping: {customer: query.contact_id, created: *created}
+        # A hold that was released is `refunded` without having been captured. A later refund leaves a payment paid.
+        response_mapping: &payment |-
+          (
+            $places := currency in ["bhd", "jod", "kwd", "omr", "tnd"] ? 3
+              : currency in ["bif", "clp", "djf", "gnf", "jpy", "kmf", "krw", "mga", "pyg", "rwf", "vnd", "vuv", "xaf", "xof", "xpf"] ? 0
+              : 2;
+            $money := function($amount) {
+              $type($amount) = "number" ? (
+                $digits := $pad($string($amount), -1 - $places, "0");
+                $point := $length($digits) - $places;
+                $substring($digits, 0, $point) & ($places > 0 ? "." & $substring($digits, $point))
+              )
+            };
+            {
+              "id": id,
+              "number": receipt_number,
+              "type": "receivable",
+              "status": status = "succeeded" ? (captured = false ? (refunded ? "void" : "pending") : "paid")
+                : status in ["pending", "failed"] ? status : status ? "other",
+              "contact": {"id": customer, "name": billing_details.name},
+              "date": created ? $fromMillis(created * 1000, "[Y0001]-[M01]-[D01]"),
+              "currency": currency ? $uppercase(currency),
+              "total": $money(amount_captured ? amount_captured : amount),
+              "allocations": $exists($steps.settled) ? [$steps.settled[status = "paid"].{
+                "document": {"id": invoice, "type": "invoice"}, "amount": $money(amount_paid), "currency": $uppercase(currency)
+              }],
+              "created_at": created ? $fromMillis(created * 1000),
+              "custom_fields": metadata ? metadata : {}
+            }
+          )
+      # Only a get has allocations, since they take a call for each record.
+      get:
+        resource: charges
+        after:
+          - name: settled
+            run_if: response.payment_intent and response.paid
+            request: {resource: invoice_payments, query: '{"payment": {"type": "payment_intent", "payment_intent": response.payment_intent}}'}
+        response_mapping: *payment
 webhook:
   verify:
     type: hmac

@@ -1,6 +1,6 @@
 name: workday
 label: Workday
-description: Workers, organizations and locations of Workday's SOAP and REST APIs, and custom reports.
+description: Workers, organizations, locations and time off of Workday's SOAP and REST APIs, and custom reports.
 base_url: https://{{host}}/ccx
 missing_list: error
 allowed_hosts: ["*.workday.com", "*.myworkday.com"]
@@ -117,6 +117,59 @@ resources:
       response_path: data
       description: List supervisory organizations.
     get: {path: "/api/staffing/v6/{{tenant}}/supervisoryOrganizations/{{id}}", description: Get a supervisory organization.}
+  # The API client needs the scope Time Off and Leave.
+  time_off_entries:
+    description: The days that a worker takes off, one entry for each.
+    tags: [hr, time_off]
+    list:
+      path: /api/absenceManagement/v4/{{tenant}}/workers/{{query.worker_id}}/timeOffDetails
+      response_path: data
+      pagination: {id_path: timeOffEntryId}
+      description: List a worker's days off. Denied and cancelled ones are left out.
+      query_schema: &in_period
+        type: object
+        required: [worker_id]
+        properties: {worker_id: &text {type: string}, fromDate: &date {type: string, format: date}, toDate: *date}
+    create:
+      method: POST
+      path: /api/absenceManagement/v4/{{tenant}}/workers/{{body.worker_id}}/requestTimeOff
+      # This is the id of the action Submit, in every tenant.
+      body: {days: "{{body.days}}", businessProcessParameters: {action: {id: d9e4223e446c11de98360015c5e6daf6}}}
+      description: Request days off for a worker, and submit the request for approval.
+      body_schema:
+        type: object
+        required: [worker_id, days]
+        properties:
+          worker_id: *text
+          days:
+            type: array
+            items:
+              type: object
+              properties: {date: *date, dailyQuantity: {type: number}, timeOffType: {type: object, properties: {id: *text}}, comment: *text}
+  leaves_of_absence:
+    description: Long absences, such as parental leave.
+    tags: [hr, time_off]
+    list:
+      path: /api/absenceManagement/v4/{{tenant}}/workers/{{query.worker_id}}/leavesOfAbsence
+      response_path: data
+      description: List a worker's leaves of absence.
+      query_schema: *in_period
+  absence_types:
+    description: The kinds of time off and leave that a worker may request.
+    tags: [time_off]
+    list:
+      path: /api/absenceManagement/v4/{{tenant}}/workers/{{query.worker_id}}/eligibleAbsenceTypes
+      response_path: data
+      description: List the kinds of absence that a worker is eligible for.
+      query_schema: {type: object, required: [worker_id], properties: {worker_id: *text}}
+  absence_balances:
+    description: What workers have left in each plan.
+    tags: [time_off]
+    list:
+      path: /api/absenceManagement/v4/{{tenant}}/balances
+      response_path: data
+      description: List a worker's balances, today or on the day `effective`.
+      query_schema: {type: object, required: [worker], properties: {worker: *text, effective: *date}}
   # Workday holds a request's elements to the order of its schema.
   soap_workers:
     description: Employees and contingent workers, with their names, status, dates and organizations.
@@ -469,11 +522,18 @@ unified:
     groups:
       list:
         resource: &either_api
-          expression: '$exists(query.type) or $exists(context.username) ? "organizations" : "supervisory_organizations"'
-        query_schema: {type: object, properties: {type: {type: string, enum: [department, cost_center, team]}}}
+          expression: '$exists(query.type) or $exists(query.updated_at) or $exists(context.username) ? "organizations" : "supervisory_organizations"'
+        query_schema:
+          type: object
+          properties: {type: {type: string, enum: [department, cost_center, team]}, updated_at: {type: object, properties: {gte: *time}}}
         filter: |
-          $not($exists(Organization_Data)) or $mapValues($query.type ?? "department", {"department": "supervisory"})
-            in Organization_Data.Organization_Type_Reference.ID.`#text`.$lowercase($string($))
+          $not($exists(Organization_Data)) or (
+            $mapValues($query.type ?? "department", {"department": "supervisory"})
+              in Organization_Data.Organization_Type_Reference.ID.`#text`.$lowercase($string($))
+          ) and (
+            $not($exists($query.updated_at) and Organization_Data.Last_Updated_DateTime)
+              or $toMillis($convertDate(Organization_Data.Last_Updated_DateTime)) >= $toMillis($convertDate($query.updated_at.gte))
+          )
         response_mapping: &read_organization
           id: &organization_id Organization_Reference.ID[`@type` = "WID"].`#text` ?? id
           name: $firstNonEmpty(Organization_Data.Name, name, descriptor)
@@ -510,3 +570,88 @@ unified:
           active: 'Location_Data.Inactive ? Location_Data.Inactive in ["0", "false"]'
           custom_fields: *none
       get: *read_location
+    time_off:
+      list:
+        resource: [{resource: leaves_of_absence, query_param: kind, query_param_value: leave}, {resource: time_off_entries}]
+        query_schema:
+          type: object
+          required: [employee_id]
+          properties:
+            employee_id: *text
+            from: {<<: *date, description: Leave out requests that end before this day.}
+            to: {<<: *date, description: Leave out requests that start after this day.}
+            kind: {type: string, enum: [days, leave], default: days, description: "Single days off, or leaves of absence."}
+        query_mapping:
+          worker_id: &employee_id {from: query.employee_id, required: true}
+          fromDate: {from: query.from, format: date}
+          toDate: {from: query.to, format: date}
+        response_mapping:
+          id: timeOffEntryId ?? id ?? ($query.employee_id & ":" & date & ":" & timeOffType.id)
+          employee.id: $query.employee_id
+          employee.name: worker.descriptor
+          policy.id: timeOffType.id ?? leaveType.id
+          policy.name: timeOffType.descriptor ?? leaveType.descriptor
+          status:
+            from: status.descriptor
+            format: lowercase
+            translate: &absence_statuses
+              - [null, null]
+              - [approved, approved]
+              - [successfully completed, approved]
+              - [submitted, requested]
+              - [in progress, requested]
+              - [sent back, requested]
+              - [not submitted, other]
+              - [denied, declined]
+              - [canceled, cancelled]
+              - [rescinded, cancelled]
+              - [process terminated, cancelled]
+              - [ANY, other]
+          start_date: {from: "date ?? firstDayOfLeave", format: date}
+          end_date: {from: "$firstNonEmpty(date, actualLastDayOfLeave, estimatedLastDayOfLeave)", format: date}
+          amount: {from: quantity, format: number}
+          unit: &unit {from: unit.descriptor, format: lowercase, translate: [[null, null], [days, days], [hours, hours], [ANY, other]]}
+          note: comment ?? latestLeaveComment
+          custom_fields: *none
+      # Which days of a period are working days is for the worker's schedule to say, so a period is not spread here.
+      create:
+        resource: time_off_entries
+        request_body_mapping: |
+          body.(
+            $assert($exists(employee.id) and $exists(policy.id) and $exists(start_date), "`employee.id`, `policy.id` and `start_date` are required");
+            $assert((end_date ?? start_date) = start_date, "Workday takes one day at a time; for more, send `days` to /proxy/time_off_entries");
+            {"worker_id": employee.id, "days": [{"date": start_date, "dailyQuantity": amount, "timeOffType": {"id": policy.id}, "comment": note}]}
+          )
+        response_mapping:
+          id: days[0].id
+          employee.id: $body.employee.id
+          policy.id: days[0].timeOffType.id
+          policy.name: days[0].timeOffType.descriptor
+          status: {from: businessProcessParameters.overallStatus, format: lowercase, translate: *absence_statuses}
+          start_date: &day {from: "days[0].date", format: date}
+          end_date: *day
+          amount: {from: "days[0].dailyQuantity", format: number}
+          note: days[0].comment
+          custom_fields: *none
+    time_off_types:
+      list:
+        resource: absence_types
+        query_schema: {type: object, required: [employee_id], properties: {employee_id: *text}}
+        query_mapping: {worker_id: *employee_id}
+        response_mapping: {id: id, name: descriptor, unit: {<<: *unit, from: unitOfTime.descriptor}, custom_fields: *none}
+    # A balance belongs to a plan, which several kinds of time off can draw on.
+    time_off_balances:
+      list:
+        resource: absence_balances
+        query_schema: {type: object, required: [employee_id], properties: {employee_id: *text, date: *date}}
+        query_mapping: {worker: *employee_id, effective: {from: query.date, format: date}}
+        response_mapping:
+          id: '$query.employee_id & ":" & absencePlan.id & (position.id ? ":" & position.id)'
+          employee.id: $query.employee_id
+          employee.name: worker.descriptor
+          policy.id: absencePlan.id
+          policy.name: absencePlan.descriptor
+          balance: {from: quantity, format: number}
+          unit: *unit
+          date: {from: effectiveDate, format: date}
+          custom_fields: *none

@@ -116,7 +116,7 @@ resources:
       path: /users
       response_path: users
       description: List agents and end users.
-      query_schema: &by_role {type: object, properties: {role: &role {type: string, enum: [end-user, agent, admin]}}}
+      query_schema: {type: object, properties: {role: &role {type: string, enum: [end-user, agent, admin]}}}
     get: {path: "/users/{{id}}", response_path: user, description: Get a user.}
     create:
       method: POST
@@ -252,8 +252,10 @@ unified:
 
     users:
       list:
-        query_schema: *by_role
+        query_schema: {type: object, properties: {role: *role, updated_at: &since {type: object, properties: {gte: {type: string, format: date-time}}}}}
         query_mapping: {role: query.role}
+        filter: &changed |
+          $not($exists($query.updated_at) and updated_at) or $toMillis($convertDate(updated_at)) >= $toMillis($convertDate($query.updated_at.gte))
         response_mapping: &user
           id: *id
           name: name
@@ -276,21 +278,25 @@ unified:
       update: *write_user
 
     workspaces:
-      list: &workspace
+      list:
         resource: brands
-        response_mapping:
+        query_schema: &by_change {type: object, properties: {updated_at: *since}}
+        filter: *changed
+        response_mapping: &workspace
           id: *id
           name: name
           url: brand_url
           created_at: created_at
           updated_at: updated_at
           custom_fields: {default: {}}
-      get: *workspace
+      get: {resource: brands, response_mapping: *workspace}
 
     collections:
-      list: &collection
+      list:
         resource: groups
-        response_mapping:
+        query_schema: *by_change
+        filter: *changed
+        response_mapping: &collection
           id: *id
           name: name
           description: description
@@ -298,7 +304,7 @@ unified:
           created_at: created_at
           updated_at: updated_at
           custom_fields: {default: {}}
-      get: *collection
+      get: {resource: groups, response_mapping: *collection}
 # The signature is from secondary sources. What a trigger sends has whatever shape its author chose.
 webhook:
   verify:

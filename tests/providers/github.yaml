@@ -67,6 +67,11 @@ accounts:
       - call: GET /unified/ticketing/collections?workspace_id=sample
         provider: [{request: "GET https://api.github.com/orgs/sample/repos", reply: {body: [*repo]}}]
         result: {result: [*collection]}
+      - call: GET /unified/ticketing/collections?workspace_id=sample&updated_at[gte]=2027-01-01
+        provider:
+          - request: GET https://api.github.com/orgs/sample/repos
+            reply: {body: [{full_name: sample/old, updated_at: "2026-12-31T23:59:59Z"}, {full_name: sample/new, updated_at: "2027-01-01T00:00:00Z"}]}
+        result: {result: [{id: sample/new}]}
       - call: GET /unified/ticketing/collections/sample%2Fsite
         provider: [{request: "GET https://api.github.com/repos/sample/site", reply: {body: *repo}}]
         result: *collection

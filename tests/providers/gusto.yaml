@@ -193,3 +193,30 @@ accounts:
             query: {<<: *page, page: 2}
             reply: {headers: {x-total-pages: 2}, body: {employee_compensations: [{employee_uuid: e-8}]}}
         result: {result: [{employee_uuid: e-8}], next_cursor: null}
+      # A request that only reaches into the period is listed too.
+      - call: GET /unified/hris/time_off?from=2027-02-02&to=2027-02-10&status=approved&employee_id=e-7
+        provider:
+          - &time_off
+            request: GET https://api.gusto.com/v1/companies/c-1/time_off_requests
+            reply:
+              body:
+                - {uuid: t-1, status: consumed, employee_note: Skiing, policy_type: vacation, policy_uuid: p-1,
+                   days: {"2027-02-02": "4.100", "2027-02-01": "8.200"}, employee: &away {uuid: e-7, full_name: Sam Sample}}
+                - {uuid: t-2, status: approved, days: {"2027-02-01": "8.000"}, employee: *away}
+                - {uuid: t-3, status: pending, days: {"2027-02-03": "8.000"}, employee: *away}
+                - {uuid: t-4, status: declined, days: {"2027-02-11": "8.000"}, employee: {uuid: e-8}}
+        result:
+          result:
+            - {id: t-1, status: approved, start_date: "2027-02-01", end_date: "2027-02-02", amount: 12.3, unit: hours, note: Skiing,
+               policy: {id: p-1, name: vacation}, employee: {id: e-7, name: Sam Sample}}
+      - call: GET /unified/hris/time_off
+        provider: [*time_off]
+        result: {result: [{status: approved}, {status: approved, end_date: "2027-02-01"}, {status: requested}, {status: declined}]}
+      - call: GET /unified/hris/locations?updated_at[gte]=2027-01-01
+        provider:
+          - request: GET https://api.gusto.com/v1/companies/c-1/locations
+            query: *page
+            reply:
+              headers: {x-total-pages: 1}
+              body: [{uuid: l-1, updated_at: "2026-12-31T15:59:59.000-08:00"}, {uuid: l-2, updated_at: "2026-12-31T16:00:00.000-08:00"}]
+        result: {result: [{id: l-2}]}

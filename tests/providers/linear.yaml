@@ -71,6 +71,12 @@ accounts:
       - call: GET /unified/ticketing/users
         provider: [{request: *graphql, body: "*", reply: {body: {data: {users: {nodes: [*user], pageInfo: *end}}}}}]
         result: {result: [{id: u1, username: ann, role: admin}]}
+      - call: GET /unified/ticketing/users?updated_at[gte]=2027-01-01
+        provider:
+          - request: *graphql
+            body: "*"
+            reply: {body: {data: {users: {nodes: [{id: u4, updatedAt: "2026-12-31T23:59:59Z"}, {id: u5, updatedAt: "2027-01-01T00:00:00Z"}], pageInfo: *end}}}}
+        result: {result: [{id: u5}]}
       - call: GET /unified/ticketing/users/u1
         provider: [{request: *graphql, body: "*", reply: {body: {data: {user: *user}}}}]
         result: {id: u1}

@@ -149,3 +149,71 @@ accounts:
         provider: [{<<: *ask, query: *first_page, reply: {body: {items: [{id: "5"}], hasMore: false, offset: 99999, count: 1}}}]
         status: 422
         result: {message: "NetSuite ends a query at 100,000 rows; narrow it"}
+
+      - call: GET /unified/accounting/requisitions?updated_at[gte]=2027-01-01
+        provider:
+          - <<: *ask
+            query: *first_page
+            body: {q: "*WHERE type = 'PurchReq' AND updated_utc >= '2027-01-01 00:00:00' ORDER BY id ASC*"}
+            reply: {body: {items: [&requisition {id: "21", type: PurchReq, status: E, entity: "3", entity_name: Sam Sample, amount_total: "45.5"}], hasMore: false}}
+        result: {result: [{id: "21", status: ordered, requester: {id: "3", name: Sam Sample}, total: "45.5", line_items: null}]}
+      - call: GET /unified/accounting/requisitions/21
+        provider:
+          - {<<: *ask, reply: {body: {items: [*requisition]}}}
+          - request: GET https://1-sb1.suitetalk.api.netsuite.com/services/rest/record/v1/purchaseRequisition/21
+            query: {expandSubResources: true}
+            reply:
+              body:
+                department: {id: "2", refName: Purchasing}
+                item: {items: [{line: 1, quantity: 10, estimatedRate: 4.55, estimatedAmount: 45.5, item: {id: "7"}, poVendor: {id: "5"}}]}
+        result: {department: {name: Purchasing}, line_items: [{id: "1", unit_price: "4.55", total: "45.5", supplier: {id: "5"}}]}
+      - call: GET /unified/accounting/receipts?purchase_order_id=31
+        provider:
+          - <<: *ask
+            query: *first_page
+            body: {q: "*) WHERE order_id = 31 ORDER BY id ASC*"}
+            reply:
+              body:
+                hasMore: false
+                items: [&receipt {id: "900", order_id: "31", order_number: PO31, order_line: "1", item: "7", quantity: "4", rate: "4.55", issued_on: "2027-01-09"}]
+        result: {result: [&unified_receipt {id: "900", status: received, purchase_order: {id: "31", name: PO31}, purchase_order_line_id: "1", quantity: "4"}]}
+      - {call: GET /unified/accounting/receipts/900, provider: [{<<: *ask, reply: {body: {items: [*receipt]}}}], result: *unified_receipt}
+      - call: GET /unified/accounting/expense_reports
+        provider:
+          - {<<: *ask, query: *first_page, reply: {body: {items: [&report {id: "51", type: ExpRept, tranid: EXP51, status: C, entity: "3"}], hasMore: false}}}
+        result: {result: [{id: "51", name: EXP51, status: pending_approval, employee: {id: "3"}}]}
+      - call: GET /unified/accounting/expense_reports/51
+        provider:
+          - {<<: *ask, reply: {body: {items: [*report]}}}
+          - request: GET https://1-sb1.suitetalk.api.netsuite.com/services/rest/record/v1/expenseReport/51
+            query: {expandSubResources: true}
+            reply: {body: {expense: {items: [{line: 1, amount: 18.2, expenseDate: "2027-01-06", category: {refName: Meals}}]}}}
+        result: {line_items: [{description: Meals, total: "18.2", date: "2027-01-06"}]}
+      - call: GET /unified/accounting/payments
+        provider:
+          - <<: *ask
+            query: *first_page
+            body: {q: "*WHERE type IN ('CustPymt', 'VendPymt') ORDER BY*"}
+            reply:
+              body:
+                hasMore: false
+                items:
+                  - &payment {id: "61", type: VendPymt, status: "Y", voided: F, entity: "5", amount_total: "45.5", issued_on: "2027-01-20"}
+                  - {id: "62", type: CustPymt, status: A}
+                  - {id: "63", type: CustPymt, status: C, voided: T}
+        result: {result: [{type: payable, status: paid, total: "45.5", date: "2027-01-20"}, {type: receivable, status: pending}, {status: void}]}
+      - call: GET /unified/accounting/payments/61
+        provider:
+          - {<<: *ask, reply: {body: {items: [*payment]}}}
+          - request: GET https://1-sb1.suitetalk.api.netsuite.com/services/rest/record/v1/vendorPayment/61
+            query: {expandSubResources: true}
+            reply: {body: {apply: {items: [{apply: true, doc: {id: "42"}, refNum: B42, type: Bill, amount: 45.5}, {apply: false, doc: {id: "43"}}]}}}
+        result: {allocations: [{document: {id: "42", number: B42, type: invoice}, amount: "45.5"}]}
+      - call: GET /unified/accounting/accounts?updated_at[gte]=2027-01-01
+        provider:
+          - <<: *ask
+            query: *first_page
+            body: {q: "*WHERE updated_utc >= '2027-01-01 00:00:00' ORDER BY*"}
+            reply: {body: {items: [&account {id: "58", acctnumber: "6000", fullname: Expenses, accttype: COGS, isinactive: F, parent: "57"}], hasMore: false}}
+        result: {result: [&unified_account {id: "58", number: "6000", name: Expenses, type: expense, status: active, parent_id: "57"}]}
+      - {call: GET /unified/accounting/accounts/58, provider: [{<<: *ask, reply: {body: {items: [*account]}}}], result: *unified_account}

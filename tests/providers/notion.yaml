@@ -65,6 +65,12 @@ accounts:
         status: 429
         headers: {retry-after: 2, ratelimit-limit: 3}
         result: {code: rate_limited}
+      - call: GET /unified/knowledge-base/pages?updated_at[gte]=2027-01-01T00:00:30Z
+        provider:
+          - request: POST https://api.notion.com/v1/search
+            body: {filter: *pages}
+            reply: {body: {results: [{id: p3, last_edited_time: "2026-12-31T23:59:00Z"}, {id: p4, last_edited_time: "2027-01-01T00:00:00Z"}], has_more: false}}
+        result: {result: [{id: p4}]}
       - call: GET /unified/knowledge-base/pages
         provider:
           - request: POST https://api.notion.com/v1/search

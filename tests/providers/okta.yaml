@@ -70,6 +70,18 @@ accounts:
             reply: {body: {access_token: made-up-access, expires_in: 3600}}
           - {request: "GET https://sample.okta.com/api/v1/groups", headers: {authorization: Bearer made-up-access}, reply: {body: [*group]}}
         result: {result: [{id: 00g1, name: Sales}]}
+      - call: GET /unified/hris/groups?updated_at[gte]=2027-01-01
+        provider:
+          - request: GET https://sample.okta.com/api/v1/groups
+            reply: {body: [{id: 00g2, lastUpdated: "2026-12-31T23:59:59Z"}, {id: 00g3, lastUpdated: "2027-01-01T00:00:00Z"}]}
+        result: {result: [{id: 00g3}]}
+      - call: PATCH /unified/hris/employees/00u1
+        body: &placed {middle_name: May, preferred_name: Annie, division: {name: Europe}, cost_center: {name: "4200"}, company: {name: Sample Inc.}}
+        provider:
+          - request: POST https://sample.okta.com/api/v1/users/00u1
+            body: {profile: &profile {middleName: May, nickName: Annie, division: Europe, costCenter: "4200", organization: Sample Inc.}}
+            reply: {body: {id: 00u1, profile: *profile}}
+        result: *placed
       - call: GET /unified/hris/groups/00g1
         provider: [{request: "GET https://sample.okta.com/api/v1/groups/00g1", headers: {authorization: Bearer made-up-access}, reply: {body: *group}}]
         result: {name: Sales}

@@ -168,11 +168,11 @@ accounts:
       - call: GET /unified/hris/time_off?updated_at[gte]=2027-01-01
         provider:
           - request: GET https://api.personio.de/v1/company/time-offs
-            query: &changed {limit: 200, offset: 1, updated_from: "2027-01-01T00:00:00Z"}
-            reply: &nothing {body: {success: true, data: []}}
+            query: {limit: 200, offset: 1, updated_from: "2026-12-31"}
+            reply: {body: {metadata: {total_pages: 1}, data: [{attributes: {id: 5, updated_at: "2026-12-31T23:30:00+01:00"}}]}}
           - request: GET https://api.personio.de/v1/company/absence-periods
-            query: *changed
-            reply: *nothing
+            query: {limit: 200, offset: 1, updated_from: "2026-12-31T00:00:00Z"}
+            reply: {body: {success: true, data: []}}
         result: {result: [], next_cursor: null}
       - call: GET /unified/hris/time_off/61fe-126b
         provider:

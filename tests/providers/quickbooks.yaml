@@ -67,6 +67,30 @@ accounts:
       - call: GET /unified/accounting/payments/61
         provider: [{request: GET https://quickbooks.api.intuit.com/v3/company/9/payment/61, query: *version, reply: {body: {Payment: *payment}}}]
         result: {id: "61", date: "2027-01-20"}
+      - call: GET /unified/accounting/payments?type=payable&updated_at[gte]=2027-01-01
+        provider:
+          - request: GET https://quickbooks.api.intuit.com/v3/company/9/query
+            query: {<<: *version, query: "*FROM BillPayment WHERE MetaData.LastUpdatedTime >= '2027-01-01' ORDERBY*"}
+            reply:
+              body:
+                QueryResponse:
+                  BillPayment:
+                    - &bill_payment
+                      {Id: "62", DocNumber: "1001", TotalAmt: 20, VendorRef: {value: "5"}, Line: [{Amount: 20, LinkedTxn: [{TxnId: "42", TxnType: Bill}]}]}
+                    - {Id: "63", TotalAmt: 0, PrivateNote: Voided, VendorRef: {value: "5"}}
+        result:
+          result:
+            - {id: "62", number: "1001", type: payable, status: paid, contact: {id: "5"}, allocations: [{document: {id: "42", type: invoice}}]}
+            - {id: "63", status: void}
+      - call: GET /unified/accounting/payments/62?type=payable
+        provider: [{request: GET https://quickbooks.api.intuit.com/v3/company/9/billpayment/62, query: *version, reply: {body: {BillPayment: *bill_payment}}}]
+        result: {id: "62", type: payable}
+      - call: GET /unified/accounting/invoices/42?type=payable
+        provider:
+          - request: GET https://quickbooks.api.intuit.com/v3/company/9/bill/42
+            query: *version
+            reply: {body: {Bill: {Id: "42", VendorRef: {value: "5"}, LinkedTxn: [{TxnId: "31", TxnType: PurchaseOrder}, {TxnId: "62", TxnType: BillPaymentCheck}]}}}
+        result: {document_type: invoice, purchase_orders: [{id: "31"}]}
       - call: GET /unified/accounting/accounts?updated_at[gte]=2027-01-01
         provider:
           - request: GET https://quickbooks.api.intuit.com/v3/company/9/query

@@ -113,6 +113,22 @@ accounts:
             query: {limit: 100}
             reply: {body: {results: [*location], next_link: null}}
         result: {result: [{id: l-1, name: Sampleton, address: {street: 1 Sample Road, country: US}}]}
+      - call: GET /unified/hris/locations?updated_at[gte]=2027-01-01
+        provider:
+          - request: GET https://rest.ripplingapis.com/work-locations/
+            query: {limit: 100}
+            reply: {body: {results: [{id: l-2, updated_at: "2026-12-31T23:59:59Z"}, {id: l-3, updated_at: "2027-01-01T00:00:00Z"}]}}
+        result: {result: [{id: l-3}]}
+      - call: GET /unified/hris/employments?updated_at[gte]=2027-01-01
+        provider:
+          - request: GET https://rest.ripplingapis.com/workers/
+            query: {limit: 100, expand: "*", filter: "updated_at ge 2027-01-01T00:00:00"}
+            reply: {body: {results: [&numbered {id: w-8, country_fields: {us: {ssn: 000-00-0000}}}]}}
+        result: {result: [{id: w-8, remote_data: {country_fields: null}}]}
+      - call: GET /unified/hris/employees/w-8
+        provider: [&read_numbered {request: GET https://rest.ripplingapis.com/workers/w-8/, query: *related, reply: {body: *numbered}}]
+        result: {national_id: null, remote_data: {country_fields: null}}
+      - {call: "GET /unified/hris/employees/w-8?culvert_include=national_id", provider: [*read_numbered], result: {national_id: 000-00-0000}}
       - call: GET /unified/hris/locations/l-1
         provider:
           - request: GET https://rest.ripplingapis.com/work-locations/l-1/

@@ -100,3 +100,30 @@ accounts:
         body: {address: {street: "1 Mill Lane\nFlat 4"}}
         provider: [{request: "POST https://api.stripe.com/v1/customers/cus_1", body: {"address[line1]": 1 Mill Lane, "address[line2]": Flat 4}, reply: {body: *customer}}]
         result: *contact
+      - call: GET /unified/accounting/payments?contact_id=cus_1
+        provider:
+          - request: GET https://api.stripe.com/v1/charges
+            query: {customer: cus_1}
+            reply:
+              body:
+                has_more: false
+                data:
+                  - &charge
+                    {id: ch_1, status: succeeded, paid: true, captured: true, amount: 1200, amount_captured: 1099, currency: usd,
+                     customer: cus_1, payment_intent: pi_1, created: 1798761600}
+                  - {id: ch_2, status: succeeded, captured: false, refunded: false, amount: 500, amount_captured: 0, currency: jpy}
+                  - {id: ch_3, status: succeeded, captured: false, refunded: true, amount: 5, currency: kwd}
+                  - {id: ch_4, status: failed}
+        result:
+          result:
+            - {id: ch_1, type: receivable, status: paid, total: "10.99", currency: USD, date: "2027-01-01", contact: {id: cus_1}, allocations: null}
+            - {status: pending, total: "500"}
+            - {status: void, total: "0.005"}
+            - {status: failed}
+      - call: GET /unified/accounting/payments/ch_1
+        provider:
+          - {request: GET https://api.stripe.com/v1/charges/ch_1, reply: {body: *charge}}
+          - request: GET https://api.stripe.com/v1/invoice_payments
+            query: {"payment[type]": payment_intent, "payment[payment_intent]": pi_1}
+            reply: {body: {has_more: false, data: [{id: inpay_1, invoice: in_1, status: paid, amount_paid: 1099, currency: usd}]}}
+        result: {allocations: [{document: {id: in_1, type: invoice}, amount: "10.99", currency: USD}]}

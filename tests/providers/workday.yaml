@@ -212,6 +212,61 @@ accounts:
         provider:
           - {request: GET https://wd2-impl-services1.workday.com/ccx/api/staffing/v6/example/supervisoryOrganizations/3d4e5f, reply: {body: *organization}}
         result: *unified_organization
+      - call: GET /unified/hris/time_off?employee_id=0a1b2c&from=2027-02-01&to=2027-02-28
+        provider:
+          - request: GET https://wd2-impl-services1.workday.com/ccx/api/absenceManagement/v4/example/workers/0a1b2c/timeOffDetails
+            query: {limit: 100, offset: 0, fromDate: "2027-02-01", toDate: "2027-02-28"}
+            reply:
+              body:
+                total: 2
+                data:
+                  - {timeOffEntryId: 7a7a, date: "2027-02-01", quantity: "7.5", unit: &hours {descriptor: Hours}, status: {descriptor: Approved},
+                     timeOffType: &vacation {id: 5e5e, descriptor: Vacation}, worker: {id: 0a1b2c, descriptor: Sam Sample}, comment: Skiing}
+                  - {date: "2027-02-02", status: {descriptor: Sent Back}, timeOffType: *vacation}
+        result:
+          result:
+            - {id: 7a7a, start_date: "2027-02-01", end_date: "2027-02-01", amount: 7.5, unit: hours, status: approved, policy: {name: Vacation}, note: Skiing}
+            - {id: "0a1b2c:2027-02-02:5e5e", status: requested}
+      - call: GET /unified/hris/time_off?employee_id=0a1b2c&kind=leave
+        provider:
+          - request: GET https://wd2-impl-services1.workday.com/ccx/api/absenceManagement/v4/example/workers/0a1b2c/leavesOfAbsence
+            query: {limit: 100, offset: 0}
+            reply:
+              body:
+                total: 1
+                data:
+                  - {id: 8b8b, firstDayOfLeave: "2027-03-01", estimatedLastDayOfLeave: "2027-08-31", status: {descriptor: Rescinded},
+                     leaveType: {id: 6f6f, descriptor: Parental}}
+        result: {result: [{id: 8b8b, start_date: "2027-03-01", end_date: "2027-08-31", status: cancelled, policy: {id: 6f6f}}]}
+      - {call: GET /unified/hris/time_off, status: 400, result: {code: invalid_request}}
+      - call: POST /unified/hris/time_off
+        body: &day_off {employee: {id: 0a1b2c}, policy: {id: 5e5e}, start_date: "2027-02-01", end_date: "2027-02-01", amount: 8}
+        provider:
+          - request: POST https://wd2-impl-services1.workday.com/ccx/api/absenceManagement/v4/example/workers/0a1b2c/requestTimeOff
+            body:
+              days: [{date: "2027-02-01", dailyQuantity: 8, timeOffType: {id: 5e5e}}]
+              businessProcessParameters: {action: {id: d9e4223e446c11de98360015c5e6daf6}}
+            reply:
+              status: 201
+              body: {days: [{id: 7a7a, date: "2027-02-01", dailyQuantity: 8, timeOffType: *vacation}], businessProcessParameters: {overallStatus: In Progress}}
+        status: 201
+        result: {<<: *day_off, id: 7a7a, status: requested}
+      - call: POST /unified/hris/time_off
+        body: {<<: *day_off, end_date: "2027-02-05"}
+        status: 400
+        result: {message: "*one day at a time*"}
+      - call: GET /unified/hris/time_off_types?employee_id=0a1b2c
+        provider:
+          - request: GET https://wd2-impl-services1.workday.com/ccx/api/absenceManagement/v4/example/workers/0a1b2c/eligibleAbsenceTypes
+            query: {limit: 100, offset: 0}
+            reply: {body: {total: 1, data: [{<<: *vacation, unitOfTime: *hours}]}}
+        result: {result: [{id: 5e5e, name: Vacation, unit: hours}]}
+      - call: GET /unified/hris/time_off_balances?employee_id=0a1b2c&date=2027-02-01
+        provider:
+          - request: GET https://wd2-impl-services1.workday.com/ccx/api/absenceManagement/v4/example/balances
+            query: {limit: 100, offset: 0, worker: 0a1b2c, effective: "2027-02-01"}
+            reply: {body: {total: 1, data: [{absencePlan: {id: 4d4d, descriptor: Paid}, quantity: "96", unit: *hours, effectiveDate: "2027-02-01"}]}}
+        result: {result: [{id: "0a1b2c:4d4d", policy: {name: Paid}, balance: 96, unit: hours, date: "2027-02-01"}]}
       - call: GET /proxy/jobs/1
         provider: [{request: &job GET https://wd2-impl-services1.workday.com/ccx/api/staffing/v6/example/jobs/1, reply: {status: 429}}]
         status: 429

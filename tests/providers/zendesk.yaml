@@ -99,6 +99,12 @@ accounts:
       - call: GET /unified/ticketing/workspaces
         provider: [{request: "GET https://sample.zendesk.com/api/v2/brands", query: *size, reply: {body: {brands: [{id: 6, name: Sample}]}}}]
         result: {result: [{id: "6", name: Sample}]}
+      - call: GET /unified/ticketing/workspaces?updated_at[gte]=2027-01-01
+        provider:
+          - request: GET https://sample.zendesk.com/api/v2/brands
+            query: *size
+            reply: {body: {brands: [{id: 6, updated_at: "2026-12-31T23:59:59Z"}, {id: 7, updated_at: "2027-01-01T00:00:00Z"}]}}
+        result: {result: [{id: "7"}]}
       - call: GET /unified/ticketing/workspaces/6
         provider: [{request: "GET https://sample.zendesk.com/api/v2/brands/6", reply: {body: {brand: {id: 6, name: Sample}}}}]
         result: {id: "6"}
