@@ -76,6 +76,8 @@ const ROUTES: &[(&str, &str, Rule)] = &[
     ("GET /integration", "", Admin),
     ("GET /integration/{name}", "/integration/acme", Admin),
     ("GET /unified-model", "", Admin),
+    ("GET /coverage", "", Admin),
+    ("GET /integration/{name}/coverage", "/integration/acme/coverage", Admin),
     ("GET DELETE /integration/{name}/oauth-app", "/integration/{app}/oauth-app?environment_id=one", OfEnvironment),
     ("PUT /integration/{name}/oauth-app", r#"/integration/acme/oauth-app?environment_id=one {"client_id": "a", "client_secret": "b"}"#, OfEnvironment),
     ("GET DELETE /integration/{name}/override", "/integration/acme/override?environment_id=one", OfEnvironment),

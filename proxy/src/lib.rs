@@ -43,5 +43,6 @@ pub mod wire;
 
 pub mod recycle;
 
+mod coverage;
 mod heap;
 mod quota;

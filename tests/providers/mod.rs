@@ -2,6 +2,8 @@
 //! README.md, beside this file, describes a script.
 
 mod coupa;
+mod coverage;
+mod employees;
 mod matching;
 mod records;
 mod script;

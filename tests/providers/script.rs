@@ -130,6 +130,11 @@ impl Step {
 }
 
 impl Exchange {
+    /// Whether `seen` has this request's method, host and path.
+    pub fn is_for(&self, seen: &Seen) -> bool {
+        self.request == format!("{} https://{}{}", seen.method, seen.host, seen.path())
+    }
+
     /// How `seen` differs from the request that the script expects.
     pub fn faults(&self, seen: &Seen) -> Vec<String> {
         let line = format!("{} https://{}{}", seen.method, seen.host, seen.path());

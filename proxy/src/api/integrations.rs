@@ -14,12 +14,15 @@ use utoipa_axum::routes;
 use super::App;
 use super::extract::{Admin, Path};
 use super::listing::List;
+use crate::coverage::Coverage;
 use crate::error::Result;
 
 pub fn routes() -> OpenApiRouter<App> {
     OpenApiRouter::new()
         .routes(routes!(list_integrations))
         .routes(routes!(get_integration))
+        .routes(routes!(list_coverage))
+        .routes(routes!(get_coverage))
         .routes(routes!(list_models))
 }
 
@@ -104,6 +107,30 @@ async fn get_integration(
     Path(name): Path<String>,
 ) -> Result<Json<IntegrationView>> {
     Ok(Json(IntegrationView::new(&*app.engine.store.integration(&name)?)))
+}
+
+/// Lists which resources, fields, filters and writes each integration has.
+#[utoipa::path(
+    get, path = "/coverage", tag = "Integrations",
+    responses((status = OK, body = List<Coverage>)),
+)]
+async fn list_coverage(State(app): State<App>, _: Admin) -> Json<List<Coverage>> {
+    let (catalog, models) = (app.engine.store.catalog(), &app.engine.models);
+    Json(catalog.iter().map(|integration| Coverage::new(integration, models)).collect())
+}
+
+/// Gets which resources, fields, filters and writes an integration has.
+#[utoipa::path(
+    get, path = "/integration/{name}/coverage", tag = "Integrations",
+    params(("name" = String, Path)),
+    responses((status = OK, body = Coverage)),
+)]
+async fn get_coverage(
+    State(app): State<App>,
+    _: Admin,
+    Path(name): Path<String>,
+) -> Result<Json<Coverage>> {
+    Ok(Json(Coverage::new(&*app.engine.store.integration(&name)?, &app.engine.models)))
 }
 
 /// Lists the unified models.

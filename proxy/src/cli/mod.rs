@@ -4,6 +4,7 @@ mod accounts;
 mod arguments;
 mod check;
 mod client;
+mod coverage;
 mod data;
 mod demo;
 mod describe;
@@ -42,6 +43,8 @@ enum Command {
     Demo(demo::Demo),
     /// Check integration files
     Check(check::Check),
+    /// Print which resources, fields, filters and writes integration files have
+    Coverage(coverage::PrintCoverage),
     /// Map the JSON records on standard input, as the proxy would
     Map(map::Map),
     /// Call one of a provider's own resources
@@ -109,6 +112,7 @@ impl Command {
             Self::Serve(settings) => serve::run(*settings),
             Self::Demo(demo) => demo.run(),
             Self::Check(check) => check.run(),
+            Self::Coverage(coverage) => while_read(coverage.run()),
             Self::Map(map) => while_read(map.run()),
             Self::Proxy(call) => block_on(call.run(false)),
             Self::Unified(call) => block_on(call.run(true)),

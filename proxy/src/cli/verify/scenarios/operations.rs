@@ -19,6 +19,8 @@ const PATHS: &[&str] = &[
     "/integration",
     "/integration/plain",
     "/unified-model",
+    "/coverage",
+    "/integration/plain/coverage",
     "/audit-event",
     "/audit-event/verify",
 ];
