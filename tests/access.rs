@@ -66,6 +66,7 @@ const ROUTES: &[(&str, &str, Rule)] = &[
     ("POST /mapping-preview", r#" {"mapping": "id", "integrated_account_id": "{account}", "resource": "items"}"#, OnAccount("admin")),
     ("POST /link-token", r#" {"integrated_account_id": "{account}"}"#, OnAccount("admin")),
     ("DELETE /link-token/{id}", "/link-token/{link}", OfTenant),
+    ("DELETE /tenant/{id}", "/tenant/t1?environment_id=one", OfTenant),
 
     ("PUT /tenant/{id}/key", "/tenant/t1/key?environment_id=one {new_key}", OfTenant),
     ("GET DELETE /tenant/{id}/key", "/tenant/{keyed}/key?environment_id=one", OfTenant),
@@ -367,7 +368,10 @@ impl World {
                         || !reply.text().contains(&self.account)),
                 "{method} {request} by {holder:?}: {reply:?}"
             );
-            if method == "DELETE" && request == "/integrated-account/{account}" {
+            if method == "DELETE"
+                && ["/integrated-account/{account}", "/tenant/t1?environment_id=one"]
+                    .contains(&request)
+            {
                 self.populate().await;
             }
         }

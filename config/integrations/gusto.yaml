@@ -17,6 +17,9 @@ auth:
   type: oauth2
   authorize_url: https://{{host}}/oauth/authorize
   token_url: https://{{host}}/oauth/token
+  revoke_url: https://{{host}}/oauth/revoke
+  revoke_body_format: json
+  revoke_by: access_token
   body_format: json
   pkce: false
   keep_from_call: {company_id: {resource: token_info, path: resource.uuid}}

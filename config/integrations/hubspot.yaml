@@ -30,6 +30,7 @@ auth:
     label: Sign in to HubSpot
     authorize_url: https://app.hubspot.com/oauth/authorize
     token_url: https://api.hubapi.com/oauth/2026-03/token
+    revoke_url: https://api.hubapi.com/oauth/2026-03/token/revoke
     scopes: "{{scopes}}"
     pkce: false
     keep: {portal_id: hub_id}

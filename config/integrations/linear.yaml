@@ -19,6 +19,7 @@ auth:
     label: Sign in with Linear
     authorize_url: https://linear.app/oauth/authorize
     token_url: https://api.linear.app/oauth/token
+    revoke_url: https://api.linear.app/oauth/revoke
     scopes: [read, write]
     scope_separator: ","
 # Each list says where its `pageInfo` is. A larger page of issues could pass Linear's limit on complexity.

@@ -22,6 +22,9 @@ auth:
     authorize_url: https://api.notion.com/v1/oauth/authorize
     authorize_params: {owner: user}
     token_url: https://api.notion.com/v1/oauth/token
+    revoke_url: https://api.notion.com/v1/oauth/revoke
+    revoke_body_format: json
+    revoke_by: access_token
     client_auth: basic_raw
     body_format: json
     pkce: false

@@ -29,11 +29,13 @@ auth:
     label: Sign in with Okta
     authorize_url: https://{{host}}/oauth2/v1/authorize
     token_url: &token_url https://{{host}}/oauth2/v1/token
+    revoke_url: &revoke_url https://{{host}}/oauth2/v1/revoke
     client_auth: basic
     scopes: [okta.users.manage, okta.groups.manage, okta.apps.read, okta.logs.read, offline_access]
   - type: oauth2_client_credentials
     label: Service app
     token_url: *token_url
+    revoke_url: *revoke_url
     client_auth: private_key_jwt
     key_id: "{{key_id?:}}"
     scopes: "{{scopes}}"

@@ -19,7 +19,10 @@ auth:
     token_path: data.token
     expires_in_path: data.expires_in
   # Unconfirmed: whether the token of one version is good for the other's endpoints.
-  - {type: oauth2_client_credentials, label: API credentials for version 2, token_url: https://api.personio.de/v2/auth/token}
+  - type: oauth2_client_credentials
+    label: API credentials for version 2
+    token_url: https://api.personio.de/v2/auth/token
+    revoke_url: https://api.personio.de/v2/auth/revoke
 pagination: {type: offset, limit_param: limit, max_limit: 200, default_limit: 200, total_path: metadata.total_elements}
 # This is the published limit of the employee list.
 rate_limit:

@@ -4,7 +4,7 @@ description: Invoices, bills, purchase orders, payments, accounts, customers and
 base_url: https://{{host}}/v3/company/{{realm_id}}
 # A query that finds nothing has no member for its entity.
 missing_list: empty
-allowed_hosts: [quickbooks.api.intuit.com, sandbox-quickbooks.api.intuit.com, oauth.platform.intuit.com]
+allowed_hosts: [quickbooks.api.intuit.com, sandbox-quickbooks.api.intuit.com, oauth.platform.intuit.com, developer.api.intuit.com]
 fields:
   realm_id: {label: Company ID, help_text: QuickBooks supplies it when you sign in.}
   host:
@@ -17,6 +17,8 @@ auth:
   label: Sign in with Intuit
   authorize_url: https://appcenter.intuit.com/connect/oauth2
   token_url: https://oauth.platform.intuit.com/oauth2/v1/tokens/bearer
+  revoke_url: https://developer.api.intuit.com/v2/oauth2/tokens/revoke
+  revoke_body_format: json
   client_auth: basic
   pkce: false
   scopes: [com.intuit.quickbooks.accounting]

@@ -22,11 +22,13 @@ auth:
     label: Sign in to Salesforce
     authorize_url: https://{{login_host}}/services/oauth2/authorize
     token_url: https://{{login_host}}/services/oauth2/token
+    revoke_url: https://{{login_host}}/services/oauth2/revoke
     scopes: [api, refresh_token]
     keep: [instance_url]
   - type: oauth2_client_credentials
     label: Client credentials
     token_url: "{{instance_url}}/services/oauth2/token"
+    revoke_url: "{{instance_url}}/services/oauth2/revoke"
 # A list of one object reads every field, which Salesforce allows for 200 records at a time. So each
 # page is a new query that starts after the last id. A caller's own `q` is followed as it is.
 pagination:

@@ -5,6 +5,7 @@ mod auth_types;
 mod cluster;
 mod database;
 mod echoes;
+mod erasure;
 mod fixture;
 mod held_keys;
 mod import;

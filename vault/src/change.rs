@@ -5,6 +5,7 @@ use std::sync::atomic::Ordering;
 use zeroize::Zeroizing;
 
 use crate::audit::AuditEntry;
+use crate::erase::Deletions;
 use crate::error::{Cause, Error, Result, joined};
 use crate::keys::{Ring, TenantCipher};
 use crate::record::{Address, Labels, Record, UNSTORABLE, storable};
@@ -18,6 +19,8 @@ use crate::writer::Writer;
 pub struct Change {
     writes: Vec<Write>,
     audit: Vec<AuditEntry>,
+    /// The last event, which is completed once the deletions have been counted.
+    receipt: Option<AuditEntry>,
     outlives_root: bool,
 }
 
@@ -78,6 +81,25 @@ impl Change {
         self.push(Write::DeleteOwnedBy(owner_id.as_ref().to_owned()))
     }
 
+    /// Deletes the records, of any kind, that have these two labels. It conflicts if one is of the
+    /// kind `known`, all of which the caller means to have deleted by name.
+    pub fn delete_tenant(
+        &mut self,
+        environment: &str,
+        tenant: &str,
+        known: &'static str,
+    ) -> &mut Self {
+        let (environment, tenant) = (environment.to_owned(), tenant.to_owned());
+        self.push(Write::DeleteTenant { environment, tenant, known })
+    }
+
+    /// Adds a last event to the audit trail, whose `fields` gain `deleted.KIND=COUNT` for each kind
+    /// of record that the change deletes.
+    pub fn audit_deletions(&mut self, entry: AuditEntry) -> &mut Self {
+        self.receipt = Some(entry);
+        self
+    }
+
     /// Adds an event to the audit trail.
     pub fn audit(&mut self, entry: AuditEntry) -> &mut Self {
         self.audit.push(entry);
@@ -93,7 +115,7 @@ impl Change {
 
     /// Whether there is nothing to commit.
     pub fn is_empty(&self) -> bool {
-        self.writes.is_empty() && self.audit.is_empty()
+        self.writes.is_empty() && self.audit.is_empty() && self.receipt.is_none()
     }
 
     fn push(&mut self, write: Write) -> &mut Self {
@@ -107,8 +129,13 @@ impl Vault {
     ///
     /// A commit that has begun runs to its end, even if the caller stops waiting.
     pub async fn commit(&self, change: Change) -> Result<()> {
+        self.commit_counting(change).await.map(drop)
+    }
+
+    /// Like [`Self::commit`], and tells what was deleted.
+    pub async fn commit_counting(&self, change: Change) -> Result<Deletions> {
         if change.is_empty() {
-            return Ok(());
+            return Ok(Deletions::new());
         }
         if !change.writes.iter().all(Write::is_storable) {
             return Err(UNSTORABLE);
@@ -118,7 +145,7 @@ impl Vault {
             let deletes = change.writes.iter().any(Write::deletes);
             let outcome = vault.apply(change).await.inspect_err(|error| vault.note_fault(error));
             match &outcome {
-                Ok(()) if deletes => vault.0.store.scrub().await,
+                Ok(_) if deletes => vault.0.store.scrub().await,
                 Err(error) if refuses_writes(error) => {
                     vault.0.write_refused.store(true, Ordering::Relaxed);
                 }
@@ -129,19 +156,33 @@ impl Vault {
         .await
     }
 
-    async fn apply(&self, Change { writes, audit, outlives_root }: Change) -> Result<()> {
+    async fn apply(&self, change: Change) -> Result<Deletions> {
+        let Change { writes, mut audit, receipt, outlives_root } = change;
         loop {
             let mut writer = Writer::begin_with(self, outlives_root).await?;
             match self.write(&mut writer, &writes).await {
-                Ok(changed) => return writer.commit_and_forget(audit, &changed).await,
+                Ok((changed, deleted)) => {
+                    audit.extend(receipt.map(|mut entry| {
+                        entry
+                            .fields
+                            .extend(deleted.iter().map(|(kind, n)| format!("deleted.{kind}={n}")));
+                        entry
+                    }));
+                    return writer.commit_and_forget(audit, &changed).await.map(|()| deleted);
+                }
                 Err(halt) => self.recover_from(halt, writer).await?,
             }
         }
     }
 
     /// Runs `writes` during the turn of `writer`, and gives the records that they changed.
-    async fn write(&self, writer: &mut Writer<'_>, writes: &[Write]) -> Result<Vec<Address>, Halt> {
-        let (mut sealer, mut changed) = (Sealer::new(self), Vec::new());
+    async fn write(
+        &self,
+        writer: &mut Writer<'_>,
+        writes: &[Write],
+    ) -> Result<(Vec<Address>, Deletions), Halt> {
+        let (mut sealer, mut changed, mut deleted) =
+            (Sealer::new(self), Vec::new(), Deletions::new());
         let drafts = writes.iter().filter_map(Write::draft);
         drafts.for_each(|draft| sealer.expect(draft.kind, &draft.id, &draft.labels));
         for writes in writes.chunks(WRITES_AT_ONCE) {
@@ -161,6 +202,12 @@ impl Vault {
                 }
                 for row in rows {
                     let address = Address::from_row(row)?;
+                    if matches!(write, Write::DeleteTenant { known, .. } if *known == address.kind)
+                    {
+                        return Err(Error::Conflict.into());
+                    } else if write.deletes() {
+                        *deleted.entry(address.kind.clone()).or_default() += 1;
+                    }
                     if write.deletes() && address.kind == KEY_KIND {
                         self.0.opened_keys.wipe(&address.id);
                     }
@@ -170,7 +217,7 @@ impl Vault {
         }
         let owners: Vec<_> = writes.iter().filter_map(Write::updated_owner).collect();
         changed.extend(sealer.reseal_owned(writer, &owners).await?);
-        Ok(changed)
+        Ok((changed, deleted))
     }
 }
 
@@ -180,6 +227,7 @@ enum Write {
     Update(UnsealedRecord, u64),
     Delete { kind: &'static str, id: String, version: Option<u64> },
     DeleteOwnedBy(String),
+    DeleteTenant { environment: String, tenant: String, known: &'static str },
 }
 
 impl Write {
@@ -218,6 +266,12 @@ impl Write {
                 Statement::new("DELETE FROM culvert_records WHERE owner = $1 RETURNING kind, id")
                     .bind(owner.as_str())
             }
+            Self::DeleteTenant { environment, tenant, .. } => Statement::new(
+                "DELETE FROM culvert_records WHERE environment = $1 AND tenant = $2
+                 RETURNING kind, id",
+            )
+            .bind(environment.as_str())
+            .bind(tenant.as_str()),
         }
     }
 
@@ -243,12 +297,13 @@ impl Write {
             Self::Delete { kind, id, version: Some(_) } => Some((kind, id)),
             Self::InsertBeside(..)
             | Self::Delete { version: None, .. }
-            | Self::DeleteOwnedBy(_) => None,
+            | Self::DeleteOwnedBy(_)
+            | Self::DeleteTenant { .. } => None,
         }
     }
 
     fn deletes(&self) -> bool {
-        matches!(self, Self::Delete { .. } | Self::DeleteOwnedBy(_))
+        matches!(self, Self::Delete { .. } | Self::DeleteOwnedBy(_) | Self::DeleteTenant { .. })
     }
 
     fn is_storable(&self) -> bool {
@@ -257,6 +312,9 @@ impl Write {
                 draft.labels.texts().chain([&draft.id]).all(|text| storable(text))
             }
             Self::Delete { id, .. } | Self::DeleteOwnedBy(id) => storable(id),
+            Self::DeleteTenant { environment, tenant, .. } => {
+                storable(environment) && storable(tenant)
+            }
         }
     }
 }

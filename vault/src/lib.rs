@@ -27,6 +27,7 @@ mod audit;
 mod backup;
 mod cache;
 mod change;
+mod erase;
 mod error;
 mod head;
 mod keys;
@@ -45,6 +46,7 @@ mod writer;
 
 pub use audit::{AuditEntry, AuditEvent, AuditFault, AuditVerdict};
 pub use change::Change;
+pub use erase::Deletions;
 pub use error::{Cause, Error, KeyFault, Result};
 pub use keys::{
     Ciphertext, ExternalKey, KeyService, MasterKey, Opened, ParseKeyError, Tenant, Unlock,

@@ -57,6 +57,19 @@ pub struct Client {
     pub body_format: BodyFormat,
     /// More members of every token request.
     pub token_params: JsonTemplate,
+    revocation: Option<RevocationEndpoint>,
+}
+
+/// Where an OAuth client revokes its tokens (RFC 7009).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RevocationEndpoint {
+    /// The endpoint.
+    pub url: Template,
+    /// `Form` or `Json`.
+    pub body_format: BodyFormat,
+    /// Whether the provider ends a grant by its access token, and not by its refresh token.
+    pub by_access_token: bool,
 }
 
 /// How an OAuth client proves itself.
@@ -189,6 +202,11 @@ impl Authorize {
 }
 
 impl Client {
+    /// Where its tokens are revoked, if the file says.
+    pub fn revocation(&self) -> Option<&RevocationEndpoint> {
+        self.revocation.as_ref()
+    }
+
     /// The variables of the `token_params` that are named as secrets are, such as `password`.
     fn secret_params(&self) -> Vec<&Variable> {
         let JsonTemplate::Table(params) = &self.token_params else { return Vec::new() };
@@ -258,7 +276,6 @@ fn client(node: &Node, default_auth: &'static str) -> Parsed<Client> {
         Template::parse(&scopes.texts()?.join(&separator)).map_err(|cause| scopes.problem(cause))
     };
     let styles = ["none", "body", "basic", "basic_raw", "private_key_jwt"].map(|name| (name, name));
-    let formats = [("form", BodyFormat::Form), ("json", BodyFormat::Json)];
     Ok(Client {
         token_url: node.need("token_url")?.url()?,
         scope: node.read("scopes", scope)?,
@@ -269,11 +286,28 @@ fn client(node: &Node, default_auth: &'static str) -> Parsed<Client> {
             "private_key_jwt" => ClientAuth::PrivateKeyJwt(assertion(node)?),
             _ => ClientAuth::None,
         },
-        body_format: node
-            .read("body_format", |node| node.choice(&formats))?
-            .unwrap_or(BodyFormat::Form),
+        body_format: body_format(node, "body_format")?,
         token_params: node.read_or_default("token_params", Node::table_template)?,
+        revocation: revocation(node)?,
     })
+}
+
+fn revocation(node: &Node) -> Parsed<Option<RevocationEndpoint>> {
+    let Some(url) = node.read("revoke_url", Node::url)? else {
+        let stray = node.get("revoke_body_format").or(node.get("revoke_by"));
+        return stray.map_or(Ok(None), |key| Err(key.problem("this needs a `revoke_url`")));
+    };
+    let tokens = [("refresh_token", false), ("access_token", true)];
+    Ok(Some(RevocationEndpoint {
+        url,
+        body_format: body_format(node, "revoke_body_format")?,
+        by_access_token: node.read_or_default("revoke_by", |node| node.choice(&tokens))?,
+    }))
+}
+
+fn body_format(node: &Node, key: &str) -> Parsed<BodyFormat> {
+    let formats = [("form", BodyFormat::Form), ("json", BodyFormat::Json)];
+    Ok(node.read(key, |node| node.choice(&formats))?.unwrap_or(BodyFormat::Form))
 }
 
 fn assertion(node: &Node) -> Parsed<Assertion> {
@@ -304,8 +338,17 @@ const SOURCE: &[&str] = &[
     "keep",
     "reauth_on",
 ];
-const CLIENT: &[&str] =
-    &["token_url", "scopes", "scope_separator", "client_auth", "body_format", "token_params"];
+const CLIENT: &[&str] = &[
+    "token_url",
+    "scopes",
+    "scope_separator",
+    "client_auth",
+    "body_format",
+    "token_params",
+    "revoke_url",
+    "revoke_body_format",
+    "revoke_by",
+];
 const ASSERTION: &[&str] = &["key", "key_id", "algorithm", "claims"];
 const AUTHORIZE: &[&str] =
     &["authorize_url", "authorize_params", "pkce", "keep_from_callback", "keep_from_call"];

@@ -2,7 +2,10 @@
 
 mod grant;
 
-pub use grant::{Algorithm, Assertion, Authorize, Client, ClientAuth, Grant, Lookup, TokenSource};
+pub use grant::{
+    Algorithm, Assertion, Authorize, Client, ClientAuth, Grant, Lookup, RevocationEndpoint,
+    TokenSource,
+};
 
 use crate::headers::{self, Headers};
 use crate::node::{Node, Parsed};
@@ -212,7 +215,9 @@ impl Auth {
 
     /// The absolute URLs that this method sends a credential to.
     pub fn urls(&self) -> impl Iterator<Item = &Template> {
-        self.base_url.iter().chain(self.token_source().and_then(|source| source.grant.url()))
+        let grant = self.token_source().map(|source| &source.grant);
+        let revocation = grant.and_then(|grant| Some(&grant.client()?.revocation()?.url));
+        self.base_url.iter().chain(grant.and_then(Grant::url)).chain(revocation)
     }
 }
 

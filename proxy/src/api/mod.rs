@@ -10,6 +10,7 @@ mod batch;
 mod caller;
 mod connect;
 mod data;
+mod erasure;
 mod extract;
 mod health;
 pub mod import;
@@ -152,6 +153,7 @@ fn routes() -> OpenApiRouter<App> {
         .merge(audit::routes())
         .merge(connect::routes())
         .merge(batch::routes())
+        .merge(erasure::routes())
         .merge(health::routes())
         .merge(inbound::routes())
         .merge(import::routes())

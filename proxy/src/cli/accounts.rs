@@ -12,6 +12,7 @@ use serde_json::{Value, json};
 use super::client::Client;
 use super::import::Import;
 use super::input::read_input;
+use super::tenants::check_revocations;
 use super::terminal::{Column, Output, ask};
 use crate::store::account::Context;
 
@@ -50,6 +51,9 @@ pub enum Accounts {
         /// The accounts' ids
         #[arg(required = true)]
         ids: Vec<String>,
+        /// Revoke each account's OAuth grant at its provider too
+        #[arg(long)]
+        revoke: bool,
         /// Do not ask first, even on a terminal
         #[arg(long, short)]
         yes: bool,
@@ -100,13 +104,18 @@ impl Accounts {
                 let (path, body) = (format!("{ACCOUNTS}/refresh-credentials"), json!({"id": id}));
                 output.print(&client.json(Method::POST, &path, Some(&body)).await?, COLUMNS)
             }
-            Self::Remove { ids, yes, output } => {
+            Self::Remove { ids, revoke, yes, output } => {
                 if !yes && io::stdin().is_terminal() {
                     let answer =
                         ask("A deleted credential cannot be brought back. Go on? [y/N]", false)?;
                     ensure!(matches!(&*answer.to_lowercase(), "y" | "yes"), "nothing was deleted");
                 }
-                client.delete_each(ACCOUNTS, &ids, "DELETED", output).await
+                if !revoke {
+                    return client.delete_each(ACCOUNTS, &ids, "DELETED", output).await;
+                }
+                let (deleted, outcome) = client.delete_all(ACCOUNTS, &ids, "?revoke=true").await;
+                print_revocations(&deleted, output).and(outcome)?;
+                check_revocations(deleted.iter().map(|account| &account["revocation"]))
             }
         }
     }
@@ -168,6 +177,16 @@ impl Add {
         self.method = Some(name);
         Ok(context)
     }
+}
+
+fn print_revocations(deleted: &[Value], output: Output) -> Result<()> {
+    let row = |account: &Value| {
+        let mut row = account["revocation"].clone();
+        row["id"] = account["id"].clone();
+        if output.json { account.clone() } else { row }
+    };
+    let columns = [("DELETED", "id"), ("REVOCATION", "outcome"), ("DETAIL", "detail")];
+    output.print(&deleted.iter().map(row).collect(), &columns)
 }
 
 /// What an OAuth `grant` reads beside the integration's fields.

@@ -116,20 +116,29 @@ impl Client {
         heading: &'static str,
         output: Output,
     ) -> Result<()> {
-        let mut deleted = Vec::new();
-        let outcome: Result<()> = async {
-            for id in ids {
-                let path = format!("{path}/{}", encode_component(id).collect::<String>());
-                let reply = self.json(Method::DELETE, &path, None).await;
-                deleted.push(reply.with_context(|| id.clone())?);
-            }
-            Ok(())
-        }
-        .await;
+        let (deleted, outcome) = self.delete_all(path, ids, "").await;
         if !deleted.is_empty() {
             output.print(&deleted.into(), &[(heading, "id")])?;
         }
         outcome
+    }
+
+    /// The replies to those deletions, each with `query`, and the failure that ended them if one did.
+    pub async fn delete_all(
+        &self,
+        path: &str,
+        ids: &[String],
+        query: &str,
+    ) -> (Vec<Value>, Result<()>) {
+        let mut deleted = Vec::new();
+        for id in ids {
+            let path = format!("{path}/{}{query}", encode_component(id).collect::<String>());
+            match self.json(Method::DELETE, &path, None).await {
+                Ok(reply) => deleted.push(reply),
+                Err(error) => return (deleted, Err(error.context(id.clone()))),
+            }
+        }
+        (deleted, Ok(()))
     }
 }
 

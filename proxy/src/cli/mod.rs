@@ -14,6 +14,7 @@ mod input;
 mod map;
 mod serve;
 mod tenant_keys;
+mod tenants;
 mod terminal;
 mod tokens;
 mod vault;
@@ -73,6 +74,9 @@ enum Command {
     /// Manage the keys that tenants hold, on a running server
     #[command(subcommand, after_help = client::SERVER_HELP)]
     TenantKeys(tenant_keys::TenantKeys),
+    /// Erase a tenant of a running server
+    #[command(subcommand, after_help = client::SERVER_HELP)]
+    Tenants(tenants::Tenants),
     /// Work on the vault itself, with its master key
     #[command(subcommand)]
     Vault(vault::VaultCommand),
@@ -124,6 +128,7 @@ impl Command {
             Self::Accounts(accounts) => block_on(accounts.run()),
             Self::Tokens(tokens) => block_on(tokens.run()),
             Self::TenantKeys(keys) => block_on(keys.run()),
+            Self::Tenants(tenants) => block_on(tenants.run()),
             Self::Vault(vault) => block_on(vault.run()),
             Self::Verify(verify) => verify.run(),
         }

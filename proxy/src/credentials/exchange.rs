@@ -8,6 +8,7 @@ use std::time::{Duration, SystemTime};
 use culvert_config::Integration;
 use culvert_config::auth::{Client, ClientAuth, Grant, TokenSource};
 use culvert_config::path::find;
+use culvert_config::request::BodyFormat;
 use culvert_config::template::{Place, encode_component};
 use http::{Method, StatusCode, header};
 use jiff::Timestamp;
@@ -143,11 +144,7 @@ fn oauth_request(
 ) -> Result<Request, Failure> {
     let values = context.values();
     let url = client.token_url.render_url(values).map_err(Error::from)?;
-    let text = |name| {
-        context
-            .get(name)
-            .and_then(|value| value.as_str().or(value.as_number().map(|number| number.as_str())))
-    };
+    let text = |name| text_of(context, name);
     let mut form = AccountSecrets(code.unwrap_or_default());
     let is_code = !form.is_empty();
     let mut set = |name: &str, value: &str| drop(form.insert(name.to_owned(), value.into()));
@@ -174,14 +171,27 @@ fn oauth_request(
         set("scope", &scope.render(values, Place::Plain).map_err(Error::from)?);
     }
 
-    let id = || text("client_id").ok_or_else(|| Error::invalid(NO_CLIENT));
-    let secret = text("client_secret");
-    let mut authorization = None;
+    // RFC 7523 §3.1: the assertion itself says who asks.
+    let is_named =
+        matches!((&source.grant, &client.auth), (Grant::JwtBearer(..), ClientAuth::None));
+    let basic = if is_named { None } else { authenticate(client, context, &url, &mut form)? };
+    form.extend(client.token_params.render_table(values).map_err(Error::from)?);
+    Ok(post(&url, form, client.body_format, basic)?)
+}
+
+/// Adds to `form` how `client` proves itself at `url`, or else gives its Basic credential.
+pub(super) fn authenticate(
+    client: &Client,
+    context: &AccountSecrets,
+    url: &str,
+    form: &mut AccountSecrets,
+) -> Result<Option<Zeroizing<String>>> {
+    let mut set = |name: &str, value: &str| drop(form.insert(name.to_owned(), value.into()));
+    let id = || text_of(context, "client_id").ok_or_else(|| Error::invalid(NO_CLIENT));
+    let secret = text_of(context, "client_secret");
     match &client.auth {
-        // RFC 7523 §3.1: the assertion itself says who asks.
-        ClientAuth::None if matches!(source.grant, Grant::JwtBearer(..)) => {}
         // RFC 6749 §3.2.1: a client that does not authenticate still names itself.
-        ClientAuth::None => text("client_id").into_iter().for_each(|id| set("client_id", id)),
+        ClientAuth::None => id().into_iter().for_each(|id| set("client_id", id)),
         ClientAuth::Body => {
             set("client_id", id()?);
             secret.inspect(|secret| set("client_secret", secret));
@@ -189,32 +199,45 @@ fn oauth_request(
         ClientAuth::Basic => {
             let [id, secret] = [id()?, secret.unwrap_or_default()]
                 .map(|part| Zeroizing::new(encode_component(part).collect::<String>()));
-            authorization = Some(basic(&id, &secret));
+            return Ok(Some(basic(&id, &secret)));
         }
-        ClientAuth::BasicRaw => authorization = Some(basic(id()?, secret.unwrap_or_default())),
+        ClientAuth::BasicRaw => return Ok(Some(basic(id()?, secret.unwrap_or_default()))),
         ClientAuth::PrivateKeyJwt(assertion) => {
             set("client_assertion_type", "urn:ietf:params:oauth:client-assertion-type:jwt-bearer");
-            set("client_assertion", &jwt::sign(assertion, values, Some(id()?), &url)?);
+            set("client_assertion", &jwt::sign(assertion, context.values(), Some(id()?), url)?);
         }
     }
-    form.extend(client.token_params.render_table(values).map_err(Error::from)?);
-    form.retain(|_, value| !value.is_null() && value != "");
+    Ok(None)
+}
 
+/// The request that posts `form` to an OAuth endpoint.
+pub(super) fn post(
+    url: &str,
+    mut form: AccountSecrets,
+    format: BodyFormat,
+    basic: Option<Zeroizing<String>>,
+) -> Result<Request> {
+    form.retain(|_, value| !value.is_null() && value != "");
     let content = Content::Value(form.0.clone().into());
     let mut request = RequestBuilder {
         content,
-        format: client.body_format,
-        ..RequestBuilder::new(Method::POST, Target::parse(&url)?)
+        format,
+        ..RequestBuilder::new(Method::POST, Target::parse(url)?)
     }
     .finish()?;
-    if let Some(credential) = authorization {
+    if let Some(credential) = basic {
         set_secret_header(&mut request, &header::AUTHORIZATION, format!("Basic {}", *credential))?;
     }
     Ok(request)
 }
 
+fn text_of<'a>(context: &'a AccountSecrets, name: &str) -> Option<&'a str> {
+    let value = context.get(name)?;
+    value.as_str().or(value.as_number().map(|number| number.as_str()))
+}
+
 /// The members of a JSON or form-encoded reply. Any other reply has none.
-async fn read_reply(response: &mut Response) -> Result<Map<String, Value>> {
+pub(super) async fn read_reply(response: &mut Response) -> Result<Map<String, Value>> {
     let limits = records::Limits { record_bytes: 1 << 20, ..Default::default() };
     let body = response.body.read(limits.record_bytes).await?;
     let content_type = header_text(&response.headers, header::CONTENT_TYPE);

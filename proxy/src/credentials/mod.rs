@@ -1,7 +1,8 @@
 //! Credentials: taking them in, putting them on a request, and keeping tokens fresh.
 //!
-//! `attach` is the only code that puts a credential on a provider call, and `exchange` the only
-//! code that sends one to a token URL. Both check `allowed_hosts` first.
+//! `attach` is the only code that puts a credential on a provider call, `exchange` the only code
+//! that sends one to a token URL, and `revoke` to a revocation endpoint. Each checks
+//! `allowed_hosts` first.
 
 mod attach;
 mod backlog;
@@ -11,6 +12,7 @@ mod jwt;
 mod lease;
 mod oauth1;
 mod refresh;
+pub(crate) mod revoke;
 mod schedule;
 pub mod token;
 mod unsaved;

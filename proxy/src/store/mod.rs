@@ -4,6 +4,7 @@
 pub mod account;
 pub mod account_event;
 mod claim;
+pub(crate) mod erasure;
 mod expiry;
 pub mod link;
 pub mod mcp_url;

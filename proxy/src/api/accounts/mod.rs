@@ -1,6 +1,7 @@
 //! Accounts: create, list, get, change and delete.
 
 mod credential;
+mod deletion;
 mod view;
 
 use std::time::Duration;
@@ -18,7 +19,7 @@ use utoipa_axum::routes;
 
 use self::view::AccountView;
 use super::extract::{Admin, InEnvironment, Input, Params, Path, present};
-use super::listing::{Deleted, List, Listed, Paging};
+use super::listing::{List, Listed, Paging};
 use super::overrides::{self, OverrideParts};
 use super::{App, writing};
 use crate::credentials::intake;
@@ -31,7 +32,8 @@ pub fn routes() -> OpenApiRouter<App> {
     credential::routes()
         .routes(routes!(create_account, list_accounts))
         .route("/integrated-accounts", post(create_account).get(list_accounts))
-        .routes(routes!(get_account, change_account, delete_account))
+        .routes(routes!(get_account, change_account))
+        .merge(deletion::routes())
 }
 
 /// An account to create.
@@ -245,34 +247,6 @@ async fn change_account(
         Ok(())
     });
     Ok(Json(AccountView::new(store, &*changed.await?)))
-}
-
-/// Deletes an account, with its credential and everything that is bound to it.
-#[utoipa::path(
-    delete, path = "/integrated-account/{id}", tag = "Accounts",
-    params(("id" = String, Path)),
-    responses((status = OK, body = Deleted)),
-)]
-async fn delete_account(
-    State(app): State<App>,
-    Admin(caller): Admin,
-    Path(id): Path<String>,
-) -> Result<Json<Deleted>> {
-    let store = &app.engine.store;
-    // A refresh may write the account in between, and must not save it from deletion.
-    loop {
-        let account = match store.account(&caller, &id).await {
-            Ok(account) => account,
-            Err(error) => {
-                writing::delete_if_damaged::<Account>(store, &caller, error).await?;
-                return Ok(Json(Deleted { id }));
-            }
-        };
-        let change = writing::deletion(&caller, &[account], "integrated_account.deleted");
-        if store.try_commit(change).await? {
-            return Ok(Json(Deleted { id }));
-        }
-    }
 }
 
 impl AccountChange {

@@ -5,7 +5,7 @@ auth:
   - {type: bearer, token: "{{api_key}}"}
   - {type: basic, username: "{{username}}", password: "{{password}}"}
   - {type: query, params: {key: "{{api_key}}"}}
-  - {type: oauth2, authorize_url: ORIGIN/api/authorize, token_url: ORIGIN/api/token}
+  - {type: oauth2, authorize_url: ORIGIN/api/authorize, token_url: ORIGIN/api/token, revoke_url: ORIGIN/api/refusing}
 pagination: {type: cursor, cursor_param: after, cursor_path: next}
 health: {path: /items/1}
 resources:

@@ -54,6 +54,10 @@ async fn oauth(client: &TestClient<'_>) -> Result<()> {
             .await?;
         client.get("/proxy/items").account(&id).expect(status).await?;
     }
+    let context = json!({"access_token": secret, "refresh_token": secret});
+    let erased = json!({"integration_name": "tls", "authentication_method": "oauth2", "tenant_id": "erased", "context": context});
+    client.post("/integrated-account", erased).expect(201).await?;
+    client.delete("/tenant/erased").expect(200).await?;
     client.delete(app).expect(200).await.map(drop)
 }
 
