@@ -67,6 +67,8 @@ const ROUTES: &[(&str, &str, Rule)] = &[
     ("POST /link-token", r#" {"integrated_account_id": "{account}"}"#, OnAccount("admin")),
     ("DELETE /link-token/{id}", "/link-token/{link}", OfTenant),
     ("DELETE /tenant/{id}", "/tenant/t1?environment_id=one", OfTenant),
+    ("PUT /branding", r#"/branding?environment_id=one {"name": "n"}"#, OfEnvironment),
+    ("GET DELETE /branding", "/branding?environment_id={branded}", OfEnvironment),
 
     ("PUT /tenant/{id}/key", "/tenant/t1/key?environment_id=one {new_key}", OfTenant),
     ("GET DELETE /tenant/{id}/key", "/tenant/{keyed}/key?environment_id=one", OfTenant),
@@ -314,7 +316,11 @@ impl World {
                 .await
                 .expect(200);
         }
-        request.replace("{app}", "acme")
+        if request.contains("{branded}") {
+            let put = self.culvert.call("PUT", "/branding?environment_id=one");
+            put.json(&json!({"name": "n"})).await.expect(200);
+        }
+        request.replace("{app}", "acme").replace("{branded}", "one")
     }
 
     async fn send(&self, method: &str, request: &str, holder: &Holder) -> Reply {

@@ -1,6 +1,7 @@
 //! The connect page's routes, driven as its script drives them. `interop/connect.test.js` has the
 //! real browser.
 
+mod branding;
 mod consent;
 mod files;
 mod form;

@@ -5,6 +5,7 @@ use std::time::Duration;
 use axum::Json;
 use axum::extract::State;
 use http::StatusCode;
+use indexmap::IndexSet;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use url::Url;
@@ -39,6 +40,9 @@ struct NewLink {
     /// Without it, the customer chooses. Also accepted as `integration_id`.
     #[serde(alias = "integration_id")]
     integration_name: Option<String>,
+    /// Instead, the few that the customer chooses from. Also accepted as `integrations`.
+    #[serde(alias = "integrations", alias = "integration_ids")]
+    integration_names: Option<Vec<String>>,
     /// Where the browser goes at the end, with `integrated_account_id` and `integration` added.
     redirect_uri: Option<String>,
     /// The origin of the window that opens the link. It is sent a message at the end.
@@ -81,13 +85,11 @@ async fn create_link(
     if scope.tenant.is_none() && scope.account.is_none() {
         return Err(Error::invalid("name a `tenant_id`, or an `integrated_account_id`"));
     }
-    if let Some(name) = &new.integration_name {
-        store.integration(name).map_err(|error| Error::invalid(error.message().to_owned()))?;
-        if let Some(id) = &scope.account
-            && store.account(&caller, id).await?.integration != *name
-        {
-            return Err(Error::invalid("`integration_name` is not the account's integration"));
-        }
+    let offered = offered(store, new.integration_name, new.integration_names)?;
+    if let Some(id) = scope.account.as_ref().filter(|_| !offered.is_empty())
+        && !offered.contains(&store.account(&caller, id).await?.integration)
+    {
+        return Err(Error::invalid("`integration_name` is not the account's integration"));
     }
     let latest = after(Timestamp::now(), LIFE);
     let expires_at = new.expires_at.map_or(latest, |at| at.min(latest));
@@ -96,7 +98,8 @@ async fn create_link(
     let mut link = Saved::new(Link {
         authority,
         hash,
-        integration: new.integration_name,
+        integration: offered.first().cloned(),
+        alternatives: offered.into_iter().skip(1).collect(),
         redirect_uri: web_url("redirect_uri", new.redirect_uri)?.map(String::from),
         opener_origin: web_url("opener_origin", new.opener_origin)?
             .map(|url| url.origin().ascii_serialization()),
@@ -137,6 +140,28 @@ async fn revoke_link(
 async fn find(store: &Store, caller: &Principal, id: &str) -> Result<Saved<Link>> {
     let link = store.get::<Link>(id).await?.filter(|link| caller.covers(&link.authority.scope));
     link.ok_or_else(|| Code::NotFound.error("there is no such link, or this token cannot see it"))
+}
+
+/// The integrations that a request names, each once. None stands for all.
+fn offered(
+    store: &Store,
+    one: Option<String>,
+    few: Option<Vec<String>>,
+) -> Result<IndexSet<String>> {
+    let names = match (one, few) {
+        (Some(_), Some(_)) => {
+            return Err(Error::invalid("give `integration_name` or `integration_names`, not both"));
+        }
+        (_, Some(few)) if few.is_empty() => {
+            return Err(Error::invalid("`integration_names` is empty; leave it out to offer all"));
+        }
+        (one, few) => one.into_iter().chain(few.into_iter().flatten()),
+    };
+    let known = |name: String| match store.integration(&name) {
+        Ok(_) => Ok(name),
+        Err(error) => Err(Error::invalid(error.message().to_owned())),
+    };
+    names.map(known).collect()
 }
 
 /// Any other scheme, such as `javascript:`, would run in the page.

@@ -7,6 +7,7 @@
 mod accounts;
 mod audit;
 mod batch;
+mod branding;
 mod caller;
 mod connect;
 mod data;
@@ -153,6 +154,7 @@ fn routes() -> OpenApiRouter<App> {
         .merge(audit::routes())
         .merge(connect::routes())
         .merge(batch::routes())
+        .merge(branding::routes())
         .merge(erasure::routes())
         .merge(health::routes())
         .merge(inbound::routes())

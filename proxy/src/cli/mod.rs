@@ -2,6 +2,7 @@
 
 mod accounts;
 mod arguments;
+mod branding;
 mod check;
 mod client;
 mod coverage;
@@ -77,6 +78,9 @@ enum Command {
     /// Erase a tenant of a running server
     #[command(subcommand, after_help = client::SERVER_HELP)]
     Tenants(tenants::Tenants),
+    /// Manage the name, logo and colour of an environment's connect page
+    #[command(subcommand, after_help = client::SERVER_HELP)]
+    Branding(branding::Branding),
     /// Work on the vault itself, with its master key
     #[command(subcommand)]
     Vault(vault::VaultCommand),
@@ -129,6 +133,7 @@ impl Command {
             Self::Tokens(tokens) => block_on(tokens.run()),
             Self::TenantKeys(keys) => block_on(keys.run()),
             Self::Tenants(tenants) => block_on(tenants.run()),
+            Self::Branding(branding) => block_on(branding.run()),
             Self::Vault(vault) => block_on(vault.run()),
             Self::Verify(verify) => verify.run(),
         }

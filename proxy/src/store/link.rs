@@ -18,8 +18,11 @@ pub struct Link {
     pub authority: Principal,
     /// The hash of the link token.
     pub hash: SecretHash,
-    /// The only integration that it connects.
+    /// The integration that it connects. Without one, it offers them all.
     pub integration: Option<String>,
+    /// Those that it offers beside that one. A release that does not know them offers less.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) alternatives: Vec<String>,
     /// Where the browser goes at the end.
     pub redirect_uri: Option<String>,
     /// The origin of the window that is told of the end.
@@ -38,6 +41,14 @@ pub enum Stage {
     Form,
     /// Nothing.
     Spent,
+}
+
+impl Link {
+    /// Whether it may connect the integration `name`.
+    pub(crate) fn offers(&self, name: &str) -> bool {
+        self.integration.is_none()
+            || self.integration.iter().chain(&self.alternatives).any(|it| it == name)
+    }
 }
 
 impl Saved<Link> {

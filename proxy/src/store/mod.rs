@@ -3,6 +3,7 @@
 
 pub mod account;
 pub mod account_event;
+pub(crate) mod branding;
 mod claim;
 pub(crate) mod erasure;
 mod expiry;

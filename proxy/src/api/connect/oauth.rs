@@ -98,7 +98,7 @@ async fn oauth_callback(
     let page = match LinkSession::open(&app, &oauth_state.link_token, &headers, &request_log).await
     {
         Ok(session) => match finish(&session, &oauth_state, &said).await {
-            Ok((pass, view)) => Page::for_session(&session, view).with_headers(pass),
+            Ok((pass, view)) => Page::for_session(&session, view).await.with_headers(pass),
             Err(failure) => {
                 Page::retry(&session, &oauth_state.integration, &oauth_state.way, failure).await
             }

@@ -17,6 +17,7 @@ use crate::api::extract::{Params, Path};
 use crate::body::to_json;
 use crate::error::{Code, Result};
 use crate::log::RequestLog;
+use crate::store::branding::Branding;
 
 pub fn routes() -> OpenApiRouter<App> {
     OpenApiRouter::new().routes(routes!(connect_page)).routes(routes!(connect_page_file))
@@ -28,6 +29,7 @@ pub struct Page {
     /// The page's path as the browser sees it, which `--public-url` may put under a prefix.
     base: String,
     link_token: Option<String>,
+    branding: Branding,
     view: View,
     problems: Vec<Problem>,
     /// The integration and the way that the problems are about.
@@ -69,7 +71,7 @@ async fn connect_page(
         let session =
             LinkSession::open(&app, link_token.unwrap_or_default().trim(), &headers, &request_log)
                 .await?;
-        Ok(Page::for_session(&session, View::first(&session, reconnect.is_some()).await?))
+        Ok(Page::for_session(&session, View::first(&session, reconnect.is_some()).await?).await)
     };
     page.await.unwrap_or_else(|failure| Page::refusing(&app, failure))
 }
@@ -94,8 +96,10 @@ async fn connect_page_file(Path(name): Path<String>) -> Result<Response> {
 }
 
 impl Page {
-    pub fn for_session(session: &LinkSession, view: View) -> Self {
-        Self { link_token: Some(session.token.clone()), ..Self::new(&session.app, view) }
+    pub async fn for_session(session: &LinkSession, view: View) -> Self {
+        // The account may just have been connected, which a page without its logo can still say.
+        let branding = session.branding().await.unwrap_or_default();
+        Self { link_token: Some(session.token.clone()), branding, ..Self::new(&session.app, view) }
     }
 
     /// The page after a consent that failed: it says why, and offers the same way again.
@@ -108,7 +112,7 @@ impl Page {
         match View::connect(session).await {
             Ok(view) if failure.status != StatusCode::UNAUTHORIZED => {
                 let tried = Some([integration, way].map(String::from));
-                Self { tried, ..Self::for_session(session, view).with_error(failure) }
+                Self { tried, ..Self::for_session(session, view).await.with_error(failure) }
             }
             _ => Self::refusing(&session.app, failure),
         }
@@ -140,6 +144,7 @@ impl Page {
         Self {
             base: [prefix.unwrap_or_default().trim_end_matches('/'), super::PATH].concat(),
             link_token: None,
+            branding: Branding::default(),
             view,
             problems: Vec::new(),
             tried: None,
@@ -165,7 +170,8 @@ impl IntoResponse for Page {
     }
 }
 
-const FILES: [(&str, &str); 10] = [
+const FILES: &[(&str, &str)] = &[
+    ("brand.js", include_str!("page/brand.js")),
     ("connect.js", include_str!("page/connect.js")),
     ("dom.js", include_str!("page/dom.js")),
     ("fields.js", include_str!("page/fields.js")),

@@ -16,6 +16,7 @@ use crate::error::Result;
 use crate::log::RequestLog;
 use crate::store::Saved;
 use crate::store::account::{Account, AccountSecrets, no_account};
+use crate::store::branding::{Branding, EnvironmentBranding};
 use crate::store::link::{Link, Stage};
 
 /// A request by the holder of a link.
@@ -70,18 +71,20 @@ impl LinkSession {
         })
     }
 
-    /// The name of the only integration that the link is for, unless the customer chooses.
-    pub fn fixed_integration(&self) -> Option<&str> {
-        let of_account = self.account.as_ref().map(|account| account.integration.as_str());
-        of_account.or(self.link.integration.as_deref())
-    }
-
     /// The integrations that the link is for.
     pub fn integrations(&self) -> Vec<Arc<Integration>> {
-        let is_offered = |integration: &&Arc<Integration>| {
-            self.fixed_integration().is_none_or(|name| name == integration.name)
+        let is_offered = |integration: &&Arc<Integration>| match &self.account {
+            Some(account) => account.integration == integration.name,
+            None => self.link.offers(&integration.name),
         };
         self.app.engine.store.catalog().iter().filter(is_offered).cloned().collect()
+    }
+
+    /// How the link's environment presents itself.
+    pub async fn branding(&self) -> Result<Branding> {
+        let environment = self.link.authority.environment(None)?;
+        let saved = self.app.engine.store.get::<EnvironmentBranding>(&environment).await?;
+        Ok(saved.map(|saved| saved.into_inner().branding).unwrap_or_default())
     }
 
     /// Writes the new `account` and moves the link on to `stage`, both or neither.

@@ -2,6 +2,7 @@
 
 /** @import { DoneView, Page, Problem, Session, View } from "./types.js" */
 
+import { showBranding } from "./brand.js";
 import { showConnect } from "./connect.js";
 import { h, heading, icon, present } from "./dom.js";
 import { Setback } from "./fields.js";
@@ -18,6 +19,7 @@ let onlySaved = false;
 
 // A callback's address holds a code that is spent, so a reload must go to the link instead.
 if (page.link_token && location.pathname !== page.base) history.replaceState(null, "", session.address);
+showBranding(page.branding);
 show(page.view);
 
 /** @param {View} view */

@@ -3,9 +3,16 @@
 export interface Page {
   base: string;
   link_token: string | null;
+  branding: Branding;
   view: View;
   problems: Problem[];
   tried: [integration: string, way: string] | null;
+}
+
+export interface Branding {
+  name: string | null;
+  logo: string | null;
+  color: string | null;
 }
 
 export type View = ConnectView | { step: "consent"; url: string } | FormView | DoneView | { step: "closed"; title: string };

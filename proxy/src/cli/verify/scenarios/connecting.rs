@@ -10,6 +10,8 @@ use crate::wire::query;
 
 pub async fn run(client: &TestClient<'_>) -> Result<()> {
     let (mark, secret) = (&client.marks.payload, &client.marks.credential);
+    client.request(Method::PUT, "/branding").json(json!({"name": secret})).expect(200).await?;
+    client.get("/branding").expect(200).await?;
     let new_link =
         async || client.post("/link-token", json!({"tenant_id": "verify"})).expect(201).await;
     let link = new_link().await?.text_at("/link_token")?;
@@ -44,6 +46,7 @@ pub async fn run(client: &TestClient<'_>) -> Result<()> {
         client.get(callback).header("cookie", cookie(&begun)?).send().await?;
     }
 
+    client.delete("/branding").expect(200).await?;
     let unused = new_link().await?.text_at("/id")?;
     client.delete(format!("/link-token/{unused}")).expect(200).await.map(drop)
 }
