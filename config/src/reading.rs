@@ -2,6 +2,7 @@
 
 use encoding_rs::Encoding;
 
+use crate::expression::Expression;
 use crate::node::{Node, Parsed};
 
 /// How to read a method's replies. By default, all of it is detected.
@@ -14,6 +15,8 @@ pub struct Reading {
     pub shape: ResponseShape,
     /// The dialect of CSV.
     pub csv: CsvDialect,
+    /// Rewrites each page of a list before its records are found.
+    pub transform: Option<Expression>,
 }
 
 /// What an object at a list's `response_path` holds. An array there is always the list.
@@ -44,14 +47,15 @@ pub struct CsvDialect {
 }
 
 impl Reading {
-    pub(crate) const KEYS: [&str; 4] =
-        ["response_charset", "response_shape", "response_key_field", "csv"];
+    pub(crate) const KEYS: [&str; 5] =
+        ["response_charset", "response_shape", "response_key_field", "csv", "response_transform"];
 
     pub(crate) fn parse(method: &Node) -> Parsed<Self> {
         Ok(Self {
             charset: method.read("response_charset", charset)?,
             shape: ResponseShape::parse(method)?,
             csv: method.read_or_default("csv", CsvDialect::parse)?,
+            transform: method.read("response_transform", Node::expression)?,
         })
     }
 }

@@ -6,6 +6,7 @@ mod evidence;
 mod paths;
 mod places;
 mod quota;
+mod transform;
 
 use std::io;
 use std::sync::{Arc, Mutex};

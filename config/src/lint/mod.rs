@@ -20,7 +20,8 @@ pub(crate) fn method(name: &str, node: &Node, method: &Method) {
         node.warn("nothing sends the record's id; put `{{id}}` in the path, or give `id_field`");
     }
     if method.pagination.is_none() {
-        for unused in ["pagination", "empty_on"].into_iter().filter_map(|key| node.get(key)) {
+        let of_lists = ["pagination", "empty_on", "response_transform"];
+        for unused in of_lists.into_iter().filter_map(|key| node.get(key)) {
             unused.warn(format!("`{name}` gives no list, so this has no effect"));
         }
     }

@@ -6,6 +6,7 @@
 mod details;
 mod page;
 mod request;
+mod transform;
 mod writer;
 
 use std::sync::Arc;

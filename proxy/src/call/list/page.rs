@@ -10,6 +10,7 @@ use serde_json::Value;
 use tokio::time::{Instant, timeout_at};
 
 use super::request;
+use super::transform::Transformed;
 use crate::body::{header_text, to_json};
 use crate::call::AccountSession;
 use crate::call::missing::is_failure;
@@ -29,6 +30,7 @@ use crate::upstream::Target;
 pub struct Page {
     pub response: ProviderResponse,
     address: Target,
+    transformed: Option<Transformed>,
     reader: RecordReader,
     tracker: Tracker,
     keys: Keys,
@@ -89,8 +91,18 @@ impl Page {
             paging.style,
             Style::Cursor { from: Spot::LastRecord(_), .. } | Style::Dynamic { .. }
         );
+        let transformed = match &plan.method.reading.transform {
+            Some(rule) => {
+                Some(Box::pin(Transformed::read(session, plan, rule, &mut response)).await?)
+            }
+            None => None,
+        };
         Ok(Some(Self {
-            reader: reader(&response, plan, limits)?,
+            reader: match &transformed {
+                Some(transformed) => transformed.reader(plan, limits)?,
+                None => reader(&response, plan, limits)?,
+            },
+            transformed,
             tracker: Tracker::new(paging, position, may_be_cut),
             keys: Keys::new(paging, position),
             held: Default::default(),
@@ -110,6 +122,9 @@ impl Page {
         plan: &Plan,
     ) -> Result<RecordReader> {
         let limits = session.engine.limits.records();
+        if let Some(transformed) = &self.transformed {
+            return transformed.reader(plan, limits);
+        }
         let body = self.response.body.read(limits.record_bytes).await?;
         let mut second = reader(&self.response, plan, limits)?;
         for reader in [&mut self.reader, &mut second] {
