@@ -32,6 +32,7 @@ test("shipped mappings agree with npm jsonata", async (t) => {
     await t.test(name, async () => {
       const script = readYaml("tests/providers", name);
       await convertXml(culvert, echo, script);
+      await addTransformed(file, script);
       const cases = casesOf(file, script);
       let values = 0;
       for (const [source, inputs] of cases) {
@@ -73,6 +74,20 @@ async function convertXml(culvert, echo, script) {
   const replies = script.accounts.flatMap(({ calls }) => calls.flatMap(({ provider }) => provider ?? [])).map(({ reply }) => reply);
   for (const reply of replies.filter(({ text, headers }) => text && /xml/.test(headers?.["content-type"]))) {
     reply.body = await culvert.json("POST", `/proxy/documents/convert?integrated_account_id=${echo}`, { xml: reply.text });
+  }
+}
+
+/** Adds to each call the pages that the file's transforms make of its replies, as further replies. */
+async function addTransformed(file, script) {
+  const transforms = Object.values(file.resources).flatMap(Object.values).flatMap((method) => method?.response_transform ?? []);
+  for (const { provider } of script.accounts.flatMap(({ calls }) => calls).filter(({ provider }) => provider)) {
+    const bodies = provider.map(({ reply }) => reply.body);
+    for (const expression of transforms.map((source) => jsonata(source))) {
+      expression.registerFunction("pick", (object, ...names) => Object.fromEntries(Object.entries(object).filter(([name]) => names.includes(name))));
+      expression.registerFunction("omit", (object, ...names) => Object.fromEntries(Object.entries(object).filter(([name]) => !names.includes(name))));
+      const pages = await Promise.all(bodies.map((body) => expression.evaluate({ body })));
+      provider.push(...pages.filter(Boolean).map((page) => ({ reply: { body: JSON.parse(JSON.stringify(page)) } })));
+    }
   }
 }
 

@@ -93,6 +93,14 @@ export function serve(t, handler) {
  * make Culvert trust it and find it.
  */
 export async function serveAs(t, hosts, handler) {
+  const { key, cert } = await selfSigned(t, hosts);
+  const server = await listen(t, createTlsServer({ key: readFileSync(key), cert: readFileSync(cert) }, handler), "https");
+  const resolves = hosts.flatMap((host) => ["--resolve", `${host}=127.0.0.1:${server.port}`]);
+  return { ...server, args: ["--upstream-ca", cert, ...resolves] };
+}
+
+/** The paths of a new key, and of its certificate for `hosts`. */
+export async function selfSigned(t, hosts) {
   const dir = scratch(t);
   const [key, cert] = [join(dir, "key.pem"), join(dir, "cert.pem")];
   await run("openssl", [
@@ -100,9 +108,7 @@ export async function serveAs(t, hosts, handler) {
     ...["-addext", `subjectAltName=${hosts.map((host) => `DNS:${host}`).join(",")}`],
     ...["-addext", "basicConstraints=critical,CA:FALSE", "-keyout", key, "-out", cert],
   ]);
-  const server = await listen(t, createTlsServer({ key: readFileSync(key), cert: readFileSync(cert) }, handler), "https");
-  const resolves = hosts.flatMap((host) => ["--resolve", `${host}=127.0.0.1:${server.port}`]);
-  return { ...server, args: ["--upstream-ca", cert, ...resolves] };
+  return { key, cert };
 }
 
 async function listen(t, server, scheme) {

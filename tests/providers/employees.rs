@@ -10,8 +10,21 @@ use super::{SCRIPTS, path_of};
 use crate::support::*;
 
 const CALL: &str = "/unified/hris/employees?employment_status=active";
-const SYSTEMS: &[&str] =
-    &["bamboohr", "entra", "gusto", "hibob", "okta", "personio", "rippling", "workday"];
+const SYSTEMS: &[&str] = &[
+    "adp",
+    "bamboohr",
+    "deel",
+    "entra",
+    "gusto",
+    "hibob",
+    "okta",
+    "oracle_hcm",
+    "paylocity",
+    "personio",
+    "rippling",
+    "ukg_pro",
+    "workday",
+];
 
 #[tokio::test(flavor = "multi_thread")]
 async fn the_same_call_lists_active_employees_from_every_hr_system() {

@@ -1,5 +1,6 @@
 //! A script: accounts, their calls, and what the provider sees and says during each.
 
+use std::cell::LazyCell;
 use std::collections::BTreeSet;
 use std::path::Path;
 use std::{fmt, fs};
@@ -80,14 +81,30 @@ impl Script {
         let name = path.display().to_string();
         let bytes = fs::read(path).unwrap_or_else(|error| panic!("{name}: {error}"));
         let value = culvert_config::source::read(&name, &bytes, |top| Ok(top.value().clone()));
-        serde_path_to_error::deserialize(value.unwrap())
-            .unwrap_or_else(|error| panic!("{name}: {error}"))
+        let mut script: Self = serde_path_to_error::deserialize(value.unwrap())
+            .unwrap_or_else(|error| panic!("{name}: {error}"));
+        script.accounts.iter_mut().for_each(Owner::issue_keys);
+        script
     }
 
     pub fn hosts(&self) -> Vec<&str> {
         let steps = self.accounts.iter().flat_map(|owner| &owner.calls);
         let hosts = steps.flat_map(|step| &step.provider).map(|it| it.request.split('/').nth(2));
         hosts.flatten().collect::<BTreeSet<_>>().into_iter().collect()
+    }
+}
+
+impl Owner {
+    /// Puts a new certificate and its key where the context asks for them, since none is kept here.
+    fn issue_keys(&mut self) {
+        let issued = LazyCell::new(|| tls::issue(&["client.example"]));
+        for value in self.context.as_object_mut().unwrap().values_mut() {
+            match value.as_str() {
+                Some("{certificate}") => *value = issued.cert.as_str().into(),
+                Some("{private_key}") => *value = issued.key.as_str().into(),
+                _ => {}
+            }
+        }
     }
 }
 

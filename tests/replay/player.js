@@ -1,7 +1,8 @@
 // Plays one provider from its recordings, and makes each call that one of them can answer.
 
+import { readFileSync } from "node:fs";
 import { buffer } from "node:stream/consumers";
-import { serveAs, startCulvert } from "../interop/support.js";
+import { selfSigned, serveAs, startCulvert } from "../interop/support.js";
 import { answers, continues, domain, parsed } from "./matching.js";
 import { requestOf } from "./recordings.js";
 import { hostsIn } from "./shipped.js";
@@ -20,9 +21,10 @@ export async function* play(scope, integration, recordings) {
   const culvert = await startCulvert(scope, { args: [...server.args, ...pinned], env: { SSL_CERT_FILE: "/dev/null" } });
   const models = (await culvert.json("GET", "/unified-model")).result;
 
+  const context = await withKeys(scope, integration.account.context);
   let account;
   async function send(call, choose, cursor = "") {
-    const { context, authentication_method } = integration.account;
+    const { authentication_method } = integration.account;
     provider.begin(call, choose);
     account ??= await culvert.account(integration.name, context, { authentication_method });
     const query = new URLSearchParams([...call.query, ["integrated_account_id", account]]);
@@ -56,6 +58,13 @@ export async function* play(scope, integration, recordings) {
       } while (cursor);
     }
   }
+}
+
+/** `context`, with a new certificate and its key where the script asks for them. */
+async function withKeys(scope, context) {
+  const { key, cert } = await selfSigned(scope, ["client.example"]);
+  const files = new Map([["{certificate}", cert], ["{private_key}", key]]);
+  return Object.fromEntries(Object.entries(context).map(([name, value]) => [name, files.has(value) ? readFileSync(files.get(value), "utf8") : value]));
 }
 
 function isRedirect({ status }) {

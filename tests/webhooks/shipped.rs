@@ -187,6 +187,18 @@ async fn gusto() {
 }
 
 #[tokio::test]
+async fn deel() {
+    let case = Case {
+        context: json!({}),
+        body: |_| json!({"data": {"meta": {"event_type": "contract.created"}, "resource": []}}),
+        sign: |body, _, _| vec![("x-deel-signature", hex_mac(format!("POST{body}")))],
+        event: "deel:contract.created",
+        is_timed: false,
+    };
+    check("deel", case).await;
+}
+
+#[tokio::test]
 async fn hibob() {
     let case = Case {
         context: json!({"service_user_id": "u1"}),
