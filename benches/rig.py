@@ -152,8 +152,13 @@ def culvert(
             yield server
 
 
-def load(server: Server, path: str, token: str, seconds: int, connections: int) -> Load:
-    """Loads `server` with wrk. Every reply must be the same 200 as one that is fetched first."""
+def load(
+    server: Server, path: str, token: str, seconds: int, connections: int, settle: float = 0
+) -> Load:
+    """Loads `server` with wrk. Every reply must be the same 200 as one that is fetched first.
+
+    What the server does in the `settle` seconds afterwards is counted too.
+    """
     with tempfile.NamedTemporaryFile() as expected:
         expected.write(server.fetch(path, token))
         expected.flush()
@@ -165,6 +170,7 @@ def load(server: Server, path: str, token: str, seconds: int, connections: int) 
         ]
         before = server.cpu_seconds()
         output = subprocess.run(command, check=True, capture_output=True, text=True).stdout
+        time.sleep(settle)
         cpu = server.cpu_seconds() - before
     counts = {name: float(value) for name, value in re.findall(r"(\w+)=([\d.]+)", output)}
     if counts["wrong"] or not counts["requests"]:

@@ -36,6 +36,7 @@ class Work:
     most: float
     entries: list[Entry]
     connections: int = 32
+    settle: float = 0
 
 
 def measure(binary: Path, unwiped: Path, rounds: int, seconds: int, only: str) -> list[Work]:
@@ -49,7 +50,9 @@ def measure(binary: Path, unwiped: Path, rounds: int, seconds: int, only: str) -
                 # No proxy always follows the same other.
                 for entry in work.entries if round % 2 else reversed(work.entries):
                     time = seconds if round else 1
-                    result = load(entry.server, entry.path, entry.token, time, work.connections)
+                    result = load(
+                        entry.server, entry.path, entry.token, time, work.connections, work.settle
+                    )
                     entry.loads.extend([result] if round else [])
     return works
 
@@ -66,6 +69,9 @@ def _works(stack: ExitStack, origin: peers.Origin, binary: Path, unwiped: Path) 
     ours = {
         "Culvert": stack.enter_context(culvert(binary, files, *reach, "--no-access-log")),
         "Culvert, access log on": stack.enter_context(culvert(binary, files, *reach)),
+        "Access trail on": stack.enter_context(
+            culvert(binary, files, *reach, "--no-access-log", "--access-trail=on")
+        ),
         "Culvert, no wiping": stack.enter_context(
             culvert(unwiped, files, *reach, "--no-access-log")
         ),
@@ -113,6 +119,13 @@ def _works(stack: ExitStack, origin: peers.Origin, binary: Path, unwiped: Path) 
             "plain",
             "1k",
             ["Culvert, access log on", "Culvert, no wiping"],
+        ),
+        Work(
+            "/raw, 1 KB, with the access trail",
+            1.15,
+            [through(name, "plain", "/raw/1k") for name in ("Access trail on", "Culvert")],
+            # The last events are saved half a second after their calls.
+            settle=0.7,
         ),
         raw("/raw, 1 KB, TLS origin", 1.25, "tls", "1k", []),
         raw("/raw, 64 KB, TLS origin", 1.05, "tls", "64k", ["Culvert, no wiping"]),

@@ -24,6 +24,8 @@ enum Rule {
     /// An admin of the whole environment.
     OfEnvironment,
     Operator,
+    /// Whom the inner rule lets in, and an auditor who reaches this far.
+    OrAuditor(&'static Rule, u8),
 }
 
 /// Each route as the document names it, the request that is made for it, and its rule. A request
@@ -75,7 +77,7 @@ const ROUTES: &[(&str, &str, Rule)] = &[
 
     ("GET /api-token", "", Admin),
     ("POST /api-token", r#" {"name": "n", "role": "admin", "integrated_account_id": "{account}"}"#, OnAccount("admin")),
-    ("DELETE /api-token/{id}", "/api-token/{token}", OfEnvironment),
+    ("GET DELETE /api-token/{id}", "/api-token/{token}", OfEnvironment),
     ("GET /integration", "", Admin),
     ("GET /integration/{name}", "/integration/acme", Admin),
     ("GET /unified-model", "", Admin),
@@ -91,8 +93,10 @@ const ROUTES: &[(&str, &str, Rule)] = &[
     ("POST /webhook", " {new_webhook}", OfEnvironment),
     ("GET PATCH DELETE /webhook/{id}", "/webhook/{webhook}", OfEnvironment),
     ("POST /webhook/test", r#" {"id": "{webhook}"}"#, OfEnvironment),
-    ("GET /audit-event", "/audit-event?environment_id=one", OfEnvironment),
-    ("GET /audit-event/verify", "", Operator),
+    ("GET /audit-event", "/audit-event?environment_id=one", OrAuditor(&OfEnvironment, 3)),
+    ("GET /audit-event/verify", "", OrAuditor(&Operator, 0)),
+    ("GET /access-event", "", OrAuditor(&Admin, 0)),
+    ("GET /access-event/verify", "", OrAuditor(&Operator, 0)),
     ("GET /metrics", "", Operator),
     ("GET /ping", "", AnyToken),
     ("GET /openapi.json", "", AnyToken),
@@ -133,6 +137,8 @@ impl Holder {
         let rank = |role| ["read", "write", "admin"].iter().position(|known| Some(*known) == role);
         let (role, reach) = match rule {
             Public => return true,
+            OrAuditor(_, reach) if self.role == Some("auditor") => return self.reach >= reach,
+            OrAuditor(rule, _) => return self.may(*rule),
             AnyToken => ("read", 0),
             OnAccount(role) => (role, 1),
             Admin => ("admin", 0),
@@ -224,6 +230,11 @@ impl World {
                     reach,
                 });
             }
+        }
+        for (environment, reach) in [("one", 3), ("two", 0)] {
+            let made =
+                culvert.token(json!({"role": "auditor", "environment_id": environment})).await;
+            holders.push(Holder { token: secret(&made, "token"), role: Some("auditor"), reach });
         }
         let short = culvert
             .post("/integrated-account/token", json!({"integrated_account_id": account.id}))

@@ -32,6 +32,7 @@ mod retention;
 mod sandbox;
 mod sensitive_fields;
 mod starting;
+mod trail;
 mod transport;
 mod webhooks;
 mod writes;

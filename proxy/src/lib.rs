@@ -14,6 +14,7 @@ pub mod webhooks;
 pub mod call;
 
 pub mod credentials;
+mod trail;
 
 pub mod store;
 

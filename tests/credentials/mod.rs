@@ -1,5 +1,6 @@
 //! Credentials through their whole life: in, refreshed, moved, rekeyed and out.
 
+mod access_trail;
 mod accounts;
 mod auth_types;
 mod cluster;

@@ -10,12 +10,13 @@
 
 use std::time::{SystemTime, UNIX_EPOCH};
 
+use ring::digest;
 use serde::Serialize;
 
 use crate::error::{Error, Result};
 use crate::head::{Head, Tip};
 use crate::keys::{LastingKeys, Transcript};
-use crate::record::{UNSTORABLE, storable};
+use crate::record::{Labels, UNSTORABLE, storable};
 use crate::store::{Access, Row, Statement, Transaction};
 use crate::vault::Vault;
 
@@ -46,6 +47,23 @@ pub struct AuditEvent {
     pub entry: AuditEntry,
 }
 
+/// Which events to list. Each member that is set must match.
+#[derive(Clone, Debug, Default)]
+pub struct AuditFilter {
+    /// The event's environment.
+    pub environment: Option<String>,
+    /// Who acted.
+    pub actor: Option<String>,
+    /// The subject is this tenant, or a record that has or had it as its label.
+    pub tenant: Option<String>,
+    /// The subject is the record with this id, or one that it owns or owned.
+    pub record: Option<String>,
+    /// At this time or later, in milliseconds since the epoch.
+    pub since: Option<i64>,
+    /// Before this time.
+    pub until: Option<i64>,
+}
+
 /// What [`Vault::verify_audit`] found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(tag = "verdict", rename_all = "snake_case")]
@@ -74,6 +92,21 @@ pub enum AuditFault {
     Altered,
 }
 
+impl AuditEntry {
+    /// Lets an [`AuditFilter`] find this entry by the `labels` of its subject, also once that is gone.
+    ///
+    /// Their digests go first among the stored `fields`, where every release's chain covers them.
+    /// They are left out again when the entry is read.
+    pub fn labelled(mut self, labels: &Labels) -> Self {
+        if labels.tenant.is_some() || labels.owner.is_some() {
+            let [tenant, owner] = [&labels.tenant, &labels.owner]
+                .map(|label| tag(label.as_deref().unwrap_or_default()));
+            self.fields.insert(0, format!("{TAGS}{tenant}:{owner}"));
+        }
+        self
+    }
+}
+
 impl Vault {
     /// Lists events in order, of one environment or of all. Does not check the chain.
     pub async fn audit_events(
@@ -82,10 +115,23 @@ impl Vault {
         after_sequence: u64,
         limit: usize,
     ) -> Result<Vec<AuditEvent>> {
-        if !environment.is_none_or(storable) {
+        let filter =
+            AuditFilter { environment: environment.map(String::from), ..Default::default() };
+        self.find_audit_events(&filter, after_sequence, limit).await
+    }
+
+    /// The same, for the events that `filter` finds.
+    pub async fn find_audit_events(
+        &self,
+        filter: &AuditFilter,
+        after_sequence: u64,
+        limit: usize,
+    ) -> Result<Vec<AuditEvent>> {
+        let AuditFilter { environment, actor, tenant, record, .. } = filter;
+        if ![environment, actor, tenant, record].into_iter().flatten().all(|text| storable(text)) {
             return Ok(Vec::new());
         }
-        let rows = self.0.store.read(select_events(environment, after_sequence, limit)).await?;
+        let rows = self.0.store.read(filter.select(after_sequence, limit)).await?;
         rows.into_iter().map(|row| Stored::from_row(row)?.into_event()).collect()
     }
 
@@ -103,7 +149,8 @@ async fn verify(snapshot: &mut dyn Transaction, keys: &LastingKeys) -> Result<Au
     let mut tip = Tip::origin(keys);
     let broken = |tip: &Tip, fault| Ok(AuditVerdict::Broken { sequence: tip.sequence + 1, fault });
     loop {
-        let rows = snapshot.run(select_events(None, tip.sequence, EVENTS_AT_ONCE)).await?;
+        let rows =
+            snapshot.run(AuditFilter::default().select(tip.sequence, EVENTS_AT_ONCE)).await?;
         if rows.is_empty() {
             break;
         }
@@ -223,20 +270,45 @@ impl Stored {
     fn into_event(self) -> Result<AuditEvent> {
         let Self { sequence, at, actor, action, subject, environment, fields, .. } = self;
         let damaged = |_| Error::damaged("audit", &sequence.to_string());
-        let fields = serde_json::from_str(&fields).map_err(damaged)?;
+        let mut fields: Vec<String> = serde_json::from_str(&fields).map_err(damaged)?;
+        if fields.first().is_some_and(|first| first.starts_with(TAGS)) {
+            fields.remove(0);
+        }
         let entry = AuditEntry { actor, action, subject, environment, fields };
         Ok(AuditEvent { sequence, at, entry })
     }
 }
 
-fn select_events(environment: Option<&str>, after: u64, limit: usize) -> Statement {
-    let mut select = Statement::new(format!("SELECT {COLUMNS} FROM culvert_audit"))
-        .and("WHERE sequence > $?", i64::try_from(after).unwrap_or(i64::MAX));
-    if let Some(environment) = environment {
-        select = select.and("AND environment = $?", environment);
+impl AuditFilter {
+    fn select(&self, after: u64, limit: usize) -> Statement {
+        let mut select = Statement::new(format!("SELECT {COLUMNS} FROM culvert_audit"))
+            .and("WHERE sequence > $?", i64::try_from(after).unwrap_or(i64::MAX))
+            .and_some("AND environment = $?", self.environment.as_deref())
+            .and_some("AND actor = $?", self.actor.as_deref())
+            .and_some("AND at >= $?", self.since)
+            .and_some("AND at < $?", self.until);
+        // `fields` begins `["@labels:<tenant>:<owner>"`. An event without that, as earlier releases
+        // write them, is found by the records as they are now.
+        if let Some(tenant) = self.tenant.as_deref() {
+            let records = "OR subject IN (SELECT id FROM culvert_records WHERE tenant = $?
+                           OR owner IN (SELECT id FROM culvert_records WHERE tenant = $?)))";
+            select = select.and("AND (substr(fields, 11, 16) = $?", tag(tenant));
+            select = select.and("OR subject = $?", tenant).and(records, tenant);
+        }
+        if let Some(id) = self.record.as_deref() {
+            let owned = "OR subject IN (SELECT id FROM culvert_records WHERE owner = $?))";
+            select = select.and("AND (substr(fields, 28, 16) = $?", tag(id));
+            select = select.and("OR subject = $?", id).and(owned, id);
+        }
+        select.and("ORDER BY sequence LIMIT $?", i64::try_from(limit).unwrap_or(i64::MAX))
     }
-    select.and("ORDER BY sequence LIMIT $?", i64::try_from(limit).unwrap_or(i64::MAX))
 }
 
+/// Sixteen hex digits that stand for `label`.
+fn tag(label: &str) -> String {
+    hex::encode(&digest::digest(&digest::SHA256, label.as_bytes()).as_ref()[..8])
+}
+
+const TAGS: &str = "@labels:";
 pub(crate) const COLUMNS: &str = "sequence, at, actor, action, subject, environment, fields, mac";
 const EVENTS_AT_ONCE: usize = 1000;

@@ -3,15 +3,16 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::audit;
 use crate::cache::Cache;
 use crate::error::{Error, Result};
 use crate::head::Head;
 use crate::open::Location;
 use crate::record::Record;
+use crate::store::schema::{OptionalTable, parameters};
 use crate::store::sqlite::PendingDatabase;
 use crate::store::{Access, Row, Statement, Store, Transaction, schema};
 use crate::vault::Vault;
+use crate::{access_trail, audit, last_use};
 
 impl Vault {
     /// Makes `dir` the data directory of a consistent copy, which the same secret opens.
@@ -47,6 +48,13 @@ async fn copy(from: &dyn Store, to: &dyn Store) -> Result<()> {
     for table in TABLES {
         table.copy(&mut *source, &mut *target).await?;
     }
+    for optional in OPTIONAL_TABLES {
+        if optional.exists(&mut *source, from.dialect()).await? {
+            optional.create(&mut *target, to.dialect()).await?;
+            let OptionalTable { name, columns, key, .. } = optional;
+            Table { name, columns, key }.copy(&mut *source, &mut *target).await?;
+        }
+    }
     source.rollback().await;
     target.commit(&[]).await
 }
@@ -76,12 +84,6 @@ impl Table {
     }
 }
 
-/// `$1, $2` for `a, b`.
-fn parameters(columns: &str) -> String {
-    let numbers = 1..=columns.split(',').count();
-    numbers.map(|number| format!("${number}")).collect::<Vec<_>>().join(", ")
-}
-
 /// Binds as many of a row's first values as there are `columns`.
 fn bind(sql: &str, columns: &str, row: &Row) -> Statement {
     let values = row.values().iter().take(columns.split(',').count()).cloned();
@@ -92,4 +94,6 @@ const TABLES: [Table; 2] = [
     Table { name: "culvert_records", columns: Record::COLUMNS, key: "kind, id" },
     Table { name: "culvert_audit", columns: audit::COLUMNS, key: "sequence" },
 ];
+const OPTIONAL_TABLES: [OptionalTable; 4] =
+    [access_trail::BLOCKS, access_trail::ENDS, access_trail::WRITERS, last_use::LAST_USE];
 const ROWS_AT_ONCE: usize = 1000;

@@ -156,6 +156,12 @@ impl Vault {
         .await
     }
 
+    /// Lets [`Self::check`] and [`Self::take_fault`] know of a write that was no [`Change`].
+    pub(crate) fn note_failed_write(&self, error: &Error) {
+        self.note_fault(error);
+        self.0.write_refused.fetch_or(refuses_writes(error), Ordering::Relaxed);
+    }
+
     async fn apply(&self, change: Change) -> Result<Deletions> {
         let Change { writes, mut audit, receipt, outlives_root } = change;
         loop {

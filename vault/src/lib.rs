@@ -23,6 +23,7 @@
 //! databases, which see ciphertext and labels only. `vault` holds these together, and
 //! each module that imports it is one thing that a [`Vault`] does. `docs/vault.md` is the manual.
 
+mod access_trail;
 mod audit;
 mod backup;
 mod cache;
@@ -31,6 +32,7 @@ mod erase;
 mod error;
 mod head;
 mod keys;
+mod last_use;
 mod lock;
 mod named_lock;
 mod open;
@@ -44,7 +46,8 @@ mod tenant;
 mod vault;
 mod writer;
 
-pub use audit::{AuditEntry, AuditEvent, AuditFault, AuditVerdict};
+pub use access_trail::{AccessBlock, AccessFilter, AccessVerdict};
+pub use audit::{AuditEntry, AuditEvent, AuditFault, AuditFilter, AuditVerdict};
 pub use change::Change;
 pub use erase::Deletions;
 pub use error::{Cause, Error, KeyFault, Result};

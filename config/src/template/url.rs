@@ -40,14 +40,19 @@ impl Template {
         Template { parts }
     }
 
-    /// Whether the file fixes the domain of this URL, so that no account can choose another.
-    pub fn fixes_domain(&self) -> bool {
-        let sketch: String = (self.origin().parts.iter())
+    /// The text, with `*` for each variable.
+    pub fn sketch(&self) -> String {
+        (self.parts.iter())
             .map(|part| match part {
                 Part::Text(text) => text.as_str(),
                 Part::Variable(_) => "*",
             })
-            .collect();
+            .collect()
+    }
+
+    /// Whether the file fixes the domain of this URL, so that no account can choose another.
+    pub fn fixes_domain(&self) -> bool {
+        let sketch = self.origin().sketch();
         let Some((_, authority)) = sketch.split_once("://") else { return false };
         let host = authority.split(':').next().unwrap_or(authority);
         host.rsplit_once('*').is_none_or(|(_, suffix)| suffix.matches('.').count() >= 2)

@@ -7,21 +7,32 @@ use crate::body::header_text;
 use crate::error::{Code, Error, Result};
 use crate::store::Store;
 use crate::store::principal::Principal;
-use crate::store::token::{ApiToken, SecretHash};
+use crate::store::token::{ApiToken, AuditorToken, SecretHash};
 use crate::wire::query;
 
-/// Finds who holds the bearer token, and takes the token out of `head`, wherever it is.
+/// Finds who holds the bearer token and its name, and takes the token out of `head`, wherever it is.
 pub async fn authenticate(
     store: &Store,
     operator: &SecretHash,
     Parts { headers, uri, .. }: &mut Parts,
-) -> Result<Principal> {
+) -> Result<(Principal, String)> {
     let token = bearer_token(headers)
         .ok_or_else(|| unauthorized("send an API token as `Authorization: Bearer <token>`"))?;
-    let caller = match store.redeem::<ApiToken>(token).await? {
-        Some(found) => found.into_inner().authority,
-        None if store.hash(token).matches(operator) => Principal::operator(),
-        None => return Err(unauthorized("the API token is unknown, expired or revoked")),
+    let found = match store.redeem::<ApiToken>(token).await? {
+        Some(found) => Some(found.into_inner()),
+        None if store.hash(token).matches(operator) => None,
+        None => {
+            let auditor = Box::pin(store.redeem::<AuditorToken>(token)).await?;
+            let unknown = || unauthorized("the API token is unknown, expired or revoked");
+            Some(auditor.ok_or_else(unknown)?.into_inner().0)
+        }
+    };
+    let caller = match found {
+        Some(ApiToken { authority, name, .. }) => {
+            store.note_use(&authority.id);
+            (authority, name)
+        }
+        None => (Principal::operator(), Principal::operator().id),
     };
     // A provider's SDK that is pointed here may repeat its "API key" in a header or a
     // parameter of its own.

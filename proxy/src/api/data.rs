@@ -55,16 +55,14 @@ pub async fn respond(
     let account = engine.store.account(caller, &account_id(caller, head)?).await?.into_inner();
     memory::admit(account.payer()).await?;
     if matches!(surface, Surface::Raw | Surface::Custom) {
-        caller.require(if matches!(head.method, Method::GET | Method::HEAD) {
-            Role::Read
-        } else {
-            Role::Write
-        })?;
+        let session = engine.connect(account, request_log)?.for_principal(caller);
+        let is_read = matches!(head.method, Method::GET | Method::HEAD);
+        if let Err(error) = caller.require(if is_read { Role::Read } else { Role::Write }) {
+            return Err(Box::pin(session.refused_raw(path, error)).await);
+        }
         let (method, query, wraps) =
             (head.method.clone(), head.uri.query(), surface == Surface::Custom);
-        return engine
-            .connect(account, request_log)?
-            .for_principal(caller)
+        return session
             .raw(RawCall { method, path, query, headers: &head.headers, body, wraps })
             .await;
     }
@@ -96,8 +94,8 @@ pub async fn respond(
             (Surface::Proxy, [resource, rest @ ..]) => call_of(&head.method, resource, rest)?,
             _ => return Err(no_route()),
         };
-        caller.require(call.role())?;
         let session = engine.connect(account, request_log)?.for_principal(caller);
+        session.require_role(caller, &call).await?;
         call.query = Query::parse(head.uri.query().unwrap_or_default())?;
         let body = body.read(engine.limits.max_body_size, "--max-body-size").await?;
         let headers = if body.is_empty() { HeaderMap::new() } else { head.headers.clone() };

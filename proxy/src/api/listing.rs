@@ -1,7 +1,7 @@
 //! The list envelope of the management routes.
 
 use base64::prelude::*;
-use culvert_vault::Filter;
+use culvert_vault::{Filter, Record};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
@@ -81,6 +81,25 @@ impl<T> FromIterator<T> for List<T> {
     }
 }
 
+impl<V> Listed<V> {
+    /// `record` as `view` shows it, or what stands for it.
+    pub fn open<T: Stored>(
+        store: &Store,
+        record: &Record,
+        view: impl FnOnce(Saved<T>) -> V,
+    ) -> Result<Self> {
+        Ok(match store.open(record) {
+            Err(error) if error.code() == Code::KeyUnavailable => Self::Sealed(SealedItem {
+                id: record.id.clone(),
+                environment_id: record.labels.environment.clone(),
+                tenant_id: record.labels.tenant.clone(),
+                status: error.code().name(),
+            }),
+            opened => Self::Opened(view(opened?)),
+        })
+    }
+}
+
 impl Paging {
     /// The size of the page.
     pub fn limit(&self) -> Result<usize> {
@@ -126,15 +145,7 @@ impl Paging {
         let (limit, after) = (self.limit()?, self.after::<String>()?);
         let mut found = Vec::new();
         for record in store.vault.list(T::KIND, filter, after.as_deref(), limit + 1).await? {
-            let item = match store.open(&record) {
-                Err(error) if error.code() == Code::KeyUnavailable => Listed::Sealed(SealedItem {
-                    id: record.id.clone(),
-                    environment_id: record.labels.environment.clone(),
-                    tenant_id: record.labels.tenant.clone(),
-                    status: error.code().name(),
-                }),
-                opened => Listed::Opened(view(opened?)),
-            };
+            let item = Listed::open(store, &record, &mut view)?;
             found.push((record, item));
         }
         Ok(List::page(found, limit, |(record, _)| record.id.clone(), |(_, item)| item))

@@ -4,6 +4,7 @@
 //! since they stream and are the hot path; all others are an axum router, from which the OpenAPI
 //! document is generated.
 
+mod access_events;
 mod accounts;
 mod audit;
 mod batch;
@@ -48,6 +49,7 @@ use crate::call::Engine;
 use crate::error::{Code, Error, Result};
 use crate::log::RequestLog;
 use crate::memory;
+use crate::store::principal::Role;
 use crate::store::token::SecretHash;
 use crate::webhooks::Webhooks;
 
@@ -96,9 +98,17 @@ impl Api {
         request_log: &RequestLog,
     ) -> Result<Reply> {
         let store = &self.app.engine.store;
+        let trail = &self.app.engine.trail;
         drop_extra_slashes(&mut head);
+        if trail.is_on() {
+            request_log.note_client(|client| {
+                client.address =
+                    client.address.map(|peer| trail.client_address(peer, &head.headers))
+            });
+        }
         if is_under(head.uri.path(), mcp::PATH) {
             let holder = Box::pin(authenticate(store, &self.operator, &mut head)).await;
+            let holder = holder.and_then(|(holder, _)| holder.require(Role::Read).map(|()| holder));
             head.extensions.insert(mcp::SecondCredential(holder));
             Box::pin(mcp::admit(store, head.uri.path())).await?;
         }
@@ -106,8 +116,14 @@ impl Api {
         if is_scrape || PUBLIC.iter().any(|public| is_under(head.uri.path(), public)) {
             return Box::pin(self.route(head, body, request_log)).await;
         }
-        let caller = authenticate(store, &self.operator, &mut head).await?;
+        let (caller, token_name) = authenticate(store, &self.operator, &mut head).await?;
         request_log.note(|entry| entry.token_id = Some(caller.id.clone()));
+        if trail.is_on() {
+            request_log.note_client(|client| client.token_name = Some(token_name.into()));
+        }
+        if caller.role == Role::Auditor && !TRAILS.iter().any(|it| is_under(head.uri.path(), it)) {
+            caller.require(Role::Read)?;
+        }
         if let Some(surface) = data::Surface::from_path(head.uri.path()) {
             return data::respond(&self.app.engine, &caller, surface, &head, body, request_log)
                 .await;
@@ -150,6 +166,7 @@ impl Api {
 
 fn routes() -> OpenApiRouter<App> {
     OpenApiRouter::new()
+        .merge(access_events::routes())
         .merge(accounts::routes())
         .merge(audit::routes())
         .merge(connect::routes())
@@ -223,6 +240,8 @@ fn wrong_method() -> Error {
         .with_status(StatusCode::METHOD_NOT_ALLOWED)
 }
 
+/// All that the role `auditor` may reach.
+const TRAILS: [&str; 2] = ["/audit-event", "/access-event"];
 /// The paths that answer without an API token, with all below them.
 const PUBLIC: &[&str] =
     &["/healthz", "/readyz", connect::PATH, inbound::ACCOUNT_PATH, inbound::APP_PATH, mcp::PATH];

@@ -8,24 +8,25 @@ use culvert_vault::Filter;
 use http::StatusCode;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
-use utoipa::ToSchema;
+use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 use super::extract::{Admin, EnvironmentFilter, InEnvironment, Input, Params, Path};
 use super::listing::{Deleted, List, Listed, Paging};
 use super::{App, writing};
-use crate::error::{Code, Result};
+use crate::error::{Code, Error, Result};
 use crate::random;
 use crate::store::principal::{Principal, Role, Scope};
-use crate::store::token::ApiToken;
+use crate::store::token::{ApiToken, AuditorToken};
+use crate::store::token_history::{REVOKED, RevokedToken};
 use crate::store::{Saved, Store, Stored, check_label};
 use crate::time::after;
 
 pub fn routes() -> OpenApiRouter<App> {
     OpenApiRouter::new()
         .routes(routes!(create_token, list_tokens))
-        .routes(routes!(revoke_token))
+        .routes(routes!(get_token, revoke_token))
         .routes(routes!(create_account_token))
 }
 
@@ -63,6 +64,29 @@ struct TokenView {
     created_by: Option<String>,
     #[schema(value_type = String, format = DateTime)]
     created_at: Timestamp,
+    /// When it last authenticated a request, to the second.
+    #[schema(value_type = Option<String>, format = DateTime)]
+    last_used_at: Option<Timestamp>,
+    #[schema(value_type = Option<String>, format = DateTime)]
+    revoked_at: Option<Timestamp>,
+    /// The token that revoked it.
+    revoked_by: Option<String>,
+}
+
+/// Chooses between tokens that work and their history.
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+struct StatusFilter {
+    /// `active` unless given.
+    #[param(inline)]
+    status: Option<TokenStatus>,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+enum TokenStatus {
+    Active,
+    Revoked,
 }
 
 /// Names the account of a short-lived token.
@@ -127,20 +151,68 @@ async fn create_account_token(
 /// Lists the tokens within the caller's own scope.
 #[utoipa::path(
     get, path = "/api-token", tag = "Tokens",
-    params(EnvironmentFilter, Paging),
+    params(EnvironmentFilter, StatusFilter, Paging),
     responses((status = OK, body = List<Listed<TokenView>>)),
 )]
 async fn list_tokens(
     State(app): State<App>,
     Admin(caller): Admin,
     Params(query): Params<EnvironmentFilter>,
+    Params(StatusFilter { status }): Params<StatusFilter>,
     Params(paging): Params<Paging>,
 ) -> Result<Json<List<Listed<TokenView>>>> {
     let filter = Filter { environment: query.within(&caller)?, ..caller.scope.filter() };
-    paging
-        .across_tenants(&app.engine.store, &filter, |token| TokenView::new(token, None))
-        .await
-        .map(Json)
+    let (store, limit, after) = (&app.engine.store, paging.limit()?, paging.after::<String>()?);
+    let is_revoked = matches!(status, Some(TokenStatus::Revoked));
+    let (kinds, filter) = match is_revoked {
+        true => (&[RevokedToken::KIND][..], RevokedToken::filter(filter)),
+        false => (&KINDS[..], filter),
+    };
+    let mut records = Vec::new();
+    for kind in kinds {
+        records.extend(store.vault.list(kind, &filter, after.as_deref(), limit + 1).await?);
+    }
+    records.sort_by(|one, other| one.id.cmp(&other.id));
+    let ids: Vec<_> = records.iter().map(|record| record.id.as_str()).collect();
+    let mut found = Vec::new();
+    for (record, last_used_at) in records.iter().zip(store.last_uses(&ids).await?) {
+        let used = |view| TokenView { last_used_at, ..view };
+        found.push((
+            &record.id,
+            match is_revoked {
+                true => Listed::open(store, record, |it| {
+                    used(TokenView::revoked(Saved::into_inner(it)))
+                })?,
+                false => Listed::open(store, record, |it| {
+                    used(TokenView::active(Saved::into_inner(it)))
+                })?,
+            },
+        ));
+    }
+    Ok(Json(List::page(found, limit, |(id, _)| id.to_string(), |(_, token)| token)))
+}
+
+/// Describes a token, also one that was revoked.
+#[utoipa::path(
+    get, path = "/api-token/{id}", tag = "Tokens",
+    params(("id" = String, Path)),
+    responses((status = OK, body = TokenView)),
+)]
+async fn get_token(
+    State(app): State<App>,
+    Admin(caller): Admin,
+    Path(id): Path<String>,
+) -> Result<Json<TokenView>> {
+    let store = &app.engine.store;
+    let is_seen = |authority: &Principal| caller.covers(&authority.scope);
+    let found = match find(store, &id).await? {
+        Some(token) => is_seen(&token.authority).then(|| TokenView::active(token)),
+        None => (store.get::<RevokedToken>(&id).await?)
+            .filter(|token| is_seen(&token.authority))
+            .map(|token| TokenView::revoked(token.into_inner())),
+    };
+    let found = found.ok_or_else(no_token)?;
+    Ok(Json(TokenView { last_used_at: store.last_uses(&[&id]).await?.pop().flatten(), ..found }))
 }
 
 /// Revokes a token, and with it every token, link and URL that it made.
@@ -155,37 +227,58 @@ async fn revoke_token(
     Path(id): Path<String>,
 ) -> Result<Json<Deleted>> {
     let store = &app.engine.store;
-    let token = match store.get::<ApiToken>(&id).await {
+    let token = match find(store, &id).await {
         Ok(token) => token.filter(|token| caller.covers(&token.authority.scope)),
         Err(error) if error.code() == Code::KeyUnavailable => {
-            store.revoke_sealed::<ApiToken>(&caller, &id, "api_token.revoked").await?;
+            match store.vault.get_sealed(ApiToken::KIND, &id).await? {
+                Some(_) => store.revoke_sealed::<ApiToken>(&caller, &id, REVOKED).await?,
+                None => store.revoke_sealed::<AuditorToken>(&caller, &id, REVOKED).await?,
+            }
             return Ok(Json(Deleted { id }));
         }
         Err(error) => {
-            writing::delete_if_damaged::<ApiToken>(store, &caller, error).await?;
+            if let Err(error) = writing::delete_if_damaged::<ApiToken>(store, &caller, error).await
+            {
+                writing::delete_if_damaged::<AuditorToken>(store, &caller, error).await?;
+            }
             return Ok(Json(Deleted { id }));
         }
     };
-    let token = token.ok_or_else(|| {
-        Code::NotFound.error("there is no such token, or this token cannot see it")
-    })?;
+    let token = token.ok_or_else(no_token)?;
     let mut ended = descendants(store, &token.authority).await?;
     ended.push(token);
-    store.commit(writing::deletion(&caller, &ended, "api_token.revoked")).await?;
+    store.revoke(&ended, &caller.id).await?;
     Ok(Json(Deleted { id }))
 }
 
+/// The token `id`, of whichever role.
+async fn find(store: &Store, id: &str) -> Result<Option<ApiToken>> {
+    Ok(match store.get::<ApiToken>(id).await? {
+        Some(token) => Some(token.into_inner()),
+        None => store.get::<AuditorToken>(id).await?.map(|token| token.into_inner().0),
+    })
+}
+
 /// The tokens that end with `ancestor`. They would stop working anyway, but stay in the list.
-async fn descendants(store: &Store, ancestor: &Principal) -> Result<Vec<Saved<ApiToken>>> {
-    let (filter, mut found, mut after) = (ancestor.scope.filter(), Vec::new(), None::<String>);
-    loop {
-        let page = store.vault.list(ApiToken::KIND, &filter, after.as_deref(), 1000).await?;
-        let Some(last) = page.last() else { return Ok(found) };
-        after = Some(last.id.clone());
-        // A damaged token must not stand in the way of revoking another.
-        let tokens = page.iter().filter_map(|record| store.open::<ApiToken>(record).ok());
-        found.extend(tokens.filter(|token| token.authority.ancestors.contains(&ancestor.id)));
+async fn descendants(store: &Store, ancestor: &Principal) -> Result<Vec<ApiToken>> {
+    let (filter, mut found) = (ancestor.scope.filter(), Vec::new());
+    for kind in KINDS {
+        let mut after = None::<String>;
+        loop {
+            let page = store.vault.list(kind, &filter, after.as_deref(), 1000).await?;
+            let Some(last) = page.last() else { break };
+            after = Some(last.id.clone());
+            // A damaged token must not stand in the way of revoking another.
+            let tokens = page.iter().filter_map(|record| store.open::<ApiToken>(record).ok());
+            let descends = |token: &ApiToken| token.authority.ancestors.contains(&ancestor.id);
+            found.extend(tokens.map(Saved::into_inner).filter(descends));
+        }
     }
+    Ok(found)
+}
+
+fn no_token() -> Error {
+    Code::NotFound.error("there is no such token, or this token cannot see it")
 }
 
 async fn create(app: &App, caller: &Principal, new: NewToken) -> Result<TokenView> {
@@ -196,21 +289,27 @@ async fn create(app: &App, caller: &Principal, new: NewToken) -> Result<TokenVie
         .named_scope(caller, environment, tenant, new.integrated_account_id.as_deref())
         .await?;
     let authority = caller.delegate(random::id(), new.role, scope, new.expires_at)?;
-    let (secret, hash) = store.mint::<ApiToken>(&authority.id);
-    let mut token =
-        Saved::new(ApiToken { name: new.name, authority, hash, created_at: Timestamp::now() });
-    writing::save(store, caller, &mut token, "api_token.created", Vec::new()).await?;
-    Ok(TokenView::new(token, Some(secret)))
+    let created_at = Timestamp::now();
+    let view = TokenView::new(new.name.clone(), authority.clone(), created_at);
+    let (secret, hash) = match new.role {
+        Role::Auditor => store.mint::<AuditorToken>(&authority.id),
+        _ => store.mint::<ApiToken>(&authority.id),
+    };
+    let token = ApiToken { name: new.name, authority, hash, created_at };
+    match new.role {
+        Role::Auditor => save_new(store, caller, AuditorToken(token)).await?,
+        _ => save_new(store, caller, token).await?,
+    }
+    Ok(TokenView { token: Some(secret), ..view })
+}
+
+async fn save_new(store: &Store, caller: &Principal, token: impl Stored) -> Result<()> {
+    writing::save(store, caller, &mut Saved::new(token), "api_token.created", Vec::new()).await
 }
 
 impl TokenView {
-    fn new(saved: Saved<ApiToken>, token: Option<String>) -> Self {
-        let ApiToken {
-            name,
-            authority: Principal { id, role, scope, expires_at, mut ancestors },
-            created_at,
-            ..
-        } = saved.into_inner();
+    fn new(name: String, authority: Principal, created_at: Timestamp) -> Self {
+        let Principal { id, role, scope, expires_at, mut ancestors } = authority;
         let Scope {
             environment: environment_id,
             tenant: tenant_id,
@@ -218,7 +317,7 @@ impl TokenView {
         } = scope;
         Self {
             id,
-            token,
+            token: None,
             name,
             role,
             environment_id,
@@ -227,8 +326,22 @@ impl TokenView {
             expires_at,
             created_by: ancestors.pop(),
             created_at,
+            last_used_at: None,
+            revoked_at: None,
+            revoked_by: None,
         }
+    }
+
+    fn active(token: ApiToken) -> Self {
+        Self::new(token.name, token.authority, token.created_at)
+    }
+
+    fn revoked(token: RevokedToken) -> Self {
+        let (revoked_at, revoked_by) = (Some(token.revoked_at), Some(token.revoked_by));
+        Self { revoked_at, revoked_by, ..Self::new(token.name, token.authority, token.created_at) }
     }
 }
 
+/// The kinds of record that hold an [`ApiToken`].
+const KINDS: [&str; 2] = [ApiToken::KIND, AuditorToken::KIND];
 const ACCOUNT_TOKEN_LIFE: Duration = Duration::from_secs(15 * 60);

@@ -8,6 +8,7 @@
 //!                                                   → single, write or list (records, mapping, cursor)
 //! ```
 
+mod access;
 mod account_status;
 mod decoder;
 mod endpoints;
@@ -62,6 +63,7 @@ use crate::store::Store;
 use crate::store::account::Account;
 use crate::store::principal::Role;
 use crate::sync::lock;
+use crate::trail::Trail;
 use crate::upstream::{Target, Upstream};
 use crate::wire::rate_limit::RateLimit;
 
@@ -77,6 +79,7 @@ pub struct Engine {
     pub models: Models,
     /// The server's limits.
     pub limits: Limits,
+    pub(crate) trail: Arc<Trail>,
     calls: Arc<Semaphore>,
     evaluations: evaluate::Evaluations,
     large_calls: lanes::Lanes,
@@ -101,6 +104,7 @@ pub struct AccountSession {
     step_calls: AtomicUsize,
     may_write: AtomicBool,
     request_log: RequestLog,
+    accesses: access::Accesses,
     _admission: OwnedSemaphorePermit,
 }
 
@@ -149,12 +153,18 @@ impl Engine {
             upstream,
             models,
             limits,
+            trail: Arc::default(),
             calls,
             evaluations: Default::default(),
             large_calls: Default::default(),
             compiled: Default::default(),
             refusals: Default::default(),
         }
+    }
+
+    /// Records access in `trail`.
+    pub(crate) fn with_trail(self, trail: Arc<Trail>) -> Self {
+        Self { trail, ..self }
     }
 
     /// Opens `account` for calls, if there is room for another. Whoever asks has checked that the
@@ -190,6 +200,7 @@ impl Engine {
             step_calls: AtomicUsize::new(0),
             may_write: AtomicBool::new(false),
             request_log: request_log.clone(),
+            accesses: Default::default(),
         }))
     }
 
@@ -202,9 +213,13 @@ impl Engine {
 impl AccountSession {
     /// Makes `call`. A list's body is a stream, unless it is small.
     pub async fn call(self: &Arc<Self>, call: Call) -> Result<Reply> {
-        self.refuse_override(&call)?;
-        self.step_calls.store(0, Ordering::Relaxed);
-        self.conclude(self.run(call).await).await
+        self.begin_access(&call).await;
+        let outcome = async {
+            self.refuse_override(&call)?;
+            self.step_calls.store(0, Ordering::Relaxed);
+            self.run(call).await
+        };
+        self.conclude(outcome.await).await
     }
 
     /// Makes `call`, and parses its reply, which may be as large as one record may be.
@@ -215,9 +230,14 @@ impl AccountSession {
 
     /// The same, but gives the reply's JSON as it is, and whether that is a page.
     pub(crate) async fn fetch_json(self: &Arc<Self>, call: Call) -> Result<(Bytes, bool)> {
-        self.refuse_override(&call)?;
-        self.step_calls.store(0, Ordering::Relaxed);
-        let outcome = self.run_and_read(call).await;
+        self.begin_access(&call).await;
+        let outcome = async {
+            self.refuse_override(&call)?;
+            self.step_calls.store(0, Ordering::Relaxed);
+            self.run_and_read(call).await
+        };
+        let outcome = outcome.await;
+        self.end_access(outcome.as_ref().map(|_| StatusCode::OK)).await;
         let outcome = outcome.map_err(|error| error.with_headers(self.rate_limit_headers()));
         self.update_account_status(self.judged_status(&outcome)).await;
         outcome
@@ -226,6 +246,15 @@ impl AccountSession {
     /// Makes the integration's health calls until one succeeds, or without any just gets a token.
     /// If none succeeds, the failure is the first one's.
     pub async fn check_health(self: &Arc<Self>) -> Result<()> {
+        let has_own_event = self.begin_health_access();
+        let outcome = self.probe_each().await;
+        if has_own_event {
+            self.end_access(outcome.as_ref().map(|()| StatusCode::OK)).await;
+        }
+        outcome
+    }
+
+    async fn probe_each(self: &Arc<Self>) -> Result<()> {
         self.ready_account().await?;
         let mut first_failure = None;
         for method in &self.integration.health {
@@ -272,14 +301,20 @@ impl AccountSession {
 
     async fn run_plan(self: &Arc<Self>, plan: plan::Plan) -> Result<Reply> {
         let plan = Arc::new(plan);
-        self.replaying(|| async {
-            match &plan.list {
-                Some(_) => list::reply(self.clone(), plan.clone()).await,
-                None if plan.is_write() => write::reply(self, &plan).await,
-                None => single::reply(self, &plan).await,
-            }
-        })
-        .await
+        self.count_access(None);
+        let reply = self
+            .replaying(|| async {
+                match &plan.list {
+                    Some(_) => list::reply(self.clone(), plan.clone()).await,
+                    None if plan.is_write() => write::reply(self, &plan).await,
+                    None => single::reply(self, &plan).await,
+                }
+            })
+            .await?;
+        if plan.list.is_none() {
+            self.count_access(reply.status.is_success().then_some(1));
+        }
+        Ok(reply)
     }
 
     /// The reply, and its size in bytes.
@@ -329,6 +364,7 @@ impl AccountSession {
 
     /// Ends a call: adds what the provider said of its limits, and notes what it showed of the account.
     async fn conclude(self: &Arc<Self>, outcome: Result<Reply>) -> Result<Reply> {
+        self.end_access(outcome.as_ref().map(|reply| reply.status)).await;
         let (limits, status) = (self.rate_limit_headers(), self.judged_status(&outcome));
         self.update_account_status(status).await;
         match outcome {

@@ -45,6 +45,7 @@ pub struct RawCall<'a> {
 impl AccountSession {
     /// Makes `call`.
     pub async fn raw(self: &Arc<Self>, call: RawCall<'_>) -> Result<Reply> {
+        self.begin_raw_access(call.path);
         self.conclude(self.run_raw(call).await).await
     }
 

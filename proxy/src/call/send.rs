@@ -20,6 +20,7 @@ use crate::upstream::{Request, Response, Target};
 impl AccountSession {
     /// The account, with a token that can be used now.
     pub(super) async fn ready_account(&self) -> Result<Arc<Account>> {
+        self.secure_access().await?;
         let account = self.engine.credentials.ready(&self.integration, self.account()).await?;
         *lock(&self.account) = account.clone();
         Ok(account)
@@ -30,6 +31,7 @@ impl AccountSession {
         account: &Account,
         mut request: Request,
     ) -> Result<ProviderResponse> {
+        self.secure_access().await?;
         let auth = account.auth(&self.integration)?;
         let context = self.engine.store.call_context(account, auth).await?;
         let redactor = Arc::new(attach(&self.integration, auth, &context, &mut request)?);

@@ -93,16 +93,31 @@ impl Client {
 
     /// Every item of a management list, narrowed by the `filters` that are given.
     pub async fn list(&self, path: &str, filters: &[(&str, Option<String>)]) -> Result<Vec<Value>> {
+        let mut items = Vec::new();
+        let keep = |page| {
+            items.extend(page);
+            Ok(())
+        };
+        self.each_page(path, filters, keep).await.map(|()| items)
+    }
+
+    /// The same, handed to `take` a page at a time.
+    pub async fn each_page(
+        &self,
+        path: &str,
+        filters: &[(&str, Option<String>)],
+        mut take: impl FnMut(Vec<Value>) -> Result<()>,
+    ) -> Result<()> {
         let given = filters.iter().filter_map(|(name, value)| Some(pair(name, value.as_ref()?)));
         let query = given.chain(["limit=1000".to_owned()]).collect::<Vec<_>>().join("&");
-        let (mut items, mut cursor) = (Vec::new(), String::new());
+        let mut cursor = String::new();
         loop {
             let target = format!("{path}?{query}&{}", pair("next_cursor", &cursor));
             let page = self.json(Method::GET, &target, None).await?;
-            items.extend(page["result"].as_array().context("the reply is not a list")?.clone());
+            take(page["result"].as_array().context("the reply is not a list")?.clone())?;
             match page["next_cursor"].as_str() {
                 Some(next) => cursor = next.to_owned(),
-                None => return Ok(items),
+                None => return Ok(()),
             }
         }
     }

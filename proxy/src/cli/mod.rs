@@ -2,6 +2,7 @@
 
 mod accounts;
 mod arguments;
+mod audit;
 mod branding;
 mod check;
 mod client;
@@ -81,6 +82,9 @@ enum Command {
     /// Manage the name, logo and colour of an environment's connect page
     #[command(subcommand, after_help = client::SERVER_HELP)]
     Branding(branding::Branding),
+    /// Read and check the trails of a running server
+    #[command(subcommand, after_help = client::SERVER_HELP)]
+    Audit(audit::Audit),
     /// Work on the vault itself, with its master key
     #[command(subcommand)]
     Vault(vault::VaultCommand),
@@ -134,6 +138,7 @@ impl Command {
             Self::TenantKeys(keys) => block_on(keys.run()),
             Self::Tenants(tenants) => block_on(tenants.run()),
             Self::Branding(branding) => block_on(branding.run()),
+            Self::Audit(audit) => while_read(block_on(audit.run())),
             Self::Vault(vault) => block_on(vault.run()),
             Self::Verify(verify) => verify.run(),
         }

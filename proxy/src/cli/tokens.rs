@@ -40,6 +40,9 @@ pub enum Tokens {
         /// Only this environment's
         #[arg(long, value_name = "NAME")]
         environment: Option<String>,
+        /// List those that were revoked, in place of the others
+        #[arg(long)]
+        revoked: bool,
         #[command(flatten)]
         output: Output,
     },
@@ -75,9 +78,12 @@ impl Tokens {
                 eprintln!("Made the token {}. It is shown this once:", text("id")?);
                 print(text("token")?)
             }
-            Self::List { environment, output } => {
-                let tokens = client.list(TOKENS, &[("environment_id", environment)]).await?;
-                output.print(&tokens.into(), COLUMNS)
+            Self::List { environment, revoked, output } => {
+                let status = revoked.then(|| "revoked".to_owned());
+                let filters = [("environment_id", environment), ("status", status)];
+                let last: &[Column] = if revoked { &[("REVOKED", "revoked_at")] } else { &[] };
+                output
+                    .print(&client.list(TOKENS, &filters).await?.into(), &[COLUMNS, last].concat())
             }
             Self::Revoke { ids, output } => {
                 client.delete_each(TOKENS, &ids, "REVOKED", output).await
@@ -103,4 +109,5 @@ const COLUMNS: &[Column] = &[
     ("TENANT", "tenant_id"),
     ("ACCOUNT", "integrated_account_id"),
     ("EXPIRES", "expires_at"),
+    ("USED", "last_used_at"),
 ];

@@ -7,6 +7,7 @@ pub mod metrics;
 mod sink;
 
 use std::borrow::Cow;
+use std::net::IpAddr;
 use std::sync::atomic::{AtomicU8, Ordering};
 use std::sync::{Arc, Mutex};
 
@@ -83,7 +84,23 @@ pub struct Entry {
 /// The entry of a request in flight, which each layer adds to. Beside it are the warnings for the
 /// caller, which are no part of the entry and so cannot be logged.
 #[derive(Clone, Default)]
-pub struct RequestLog(Arc<Mutex<(Entry, Warnings)>>);
+pub struct RequestLog(Arc<Mutex<(Entry, Warnings, Client)>>);
+
+/// What the access trail knows of a caller, and the log does not.
+#[derive(Clone, Default)]
+pub(crate) struct Client {
+    pub address: Option<IpAddr>,
+    pub token_name: Option<Arc<str>>,
+}
+
+/// Who made a request, and by which route.
+pub(crate) struct Caller<'a> {
+    pub request_id: &'a str,
+    pub route: &'a str,
+    pub token_id: Option<&'a str>,
+    pub token_name: Option<&'a str>,
+    pub address: Option<IpAddr>,
+}
 
 impl Entry {
     /// Notes a failure: its code, and its message only if that is a constant.
@@ -131,6 +148,27 @@ impl RequestLog {
     /// The same, for a surface that tells them in its own form and not in a header.
     pub fn take_warnings(&self) -> Warnings {
         std::mem::take(&mut lock(&self.0).1)
+    }
+
+    /// Changes what is known of the caller.
+    pub(crate) fn note_client(&self, change: impl FnOnce(&mut Client)) {
+        change(&mut lock(&self.0).2)
+    }
+
+    pub(crate) fn with_caller<T>(&self, read: impl FnOnce(Caller) -> T) -> T {
+        let (entry, _, client) = &*lock(&self.0);
+        read(Caller {
+            request_id: entry.request_id.as_deref().unwrap_or_default(),
+            route: entry.route.as_deref().unwrap_or_default(),
+            token_id: entry.token_id.as_deref(),
+            token_name: client.token_name.as_deref(),
+            address: client.address,
+        })
+    }
+
+    /// A copy for a call of the same caller, whose notes and warnings must not become the request's.
+    pub(crate) fn detached(&self) -> Self {
+        Self(Arc::new(Mutex::new(lock(&self.0).clone())))
     }
 
     /// The request's id.

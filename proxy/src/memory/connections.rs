@@ -4,6 +4,7 @@
 //! is made by closing those that serve no tenant's call: the oldest, largest and unknown first.
 
 use std::collections::HashMap;
+use std::net::IpAddr;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
 use std::sync::{Arc, Mutex, OnceLock, Weak};
@@ -28,6 +29,8 @@ pub(crate) struct Connections {
 
 /// One connection's place among them.
 pub(crate) struct Slot {
+    /// The address at the connection's other end.
+    pub peer: IpAddr,
     all: Arc<Connections>,
     id: u64,
     task: OnceLock<AbortHandle>,
@@ -63,8 +66,9 @@ impl Connections {
     }
 
     /// A place for a connection that was just accepted.
-    pub fn add(self: &Arc<Self>, has_tls: bool) -> Arc<Slot> {
+    pub fn add(self: &Arc<Self>, peer: IpAddr, has_tls: bool) -> Arc<Slot> {
         let slot = Arc::new(Slot {
+            peer,
             all: self.clone(),
             id: self.next_id.fetch_add(1, Relaxed),
             task: OnceLock::new(),

@@ -1,6 +1,7 @@
 //! One request and its reply, over HTTP/1.1 or HTTP/2: reads the head, feeds the body to the
 //! handler, notices a caller who leaves, writes the reply, and logs it.
 
+use std::net::IpAddr;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -162,18 +163,20 @@ impl<H: Handler> Service<H> {
             true => slot.request_charge(head::length(session), !session.is_body_done()),
             false => slot.request_charge(0, false),
         };
-        Claim::scope(charge, self.exchange(session, is_readable, shutdown))
+        Claim::scope(charge, self.exchange(session, is_readable, slot.peer, shutdown))
     }
 
     async fn exchange(
         &self,
         session: &mut ServerSession,
         is_readable: bool,
+        peer: IpAddr,
         shutdown: &watch::Receiver<bool>,
     ) -> bool {
         let (began, request_id, request_log) =
             (Instant::now(), random::id(), RequestLog::default());
         request_log.note(|entry| entry.request_id = Some(request_id.clone()));
+        request_log.note_client(|client| client.address = Some(peer));
         let request = is_readable
             .then(|| (session.req_header().method.clone(), session.req_header().version));
         let answer = if is_readable {

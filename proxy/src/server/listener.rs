@@ -48,10 +48,10 @@ pub async fn serve<H: Handler>(
             _ = shutdown.wait_for(|stopping| *stopping) => break,
         };
         match tcp {
-            Ok((tcp, _)) => {
+            Ok((tcp, peer)) => {
                 let (service, tls, shutdown) =
                     (service.clone(), tls.clone(), for_connections.clone());
-                let slot = slots.add(tls.is_some());
+                let slot = slots.add(peer.ip(), tls.is_some());
                 let own = slot.clone();
                 let task = connections.spawn(async move {
                     if let Ok(Some(socket)) =

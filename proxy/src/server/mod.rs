@@ -12,6 +12,7 @@ mod http2;
 pub mod listener;
 pub(crate) mod opener;
 mod process;
+mod recording;
 mod reload;
 pub mod sandbox;
 pub mod secrets;
@@ -38,6 +39,7 @@ pub use self::process::{runtime, stop_signal};
 
 use self::exchange::{Handler, Service};
 use self::opener::{Opener, open_held};
+use self::recording::Recording;
 use self::reload::Watched;
 use self::sandbox::Sandbox;
 use self::secrets::VaultAccess;
@@ -53,6 +55,7 @@ use crate::log::{self, Entry, Level, RequestLog};
 use crate::memory;
 use crate::records;
 use crate::store::Store;
+use crate::trail::Trail;
 use crate::upstream::tls::Tls;
 use crate::upstream::{Dialer, Guard, Upstream};
 use crate::webhooks::Webhooks;
@@ -84,6 +87,7 @@ pub struct Server {
     watched: Vec<Watched>,
     /// Work that must end before the process does.
     tasks: TaskTracker,
+    recording: Recording,
 }
 
 /// The API, with its access log.
@@ -179,8 +183,14 @@ impl Prepared {
         let upstream = Arc::new(Upstream::new(dialer, limits));
         let credentials =
             Arc::new(Credentials::new(store.clone(), upstream.clone(), tasks.clone()));
-        let engine =
-            Arc::new(Engine::new(store, credentials, upstream, Models::shipped()?, limits));
+        let trail = Arc::new(Trail::new(
+            settings.access_trail,
+            settings.access_trail_days,
+            settings.trusted_proxy,
+        ));
+        let recording = Recording::start(&trail, &store).await?;
+        let engine = Engine::new(store, credentials, upstream, Models::shipped()?, limits);
+        let engine = Arc::new(engine.with_trail(trail));
         let url = format!(
             "{}://{}",
             if certificate.is_some() { "https" } else { "http" },
@@ -209,6 +219,7 @@ impl Prepared {
             listener: tokio::net::TcpListener::from_std(listener)?,
             watched,
             tasks,
+            recording,
         })
     }
 }
@@ -225,7 +236,7 @@ impl Server {
 
     /// Serves until `stop`. Then calls in flight and refreshes get `--shutdown-timeout` to finish.
     pub async fn run(self, stop: impl Future<Output = ()>) {
-        let Self { engine, webhooks, service, tls, listener, tasks, .. } = self;
+        let Self { engine, webhooks, service, tls, listener, tasks, recording, .. } = self;
         let (stopping, shutdown) = watch::channel(false);
         let serving = tokio::spawn(listener::serve(listener, tls, service, shutdown));
         tokio::select! {
@@ -247,13 +258,16 @@ impl Server {
             tasks.close();
             tasks.wait().await;
         };
-        if tokio::time::timeout(engine.limits.shutdown_timeout, drained).await.is_err() {
+        let is_drained =
+            tokio::time::timeout(engine.limits.shutdown_timeout, drained).await.is_ok();
+        if !is_drained {
             log::notice(
                 Level::Warn,
                 "stopped_early",
                 "work was still in flight after --shutdown-timeout",
             );
         }
+        recording.finish(is_drained).await;
     }
 }
 

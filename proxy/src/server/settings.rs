@@ -8,6 +8,7 @@ use ipnet::IpNet;
 
 use crate::limits::{self, Limits};
 use crate::log::Level;
+pub use crate::trail::Mode as AccessTrail;
 
 /// The settings of a server.
 #[derive(Clone, clap::Args)]
@@ -56,6 +57,16 @@ pub struct Settings {
     /// Write no line for each request
     #[arg(long)]
     pub no_access_log: bool,
+    /// Record who reached which resource of which account, in the vault's database
+    #[arg(long, value_name = "MODE", default_value = "off", ignore_case = true)]
+    pub access_trail: AccessTrail,
+    /// How many days the access trail keeps an event
+    #[arg(long, value_name = "N", default_value = "90", value_parser = limits::count)]
+    pub access_trail_days: usize,
+    /// A load balancer in this network may tell the access trail who its client is, by
+    /// X-Forwarded-For (repeatable)
+    #[arg(long, value_name = "CIDR", value_delimiter = ',', value_parser = network)]
+    pub trusted_proxy: Vec<IpNet>,
     /// Refuse to run unless the system confines writes, forbids dumps and locks the keys in memory
     #[arg(long)]
     pub require_sandbox: bool,

@@ -7,7 +7,7 @@ use jiff::Timestamp;
 
 use super::link::Link;
 use super::mcp_url::McpUrl;
-use super::token::ApiToken;
+use super::token::{ApiToken, AuditorToken};
 use super::{Store, Stored};
 use crate::error::Result;
 
@@ -17,7 +17,7 @@ impl Store {
         loop {
             tokio::time::sleep(SWEEP).await;
             // A store that is down is asked again at the next round.
-            for kind in [ApiToken::KIND, Link::KIND, McpUrl::KIND] {
+            for kind in [ApiToken::KIND, AuditorToken::KIND, Link::KIND, McpUrl::KIND] {
                 while self.delete_expired(kind).await.unwrap_or(false) {}
             }
         }

@@ -17,6 +17,7 @@ pub(crate) mod refresh_lease;
 mod sealed;
 pub mod subscription;
 pub mod token;
+pub(crate) mod token_history;
 
 #[doc(hidden)]
 #[deprecated(note = "renamed to `principal`, with `Principal`")]
@@ -44,6 +45,7 @@ pub struct Store {
     /// The sealed records.
     pub vault: Vault,
     catalog: ArcSwap<Catalog>,
+    uses: token_history::Uses,
 }
 
 /// A kind of record. Its JSON is the stored format, so a change must still read what was written.
@@ -74,7 +76,7 @@ pub struct Saved<T> {
 impl Store {
     /// A store over `vault`.
     pub fn new(vault: Vault, catalog: Catalog) -> Self {
-        Self { vault, catalog: ArcSwap::from_pointee(catalog) }
+        Self { vault, catalog: ArcSwap::from_pointee(catalog), uses: Default::default() }
     }
 
     /// The integrations as they are now.
@@ -204,8 +206,9 @@ impl<T: Stored> Saved<T> {
     /// Adds to the audit trail that `actor` did `action` to these `fields` of the record.
     pub fn audit(&self, change: &mut Change, actor: &str, action: &str, fields: Vec<String>) {
         let (actor, action, subject) = (actor.to_owned(), action.to_owned(), self.id().to_owned());
-        let environment = Some(self.labels().environment).filter(|name| !name.is_empty());
-        change.audit(AuditEntry { actor, action, subject, environment, fields });
+        let labels = self.labels();
+        let environment = Some(labels.environment.clone()).filter(|name| !name.is_empty());
+        change.audit(AuditEntry { actor, action, subject, environment, fields }.labelled(&labels));
     }
 
     /// The record itself.

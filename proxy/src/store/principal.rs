@@ -36,6 +36,8 @@ pub struct Principal {
 )]
 #[serde(rename_all = "lowercase")]
 pub enum Role {
+    /// Both trails, and nothing else.
+    Auditor = -1,
     /// List and get.
     Read,
     /// Every data route.
@@ -81,6 +83,9 @@ impl Principal {
     pub fn require(&self, role: Role) -> Result<()> {
         match role {
             _ if self.role >= role => Ok(()),
+            _ if self.role == Role::Auditor => {
+                Err(Code::Forbidden.error("this token can only read the audit and access trails"))
+            }
             Role::Admin => Err(Code::Forbidden.error("this needs a token with the role `admin`")),
             _ => {
                 Err(Code::Forbidden
@@ -182,7 +187,12 @@ impl Scope {
     }
 }
 
-fn narrow(field: &str, own: &Option<String>, named: Option<&str>) -> Result<Option<String>> {
+/// The one value of `field` that a request means: what it `named`, which must be the caller's `own`.
+pub(crate) fn narrow(
+    field: &str,
+    own: &Option<String>,
+    named: Option<&str>,
+) -> Result<Option<String>> {
     match (own, named) {
         (Some(own), Some(named)) if own != named => {
             Err(Code::Forbidden.error(format!("this token is bound to another `{field}`")))

@@ -42,13 +42,16 @@ impl Store {
             Code::NotFound.error("there is no such token, or this token cannot see it")
         })?;
         let mut change = Change::new();
-        change.delete(T::KIND, id, None).audit(AuditEntry {
-            actor: caller.id.clone(),
-            action: action.to_owned(),
-            subject: id.to_owned(),
-            environment: Some(record.labels.environment.clone()),
-            fields: Vec::new(),
-        });
+        change.delete(T::KIND, id, None).audit(
+            AuditEntry {
+                actor: caller.id.clone(),
+                action: action.to_owned(),
+                subject: id.to_owned(),
+                environment: Some(record.labels.environment.clone()),
+                fields: Vec::new(),
+            }
+            .labelled(&record.labels),
+        );
         self.commit(change).await
     }
 }

@@ -49,6 +49,12 @@ pub struct ApiToken {
     pub created_at: Timestamp,
 }
 
+/// An API token with the role `auditor`. As a kind of its own, it is unknown to an earlier release,
+/// which refuses it like any other stranger and can still list the tokens that it knows.
+#[derive(Serialize, Deserialize)]
+#[serde(transparent)]
+pub(crate) struct AuditorToken(pub ApiToken);
+
 /// The operator's token, where Culvert made it.
 #[derive(Serialize, Deserialize)]
 struct OperatorToken {
@@ -147,6 +153,19 @@ impl Bearer for ApiToken {
 
     fn authority(&self) -> &Principal {
         &self.authority
+    }
+}
+
+impl Bearer for AuditorToken {
+    const STORED_AS: &'static str = "auditor_token";
+    const PREFIX: &'static str = "culvert_auditor";
+
+    fn hash(&self) -> &SecretHash {
+        &self.0.hash
+    }
+
+    fn authority(&self) -> &Principal {
+        &self.0.authority
     }
 }
 

@@ -12,6 +12,7 @@ use serde_json::{Value, json};
 use utoipa::ToSchema;
 
 use super::Webhooks;
+use super::access::Accesses;
 use super::audience::Audience;
 use super::deliver::{Envelope, Outgoing};
 use super::endpoint::{Address, Endpoint};
@@ -89,9 +90,12 @@ impl Webhooks {
         } else if request.method != Method::POST {
             return Ok(Acknowledgement::Relayed(Relayed::default()));
         }
-        let (events, withheld) = self.events(&endpoint, &verified, &scope, request_log).await?;
+        let mut accesses = Accesses::new(&self.engine.trail, request_log);
+        let (events, withheld) =
+            self.events(&endpoint, &verified, &scope, request_log, &mut accesses).await?;
         request_log.note(|entry| entry.records = Some(events.len() as u64));
-        self.relay(&self.engine.store.subscriptions(&endpoint.environment).await?, &events).await?;
+        let subscriptions = self.engine.store.subscriptions(&endpoint.environment).await?;
+        accesses.around(self.relay(&subscriptions, &events)).await?;
         // Other tenants have had their events, and the provider sends the request again for the rest.
         withheld.map_or(Ok(Acknowledgement::Relayed(Relayed { events: events.len() })), Err)
     }
@@ -103,6 +107,7 @@ impl Webhooks {
         verified: &Verified<'_>,
         scope: &Scope,
         request_log: &RequestLog,
+        accesses: &mut Accesses<'_>,
     ) -> Result<(Vec<Outgoing>, Option<Error>)> {
         let mapped = items_of(verified.evaluator.value(&verified.webhook.events, scope).await?);
         if mapped.len() > MAX_EVENTS {
@@ -125,6 +130,7 @@ impl Webhooks {
             held += accounts.len() * to_json(event).len();
             memory::cover(held).await?;
             outgoing.extend(accounts.iter().map(|account| {
+                accesses.count(account);
                 let envelope = Envelope {
                     id: &id,
                     event: name,

@@ -9,6 +9,7 @@
 //! answered, so its own retry is the queue. An account event holds no customer data, and waits in
 //! the vault.
 
+mod access;
 mod audience;
 mod deliver;
 mod endpoint;

@@ -1,22 +1,91 @@
 //! The tables, as a list of migrations. To change the schema, add to the list.
+//!
+//! A migration raises the vault's format, which stops replicas of earlier releases. A table that
+//! they can do without is an [`OptionalTable`] instead.
 
-use super::{Row, Statement, Transaction};
+use super::{Row, Statement, Store, Transaction};
 use crate::error::{Error, Result};
 
 /// The few words in which the databases differ.
 pub(crate) struct Dialect {
     pub(crate) name: &'static str,
-    /// Counts the tables named `culvert_vault`.
-    pub(super) count_vaults: &'static str,
+    /// Counts the tables named `$1`.
+    pub(super) count_tables: &'static str,
     /// Text that sorts by its bytes.
-    pub(super) text: &'static str,
-    pub(super) integer: &'static str,
-    pub(super) bytes: &'static str,
+    pub(crate) text: &'static str,
+    pub(crate) integer: &'static str,
+    pub(crate) bytes: &'static str,
     pub(super) table_options: &'static str,
 }
 
+/// A table that is made when it is first needed.
+pub(crate) struct OptionalTable {
+    pub(crate) name: &'static str,
+    pub(crate) columns: &'static str,
+    /// The primary key, which is the first of the columns.
+    pub(crate) key: &'static str,
+    pub(crate) definition: fn(&Dialect) -> String,
+    /// What each index is by, and its columns.
+    pub(crate) indexes: &'static [(&'static str, &'static str)],
+}
+
+impl OptionalTable {
+    /// Makes the table unless it exists. Only then does the database's user need the right to.
+    pub(crate) async fn create(
+        &self,
+        writer: &mut dyn Transaction,
+        dialect: &Dialect,
+    ) -> Result<()> {
+        if self.exists(writer, dialect).await? {
+            return Ok(());
+        }
+        let (name, definition) = (self.name, (self.definition)(dialect));
+        let table = format!("CREATE TABLE {name} ({definition}) {}", dialect.table_options);
+        let index =
+            |(by, columns): &(_, _)| format!("CREATE INDEX {name}_by_{by} ON {name} ({columns})");
+        for sql in [table].into_iter().chain(self.indexes.iter().map(index)).collect::<Vec<_>>() {
+            writer.run(Statement::new(sql)).await?;
+        }
+        Ok(())
+    }
+
+    pub(crate) async fn exists(
+        &self,
+        within: &mut dyn Transaction,
+        dialect: &Dialect,
+    ) -> Result<bool> {
+        Ok(Row::scalar::<u64>(within.run(dialect.count(self.name)).await?)? > 0)
+    }
+
+    pub(crate) async fn is_in(&self, store: &dyn Store) -> Result<bool> {
+        Ok(Row::scalar::<u64>(store.read(store.dialect().count(self.name)).await?)? > 0)
+    }
+
+    pub(crate) fn select(&self) -> Statement {
+        Statement::new(format!("SELECT {} FROM {}", self.columns, self.name))
+    }
+
+    /// An insert of one row, whose columns are yet to be bound.
+    pub(crate) fn insert(&self) -> Statement {
+        let Self { name, columns, .. } = self;
+        Statement::new(format!("INSERT INTO {name} ({columns}) VALUES ({})", parameters(columns)))
+    }
+}
+
+impl Dialect {
+    fn count(&self, table: &str) -> Statement {
+        Statement::new(self.count_tables).bind(table)
+    }
+}
+
+/// `$1, $2` for `a, b`.
+pub(crate) fn parameters(columns: &str) -> String {
+    let numbers = 1..=columns.split(',').count();
+    numbers.map(|number| format!("${number}")).collect::<Vec<_>>().join(", ")
+}
+
 pub(crate) async fn exists(transaction: &mut dyn Transaction, dialect: &Dialect) -> Result<bool> {
-    Ok(Row::scalar::<u64>(transaction.run(Statement::new(dialect.count_vaults)).await?)? > 0)
+    Ok(Row::scalar::<u64>(transaction.run(dialect.count("culvert_vault")).await?)? > 0)
 }
 
 pub(crate) fn check_version(found: u32) -> Result<()> {

@@ -28,6 +28,16 @@ impl Statement {
         self.sql.to_mut().extend([" ", &sql.replace("$?", &parameter)]);
         self.bind(value)
     }
+
+    /// The same, if there is a `value`.
+    pub(crate) fn and_some(self, sql: &str, value: Option<impl Into<Value>>) -> Self {
+        value.into_iter().fold(self, |statement, value| statement.and(sql, value))
+    }
+
+    #[cfg(test)]
+    pub(crate) fn explained(self) -> Self {
+        Self { sql: format!("EXPLAIN QUERY PLAN {}", self.sql).into(), ..self }
+    }
 }
 
 /// A row, read from left to right.

@@ -24,6 +24,7 @@ macro_rules! on_both_databases {
     };
 }
 
+mod access_trail;
 mod audit;
 mod files;
 mod keys;

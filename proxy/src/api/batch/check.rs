@@ -20,8 +20,7 @@ pub(super) async fn all(
     for (index, node) in nodes.iter().enumerate() {
         let Action::Request(request) = &node.action else { continue };
         let call = Call::to(&request.resource, &request.method);
-        caller
-            .require(call.role())
+        (session.require_role(caller, &call).await)
             .and_then(|()| method_exists(&call, session, &endpoints))
             .and_then(|()| variables_exist(node, request, &nodes[..index], variables))
             .map_err(|error| error.within(format_args!("node `{}`", node.name)))?;

@@ -16,7 +16,6 @@ use crate::call::{Call, Fetched};
 use crate::credentials::exchange::Failure;
 use crate::credentials::intake;
 use crate::error::{Code, Error};
-use crate::log::RequestLog;
 use crate::store::account::{Account, AccountSecrets};
 use crate::store::link::{FORM_TIME, Stage};
 
@@ -46,8 +45,12 @@ impl AuthMethod<'_> {
         }
         // The store does not know the stand-in, so nothing may try to refresh it there.
         let paused = Account { refresh_paused: true, ..trial.clone() };
-        let health =
-            session.app.engine.connect(paused, &RequestLog::default())?.check_health().await;
+        let health = session
+            .app
+            .engine
+            .connect(paused, &session.request_log.detached())?
+            .check_health()
+            .await;
         health.map_err(|error| self.explain(error))?;
 
         let stage = if integration.form.is_some() { Stage::Form } else { Stage::Spent };
@@ -78,7 +81,8 @@ impl AuthMethod<'_> {
         for (name, lookup) in self.consent().iter().flat_map(|(_, consent)| &consent.keep_from_call)
         {
             let paused = Account { refresh_paused: true, ..trial.clone() };
-            let connected = self.session.app.engine.connect(paused, &RequestLog::default())?;
+            let connected =
+                self.session.app.engine.connect(paused, &self.session.request_log.detached())?;
             let value = match connected.fetch(Call::to(&lookup.resource, "get")).await? {
                 Fetched::Record(record) => find(&record, &lookup.path).cloned(),
                 Fetched::Page(..) => None,

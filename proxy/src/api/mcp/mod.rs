@@ -65,6 +65,7 @@ async fn serve_mcp(
         super::caller::unauthorized("this MCP URL is unknown, expired or revoked")
     })?;
     request_log.note(|entry| entry.token_id = Some(url.authority.id.clone()));
+    request_log.note_client(|client| client.token_name = Some(url.name.as_str().into()));
     // A URL has the role `write`, which allows every tool, so the second token's is the tighter.
     let caller = if url.config.require_api_token_auth { second? } else { url.authority.clone() };
     let id = url.authority.scope.account.as_ref().ok_or_else(no_account)?;

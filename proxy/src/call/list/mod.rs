@@ -267,6 +267,13 @@ impl Listing {
     }
 }
 
+/// A list that breaks off has passed records on too.
+impl Drop for Listing {
+    fn drop(&mut self) {
+        self.session.count_access(Some(self.writer.count));
+    }
+}
+
 /// A unified `list` may call a method of the provider's that has no pagination.
 fn parts(plan: &Plan) -> Result<(&ListRequest, &Pagination)> {
     static UNPAGED: std::sync::LazyLock<Pagination> = std::sync::LazyLock::new(Pagination::default);

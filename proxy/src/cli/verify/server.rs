@@ -105,7 +105,7 @@ fn command(scratch: &Scratch, marks: &Marks) -> Result<Command> {
     command
         .args(["serve", "--config=/dev/stdin", "--log-level=trace", "--listen=127.0.0.1:0"])
         .args(["--allow-upstream=127.0.0.1", "--threads=2", "--max-body-size=1MiB"])
-        .args(["--idle-timeout=2s", "--upstream-timeout=4s"])
+        .args(["--idle-timeout=2s", "--upstream-timeout=4s", "--access-trail=required"])
         .stdin(Stdio::piped())
         .current_dir(scratch.path("tmp"))
         .env_clear()

@@ -84,9 +84,10 @@ impl AccountTools<'_> {
     /// The JSON that the same call gets on `/proxy`.
     async fn run(&self, tool: &Tool, arguments: Arguments) -> Result<String> {
         let mut call = tool.call();
-        self.caller.require(call.role())?;
+        let session = self.engine.connect(self.account.clone(), self.trace)?;
+        session.require_role(self.caller, &call).await?;
         tool.inputs.fill(&mut call, arguments)?;
-        let reply = self.engine.connect(self.account.clone(), self.trace)?.call(call).await?;
+        let reply = session.call(call).await?;
         let limit = self.engine.limits.max_tool_result_size;
         match reply.body.whole_if_within(limit).await? {
             Body::Whole(json) if json.len() <= limit => {

@@ -65,8 +65,8 @@ impl Store for Postgres {
         &Dialect {
             name: "postgres",
             // Not `to_regclass`, whose cache can hide a table that another replica has just made.
-            count_vaults: "SELECT count(*) FROM pg_tables
-                           WHERE tablename = 'culvert_vault'
+            count_tables: "SELECT count(*) FROM pg_tables
+                           WHERE tablename = $1
                            AND schemaname = ANY (current_schemas(false))",
             text: r#"TEXT COLLATE "C""#,
             integer: "BIGINT",

@@ -49,7 +49,7 @@ impl Store for Sqlite {
     fn dialect(&self) -> &'static Dialect {
         &Dialect {
             name: "sqlite",
-            count_vaults: "SELECT count(*) FROM sqlite_schema WHERE name = 'culvert_vault'",
+            count_tables: "SELECT count(*) FROM sqlite_schema WHERE name = $1",
             text: "TEXT",
             integer: "INTEGER",
             bytes: "BLOB",

@@ -76,5 +76,7 @@ async fn tokens(client: &TestClient<'_>) -> Result<()> {
         .expect(403)
         .await?;
     client.get("/api-token").expect(200).await?;
-    client.delete(format!("/api-token/{}", made.text_at("/id")?)).expect(200).await.map(drop)
+    let path = format!("/api-token/{}", made.text_at("/id")?);
+    client.delete(&path).expect(200).await?;
+    client.get(&path).expect(200).await.map(drop)
 }

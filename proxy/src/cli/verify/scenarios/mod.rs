@@ -30,7 +30,8 @@ pub async fn run(client: &TestClient<'_>) -> Result<()> {
     batches::run(client).await?;
     webhooks::run(client).await?;
     connecting::run(client).await?;
-    failures::run(client).await
+    failures::run(client).await?;
+    operations::read_access_trail(client).await
 }
 
 /// Uses an `integration` whose name is marked.
