@@ -71,12 +71,14 @@ class Server:
             done.set()
             sampler.join()
 
-    def fetch(self, path: str, token: str = ADMIN_TOKEN, body: object = None) -> bytes:
+    def fetch(
+        self, path: str, token: str = ADMIN_TOKEN, body: object = None, method: str | None = None
+    ) -> bytes:
         """The body of a GET, or of a POST of `body`. A failure raises."""
         data = None if body is None else json.dumps(body).encode()
         url, headers = f"http://127.0.0.1:{self.port}{path}", {"authorization": f"Bearer {token}"}
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        with direct.open(urllib.request.Request(url, data, headers)) as reply:
+        with direct.open(urllib.request.Request(url, data, headers, method=method)) as reply:
             return bytes(reply.read())
 
     def post(self, path: str, body: object) -> Any:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import peers
 from rig import Load, Server, culvert, load
-from workload import API_KEY, integration
+from workload import API_KEY, TEN_FIELDS, integration
 
 
 @dataclass
@@ -112,6 +112,18 @@ def _works(stack: ExitStack, origin: peers.Origin, binary: Path, unwiped: Path) 
         _expect(*(json.loads(entry.server.fetch(entry.path, entry.token)) for entry in entries[:2]))
         return Work(title, round(1 / times, 3), entries, connections=4)
 
+    def under_policy(title: str, query: str) -> Work:
+        server, policy = ours["Culvert"], {"allow": [{"resource": "crm/*", "fields": TEN_FIELDS}]}
+        server.fetch("/policy/ten", body=policy, method="PUT")
+        token = server.post("/api-token", {"name": "bench", "role": "read", "policy": "ten"})[
+            "token"
+        ]
+        plain = through("Culvert", "plain", "/unified/crm/contacts")
+        plain.name, plain.path = "No policy", plain.path + query
+        records = json.loads(server.fetch(plain.path, token))["result"]
+        _expect([len(record) for record in records], [10] * 100)
+        return Work(title, 1.1, [Entry("Culvert", server, plain.path, token), plain], connections=4)
+
     return [
         raw(
             "/raw, 1 KB, plain",
@@ -132,6 +144,10 @@ def _works(stack: ExitStack, origin: peers.Origin, binary: Path, unwiped: Path) 
         Work("/proxy, 100 records of 1 KB", 2.0, [listed, whole]),
         mapped("/unified, 100 contacts", 20, "contacts", ["Culvert, no wiping"]),
         mapped("/unified, 100 orders of eight lines", 12, "orders", []),
+        under_policy("/unified, 100 contacts, a policy of ten fields", ""),
+        under_policy(
+            "The same policy, both without remote_data", "&culvert_ignore_remote_data=true"
+        ),
     ]
 
 

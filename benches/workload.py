@@ -7,6 +7,11 @@ from rig import HERE
 
 API_KEY = "key-0123456789abcdef0123456789abcdef01234567"
 MAPPINGS = {"contacts": HERE / "contact.jsonata", "orders": HERE / "order.jsonata"}
+# Of a mapped contact's twelve fields.
+TEN_FIELDS = [
+    *("id", "first_name", "last_name", "name", "title", "account", "email_addresses"),
+    *("address.country", "created_at", "updated_at"),
+]
 
 
 def contact(number: int) -> bytes:

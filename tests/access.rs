@@ -89,6 +89,11 @@ const ROUTES: &[(&str, &str, Rule)] = &[
     ("PUT /integration/{name}/override", r#"/integration/acme/override?environment_id=one {"unified_model_override": {}}"#, OfEnvironment),
     ("GET /integration/{name}/override/versions", "/integration/acme/override/versions?environment_id=one", OfEnvironment),
     ("POST /integration/{name}/override/rollback", r#"/integration/acme/override/rollback?environment_id=one {"version": 1}"#, OfEnvironment),
+    ("GET /policy", "/policy?environment_id=one", OfEnvironment),
+    ("GET DELETE /policy/{name}", "/policy/{policy}?environment_id=one", OfEnvironment),
+    ("PUT /policy/{name}", r#"/policy/p?environment_id=one {"allow": []}"#, OfEnvironment),
+    ("GET /policy/{name}/versions", "/policy/{policy}/versions?environment_id=one", OfEnvironment),
+    ("POST /policy/{name}/rollback", r#"/policy/{policy}/rollback?environment_id=one {"version": 1}"#, OfEnvironment),
     ("GET /webhook", "/webhook?environment_id=one", OfEnvironment),
     ("POST /webhook", " {new_webhook}", OfEnvironment),
     ("GET PATCH DELETE /webhook/{id}", "/webhook/{webhook}", OfEnvironment),
@@ -331,7 +336,11 @@ impl World {
             let put = self.culvert.call("PUT", "/branding?environment_id=one");
             put.json(&json!({"name": "n"})).await.expect(200);
         }
-        request.replace("{app}", "acme").replace("{branded}", "one")
+        if request.contains("{policy}") {
+            let saving = self.culvert.call("PUT", "/policy/p?environment_id=one");
+            saving.json(&json!({"allow": []})).await.expect(200);
+        }
+        request.replace("{app}", "acme").replace("{branded}", "one").replace("{policy}", "p")
     }
 
     async fn send(&self, method: &str, request: &str, holder: &Holder) -> Reply {

@@ -25,6 +25,7 @@ mod openapi;
 mod operations;
 mod overrides;
 mod paging_property;
+mod policies;
 mod providers;
 mod rate_limits;
 mod replies;

@@ -100,6 +100,11 @@ impl Catalog {
         self.files.values().filter_map(|name| self.get(name)).flat_map(|it| it.warnings())
     }
 
+    /// The integrations that are compiled already: the operator's, and shipped ones that were used.
+    pub fn compiled(&self) -> impl Iterator<Item = &Arc<Integration>> {
+        self.integrations.values().filter_map(|entry| entry.compiled.get()?.as_ref())
+    }
+
     /// Every integration, by name.
     pub fn iter(&self) -> impl Iterator<Item = &Arc<Integration>> {
         self.integrations.iter().filter_map(|(name, entry)| entry.get(name))

@@ -152,6 +152,12 @@ impl Error {
         self
     }
 
+    /// The same failure with `message`, and without the provider's reply.
+    pub(crate) fn with_only_message(mut self, message: &'static str) -> Self {
+        (self.0.message, self.0.raw_response) = (message.into(), None);
+        self
+    }
+
     /// The same failure with more headers on its reply.
     pub fn with_headers(mut self, headers: HeaderMap) -> Self {
         self.0.headers.extend(headers);

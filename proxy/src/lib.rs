@@ -19,6 +19,7 @@ mod trail;
 pub mod store;
 
 mod key_service;
+mod policy;
 
 pub mod upstream;
 

@@ -47,6 +47,35 @@ async fn postgres_tells_the_other_replica_of_a_revocation_and_a_deletion() {
 
 #[tokio::test]
 #[ignore = "needs PostgreSQL installed"]
+async fn postgres_tells_the_other_replica_of_a_changed_policy_and_binding() {
+    let (postgres, issuer) = (Postgres::new().await, Issuer::start());
+    let [here, there] = postgres.replicas(&issuer);
+    let account = here.account("acme", consented(3600)).await;
+    let save =
+        |name, rules| here.call("PUT", &format!("/policy/{name}")).json(&json!({"allow": rules}));
+    let (all, none) = (json!([{"path": "/**"}]), json!([]));
+    save("token", &all).await.expect(200);
+    save("account", &none).await.expect(200);
+    let token = here.token(json!({"role": "read", "policy": "token"})).await;
+    let call = account.at(&there).get("/raw/me").token(text(&token["token"]));
+    call.clone().await.expect(200);
+    for (change, status) in [
+        (save("token", &none), 403),
+        (save("token", &all), 200),
+        (account.manage("PATCH", "").json(&json!({"policy": "account"})), 403),
+    ] {
+        change.await.expect(200);
+        let changed = std::time::Instant::now();
+        while let (waited, reply) = (changed.elapsed(), call.clone().await)
+            && reply.status != status
+        {
+            assert!(waited.as_secs() < 2, "it still answers {}", reply.status);
+        }
+    }
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL installed"]
 async fn postgres_going_down_stops_writes_and_refreshes_but_not_cached_calls() {
     let (postgres, issuer) = (Postgres::new().await, Issuer::start());
     let [here, there] = postgres.replicas(&issuer);

@@ -191,4 +191,4 @@ pub fn present<'de, D: serde::Deserializer<'de>, T: Deserialize<'de>>(
 }
 
 /// What YAML may take for each byte once it is parsed. It is not counted first, as JSON is.
-const YAML_BYTES_HELD: usize = 128;
+pub const YAML_BYTES_HELD: usize = 128;

@@ -47,6 +47,8 @@ struct NewLink {
     redirect_uri: Option<String>,
     /// The origin of the window that opens the link. It is sent a message at the end.
     opener_origin: Option<String>,
+    /// A policy of the environment, which the account gets.
+    policy: Option<String>,
     /// An earlier end than seven days from now.
     #[schema(value_type = Option<String>, format = DateTime)]
     expires_at: Option<Timestamp>,
@@ -60,6 +62,7 @@ struct LinkView {
     link_token: String,
     /// The page to send the customer to.
     url: String,
+    policy: Option<String>,
     #[schema(value_type = Option<String>, format = DateTime)]
     expires_at: Option<Timestamp>,
 }
@@ -91,9 +94,16 @@ async fn create_link(
     {
         return Err(Error::invalid("`integration_name` is not the account's integration"));
     }
+    if let (Some(id), Some(_)) = (&scope.account, &new.policy)
+        && let account = store.account(&caller, id).await?
+        && account.policy != new.policy
+    {
+        caller.require_over_policy(&account)?;
+    }
     let latest = after(Timestamp::now(), LIFE);
     let expires_at = new.expires_at.map_or(latest, |at| at.min(latest));
     let authority = caller.delegate(random::id(), Role::Write, scope, Some(expires_at))?;
+    let authority = store.with_policy(authority, new.policy).await?;
     let (link_token, hash) = store.mint::<Link>(&authority.id);
     let mut link = Saved::new(Link {
         authority,
@@ -110,6 +120,7 @@ async fn create_link(
         id: link.authority.id.clone(),
         url: format!("{}{}?link_token={link_token}", app.public_url, connect::PATH),
         link_token,
+        policy: link.authority.policy.clone(),
         expires_at: link.authority.expires_at,
     };
     Ok((StatusCode::CREATED, Json(view)))

@@ -5,18 +5,20 @@ use culvert_config::unified::UnifiedMethod;
 use serde_json::{Map, Value, json};
 
 use crate::body::Reply;
-use crate::call::AccountSession;
+use crate::call::{AccountSession, Call};
 use crate::error::{Code, Result};
 
 pub async fn describe(
-    connected: &AccountSession,
+    session: &AccountSession,
     model: &str,
     resource: &str,
     method: &str,
 ) -> Result<Reply> {
-    let models = &connected.engine.models;
+    let models = &session.engine.models;
     let (model, resource) = models.resolve(model, resource);
-    let endpoints = connected.endpoints().await?;
+    let call = Call::to(&format!("{model}/{resource}"), method);
+    session.require_method(&call).await?;
+    let endpoints = session.endpoints().await?;
     let unified = endpoints
         .unified_method(model, resource, method)
         .map_err(|message| Code::NotFound.error(message))?;
@@ -31,7 +33,7 @@ pub async fn describe(
         "model": model,
         "resource": resource,
         "method": method,
-        "integration": connected.integration.name,
+        "integration": session.integration.name,
         "description": unified.part("description"),
         "schema": models.schema(model, resource),
         "query_schema": unified.part("query_schema"),

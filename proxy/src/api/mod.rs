@@ -25,6 +25,7 @@ mod meta;
 mod oauth_apps;
 pub mod openapi;
 mod overrides;
+mod policies;
 mod preview;
 mod stray;
 mod subscriptions;
@@ -78,6 +79,7 @@ impl Api {
     pub fn new(app: App, operator: SecretHash) -> Self {
         let router = Router::from(routes())
             .route_layer(middleware::from_fn(stray::check))
+            .route_layer(middleware::from_fn(policies::guard::check))
             .route_layer(middleware::map_request(note_route))
             .fallback(async || no_route())
             .method_not_allowed_fallback(async || wrong_method())
@@ -182,6 +184,7 @@ fn routes() -> OpenApiRouter<App> {
         .merge(oauth_apps::routes())
         .merge(openapi::routes())
         .merge(overrides::routes())
+        .merge(policies::routes())
         .merge(preview::routes())
         .merge(subscriptions::routes())
         .merge(tenant_keys::routes())

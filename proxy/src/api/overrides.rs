@@ -241,6 +241,7 @@ pub fn save_for_account(
     caller: &Principal,
     change: &mut Change,
 ) -> Result<()> {
+    caller.require_over_policy(account)?;
     if account.override_version != base {
         return Err(culvert_vault::Error::Conflict.into());
     }

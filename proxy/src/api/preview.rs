@@ -137,7 +137,8 @@ async fn live_record(
     };
     let session = app
         .engine
-        .connect(app.engine.store.account(caller, id).await?.into_inner(), request_log)?;
+        .connect(app.engine.store.account(caller, id).await?.into_inner(), request_log)?
+        .under_policies_of(caller);
     asked.context =
         session.public_context().into_iter().chain(std::mem::take(&mut asked.context)).collect();
     let mut call = Call::to(resource, if asked.id.is_some() { "get" } else { "list" });

@@ -41,6 +41,8 @@ struct NewToken {
     tenant_id: Option<String>,
     /// Narrows the token to one account.
     integrated_account_id: Option<String>,
+    /// A policy of the environment, which binds the token and whatever it makes.
+    policy: Option<String>,
     #[schema(value_type = Option<String>, format = DateTime)]
     expires_at: Option<Timestamp>,
 }
@@ -58,6 +60,9 @@ struct TokenView {
     environment_id: Option<String>,
     tenant_id: Option<String>,
     integrated_account_id: Option<String>,
+    policy: Option<String>,
+    /// The policies of the tokens that it descends from, which bind it too.
+    inherited_policies: Vec<String>,
     #[schema(value_type = Option<String>, format = DateTime)]
     expires_at: Option<Timestamp>,
     /// The token that made this one, unless the operator did. Revoking it ends this one too.
@@ -94,6 +99,8 @@ enum TokenStatus {
 #[serde(deny_unknown_fields)]
 struct NewAccountToken {
     integrated_account_id: String,
+    /// A policy of the account's environment, which binds the token.
+    policy: Option<String>,
 }
 
 /// A token for one account's data routes.
@@ -139,6 +146,7 @@ async fn create_account_token(
         environment_id: None,
         tenant_id: None,
         integrated_account_id: Some(new.integrated_account_id),
+        policy: new.policy,
         expires_at: Some(after(Timestamp::now(), ACCOUNT_TOKEN_LIFE)),
     };
     let TokenView { id, token, expires_at, .. } = create(&app, &caller, new).await?;
@@ -289,6 +297,7 @@ async fn create(app: &App, caller: &Principal, new: NewToken) -> Result<TokenVie
         .named_scope(caller, environment, tenant, new.integrated_account_id.as_deref())
         .await?;
     let authority = caller.delegate(random::id(), new.role, scope, new.expires_at)?;
+    let authority = store.with_policy(authority, new.policy).await?;
     let created_at = Timestamp::now();
     let view = TokenView::new(new.name.clone(), authority.clone(), created_at);
     let (secret, hash) = match new.role {
@@ -309,7 +318,8 @@ async fn save_new(store: &Store, caller: &Principal, token: impl Stored) -> Resu
 
 impl TokenView {
     fn new(name: String, authority: Principal, created_at: Timestamp) -> Self {
-        let Principal { id, role, scope, expires_at, mut ancestors } = authority;
+        let Principal { id, role, scope, expires_at, mut ancestors, policy, inherited_policies } =
+            authority;
         let Scope {
             environment: environment_id,
             tenant: tenant_id,
@@ -323,6 +333,8 @@ impl TokenView {
             environment_id,
             tenant_id,
             integrated_account_id,
+            policy,
+            inherited_policies,
             expires_at,
             created_by: ancestors.pop(),
             created_at,

@@ -8,6 +8,7 @@ use http::StatusCode;
 
 use super::{AccountSession, Call};
 use crate::error::{Code, Error, Result};
+use crate::policy::Verdict;
 use crate::store::principal::Principal;
 use crate::sync::lock;
 use crate::trail::{Decision, Event, Mode};
@@ -86,6 +87,11 @@ impl AccountSession {
             self.with_access(|access| access.is_durable = true);
         }
         Ok(())
+    }
+
+    /// Notes what policies made of the running call.
+    pub(super) fn note_access_verdict(&self, verdict: &Verdict) {
+        self.with_access(|access| access.event.note_verdict(verdict));
     }
 
     /// Notes how many records the running call has passed on, if they are counted.

@@ -22,7 +22,7 @@ use crate::workers;
 
 /// Evaluates for one account, or one caller.
 pub struct Evaluator {
-    limits: Limits,
+    pub(super) limits: Limits,
     own: Share<Queue>,
     shared: Arc<Shared>,
     /// Microseconds spent on the serving thread since other calls last had a turn.

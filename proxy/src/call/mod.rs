@@ -24,6 +24,7 @@ mod paging;
 mod parameters;
 mod payload;
 mod plan;
+mod policy;
 mod rate_limit;
 mod raw;
 mod read_only;
@@ -37,7 +38,7 @@ mod verdict;
 mod write;
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use bytes::Bytes;
 use culvert_config::Integration;
@@ -51,6 +52,7 @@ pub use evaluate::Evaluator;
 pub use paging::cursor::State as CursorState;
 pub use parameters::{Query, is_own_parameter};
 pub use payload::Payload;
+pub(crate) use policy::conceal;
 pub use raw::RawCall;
 
 use crate::body::Reply;
@@ -59,6 +61,7 @@ use crate::error::{Code, Error, Result};
 use crate::limits::Limits;
 use crate::log::RequestLog;
 use crate::memory;
+use crate::policy::Restriction;
 use crate::store::Store;
 use crate::store::account::Account;
 use crate::store::principal::Role;
@@ -84,6 +87,7 @@ pub struct Engine {
     evaluations: evaluate::Evaluations,
     large_calls: lanes::Lanes,
     compiled: endpoints::Compiled,
+    compiled_policies: policy::CompiledPolicies,
     refusals: account_status::Refusals,
 }
 
@@ -103,6 +107,8 @@ pub struct AccountSession {
     passed_failure: Mutex<Option<StatusCode>>,
     step_calls: AtomicUsize,
     may_write: AtomicBool,
+    /// The names of the caller's policies, if it has any.
+    callers_policies: OnceLock<Vec<String>>,
     request_log: RequestLog,
     accesses: access::Accesses,
     _admission: OwnedSemaphorePermit,
@@ -158,6 +164,7 @@ impl Engine {
             evaluations: Default::default(),
             large_calls: Default::default(),
             compiled: Default::default(),
+            compiled_policies: Default::default(),
             refusals: Default::default(),
         }
     }
@@ -199,6 +206,7 @@ impl Engine {
             passed_failure: Mutex::default(),
             step_calls: AtomicUsize::new(0),
             may_write: AtomicBool::new(false),
+            callers_policies: OnceLock::new(),
             request_log: request_log.clone(),
             accesses: Default::default(),
         }))
@@ -216,8 +224,9 @@ impl AccountSession {
         self.begin_access(&call).await;
         let outcome = async {
             self.refuse_override(&call)?;
+            let restriction = self.authorize(&call).await?.permit()?;
             self.step_calls.store(0, Ordering::Relaxed);
-            self.run(call).await
+            self.run(call, restriction).await
         };
         self.conclude(outcome.await).await
     }
@@ -233,8 +242,9 @@ impl AccountSession {
         self.begin_access(&call).await;
         let outcome = async {
             self.refuse_override(&call)?;
+            let restriction = self.authorize(&call).await?.permit()?;
             self.step_calls.store(0, Ordering::Relaxed);
-            self.run_and_read(call).await
+            self.run_and_read(call, restriction).await
         };
         let outcome = outcome.await;
         self.end_access(outcome.as_ref().map(|_| StatusCode::OK)).await;
@@ -294,15 +304,19 @@ impl AccountSession {
         self.integration.secrets.strip(&self.account().context)
     }
 
-    async fn run(self: &Arc<Self>, call: Call) -> Result<Reply> {
-        let plan = self.plan(call).await?;
+    async fn run(
+        self: &Arc<Self>,
+        call: Call,
+        restriction: Option<Box<Restriction>>,
+    ) -> Result<Reply> {
+        let plan = self.plan(call, restriction).await?;
         self.run_plan(plan).await
     }
 
     async fn run_plan(self: &Arc<Self>, plan: plan::Plan) -> Result<Reply> {
         let plan = Arc::new(plan);
         self.count_access(None);
-        let reply = self
+        let outcome = self
             .replaying(|| async {
                 match &plan.list {
                     Some(_) => list::reply(self.clone(), plan.clone()).await,
@@ -310,7 +324,8 @@ impl AccountSession {
                     None => single::reply(self, &plan).await,
                 }
             })
-            .await?;
+            .await;
+        let reply = plan.concealing(outcome)?;
         if plan.list.is_none() {
             self.count_access(reply.status.is_success().then_some(1));
         }
@@ -319,14 +334,18 @@ impl AccountSession {
 
     /// The reply, and its size in bytes.
     async fn run_and_parse(self: &Arc<Self>, call: Call) -> Result<(Fetched, usize)> {
-        let (json, is_list) = self.run_and_read(call).await?;
+        let (json, is_list) = self.run_and_read(call, None).await?;
         Ok((Fetched::parse(&json, is_list)?, json.len()))
     }
 
     /// The reply as JSON, and whether that is a page.
-    async fn run_and_read(self: &Arc<Self>, mut call: Call) -> Result<(Bytes, bool)> {
+    async fn run_and_read(
+        self: &Arc<Self>,
+        mut call: Call,
+        restriction: Option<Box<Restriction>>,
+    ) -> Result<(Bytes, bool)> {
         call.plain_envelope = true;
-        let mut plan = self.plan(call).await?;
+        let mut plan = self.plan(call, restriction).await?;
         plan.options.format = parameters::ReplyFormat::Envelope;
         let is_list = plan.list.is_some();
         let json = self

@@ -20,6 +20,7 @@ use super::unsent::{UnifiedWrite, blank_cleared};
 use super::write::body_with_id;
 use super::{AccountSession, Call, Payload, include};
 use crate::error::{Code, Error, Result};
+use crate::policy::Restriction;
 use crate::upstream::draft::{Content, RequestBuilder, add_headers, check_flat_size};
 use crate::warning::quoted;
 
@@ -39,10 +40,27 @@ pub(super) struct Plan {
     pub unified: Option<(Arc<UnifiedMethod>, Inputs)>,
     pub list: Option<ListRequest>,
     pub options: Options,
+    /// What policies leave of each record.
+    pub restriction: Option<Arc<Restriction>>,
 }
 
 impl AccountSession {
-    pub(super) async fn plan(self: &Arc<Self>, mut call: Call) -> Result<Plan> {
+    pub(super) async fn plan(
+        self: &Arc<Self>,
+        call: Call,
+        restriction: Option<Box<Restriction>>,
+    ) -> Result<Plan> {
+        match restriction {
+            Some(restriction) => Box::pin(self.plan_restricted(call, restriction)).await,
+            None => self.plan_within(call, None).await,
+        }
+    }
+
+    pub(super) async fn plan_within(
+        self: &Arc<Self>,
+        mut call: Call,
+        mut restriction: Option<Box<Restriction>>,
+    ) -> Result<Plan> {
         let mut options = call.query.take_options()?;
         if !options.ignored.is_empty() {
             self.request_log
@@ -52,11 +70,15 @@ impl AccountSession {
         // A token reply can bring part of the base URL.
         self.ready_account().await?;
         let plan = match call.model.clone() {
-            Some(model) => self.plan_unified(&endpoints, &model, call).await?,
+            Some(model) => {
+                self.plan_unified(&endpoints, &model, call, restriction.as_deref_mut()).await?
+            }
             None => self.plan_proxy(&endpoints, call)?,
         };
         options.exclude_fields.extend(include::withheld_paths(&plan));
-        Ok(Plan { options, ..plan })
+        let mut plan = Plan { options, ..plan };
+        restriction.map_or(Ok(()), |restriction| plan.restrict(restriction))?;
+        Ok(plan)
     }
 
     fn plan_proxy(&self, endpoints: &Endpoints, mut call: Call) -> Result<Plan> {
@@ -82,6 +104,7 @@ impl AccountSession {
         endpoints: &Endpoints,
         model: &str,
         mut call: Call,
+        restriction: Option<&mut Restriction>,
     ) -> Result<Plan> {
         let (model, resource) = self.engine.models.resolve(model, &call.resource);
         let unified =
@@ -102,13 +125,22 @@ impl AccountSession {
             }
         };
 
-        let included = include::take(&mut call.query, schema, &unified)?;
+        let asked = include::take(&mut call.query, schema, &unified)?;
+        let included = match restriction {
+            Some(restriction) => {
+                include::within(restriction, &asked, schema, &unified, &self.request_log)
+            }
+            None => asked.clone(),
+        };
+        // A cursor's request was mapped for the fields that were asked for.
+        let is_as_asked = included == asked;
         let mut inputs = Inputs::new(self.public_context(), &call)?;
         inputs.set(INCLUDE, included);
         let resource = self.choose_resource(&unified.resource, &call, &inputs).await?;
         let method = endpoints.method(&resource, &unified.method).map_err(not_found)?.clone();
         check_filters(&unified, &method, call.query.values())?;
-        let reuses_request = unified.reuses_request()
+        let reuses_request = is_as_asked
+            && unified.reuses_request()
             && method.request.variables().iter().all(|variable| variable.root() != "steps");
         if let Some(Mapped { query, body, steps }) =
             list.as_ref().filter(|_| reuses_request).and_then(ListRequest::mapped_request)
@@ -218,6 +250,7 @@ impl AccountSession {
             unified: None,
             list: None,
             options: Options::default(),
+            restriction: None,
         })
     }
 
@@ -292,7 +325,7 @@ impl AccountSession {
     }
 
     /// The names are the configuration's own by now, so they may be logged. A step's do not count.
-    fn note_names(&self, resource: &str, method: &str) {
+    pub(super) fn note_names(&self, resource: &str, method: &str) {
         self.request_log.note(|entry| {
             if entry.resource.is_none() {
                 (entry.resource, entry.method) =

@@ -50,6 +50,7 @@ impl AccountSession {
     }
 
     async fn run_raw(self: &Arc<Self>, mut call: RawCall<'_>) -> Result<Reply> {
+        self.authorize_path(&mut call).await?.permit()?;
         if has_dot_segment(call.path) {
             return Err(Error::invalid(
                 "a path cannot hold `.` or `..` as a segment, in any spelling",

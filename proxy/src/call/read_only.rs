@@ -13,24 +13,18 @@ use crate::store::principal::{Principal, Role};
 use crate::wire::method_override::{is_in_body, is_in_pairs, is_parameter};
 
 impl AccountSession {
-    /// Lets reads carry a method override, if `caller` may write anyway. Until then none may.
+    /// Binds the calls to the policies of `caller`, and lets reads carry a method override if it may
+    /// write anyway. Until then none may.
     pub(crate) fn for_principal(self: Arc<Self>, caller: &Principal) -> Arc<Self> {
         self.may_write.store(caller.require(Role::Write).is_ok(), Ordering::Relaxed);
-        self
+        self.under_policies_of(caller)
     }
 
     pub(super) fn refuse_override(&self, call: &Call) -> Result<()> {
         if self.may_write.load(Ordering::Relaxed) || call.role() != Role::Read {
             return Ok(());
         }
-        let query = call.query.values();
-        let remote_query = query.get("remote_query").and_then(Value::as_object);
-        let in_body = match &call.payload {
-            Payload::None => false,
-            Payload::Json(body) | Payload::Other(body, _) => is_in_body(body),
-        };
-        let in_spelling = call.query.spelled().is_some_and(|it| is_in_pairs(it.as_bytes()));
-        refuse_if(in_body || in_spelling || is_among(query) || remote_query.is_some_and(is_among))
+        refuse_if(has_override(call))
     }
 
     /// A body has to be read whole for this, so one that is too large to hold is refused.
@@ -45,9 +39,24 @@ impl AccountSession {
             }
             _ => return Err(Code::Forbidden.error(UNSEARCHABLE)),
         };
-        let segments = call.path.split('/').filter(|segment| segment.contains(';'));
-        refuse_if(in_body || segments.chain(call.query).any(|it| is_in_pairs(it.as_bytes())))
+        refuse_if(in_body || has_override_in_target(call))
     }
+}
+
+pub(super) fn has_override(call: &Call) -> bool {
+    let query = call.query.values();
+    let remote_query = query.get("remote_query").and_then(Value::as_object);
+    let in_body = match &call.payload {
+        Payload::None => false,
+        Payload::Json(body) | Payload::Other(body, _) => is_in_body(body),
+    };
+    let in_spelling = call.query.spelled().is_some_and(|it| is_in_pairs(it.as_bytes()));
+    in_body || in_spelling || is_among(query) || remote_query.is_some_and(is_among)
+}
+
+pub(super) fn has_override_in_target(call: &RawCall<'_>) -> bool {
+    let segments = call.path.split('/').filter(|segment| segment.contains(';'));
+    segments.chain(call.query).any(|it| is_in_pairs(it.as_bytes()))
 }
 
 fn is_among(parameters: &Map<String, Value>) -> bool {

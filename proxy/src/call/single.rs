@@ -38,6 +38,7 @@ pub(super) async fn reply(session: &Arc<AccountSession>, plan: &Plan) -> Result<
         _ if maps_nothing => out = only_id,
         _ => mapper.map(session, plan, &only_id, &mut out).await?,
     }
+    let out = plan.show_record(session, out).await?;
     let status = if matches!(response.status, StatusCode::CREATED | StatusCode::ACCEPTED) {
         response.status
     } else {

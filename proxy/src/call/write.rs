@@ -17,7 +17,7 @@ use super::mapper::Mapper;
 use super::parameters::ReplyFormat;
 use super::plan::Plan;
 use super::response::ProviderResponse;
-use super::{AccountSession, Call, Payload};
+use super::{AccountSession, Call, Payload, conceal};
 use crate::body::{Reply, header_text, to_json};
 use crate::error::{Code, Error, Result};
 use crate::records;
@@ -51,6 +51,7 @@ pub(super) async fn reply(session: &Arc<AccountSession>, plan: &Plan) -> Result<
         }
         Err(error) => return Err(error.within(UNCERTAIN)),
     };
+    let json = plan.show_written(session, json).await;
     let status = match response.status {
         StatusCode::CREATED | StatusCode::ACCEPTED if plan.verb != "delete" => response.status,
         _ => StatusCode::OK,
@@ -145,19 +146,27 @@ async fn partial_reply(
             .or_else(|| own_id(remote.as_ref()?))
             .or_else(|| located_id(response)),
     };
+    let is_restricted = plan.restriction.is_some();
     let cause = match is_verdict(error) {
         // Its own message would advise another try.
         true => format!("a step after it was answered {}", error.status().as_u16()),
+        false if is_restricted => conceal(error.clone()).message().to_owned(),
         false => error.message().to_owned(),
     };
-    let of_id = id.as_ref().map(|id| format!(" of `{id:.100}`")).unwrap_or_default();
+    let of_id = id
+        .as_ref()
+        .filter(|_| !is_restricted)
+        .map(|id| format!(" of `{id:.100}`"))
+        .unwrap_or_default();
     session.request_log.note(|entry| entry.fail(error));
     session.request_log.warn(format!(
         "the provider accepted the write{of_id}, so do not repeat it, but this reply lacks the record: {cause}"
     ));
     lock(&session.rate_limit).retry_after = None;
 
-    let shows_remote = !plan.options.ignore_remote_data && plan.options.exclude_fields.is_empty();
+    let shows_remote = !is_restricted
+        && !plan.options.ignore_remote_data
+        && plan.options.exclude_fields.is_empty();
     let members =
         [("id", id.map(Value::from)), ("remote_data", remote.filter(|_| shows_remote))].into_iter();
     to_json(&Map::from_iter(members.filter_map(|(name, value)| Some((name.to_owned(), value?)))))
@@ -213,5 +222,5 @@ fn is_verdict(error: &Error) -> bool {
     matches!(error.code(), Code::UpstreamError | Code::RateLimited)
 }
 
-const UNCERTAIN: &str =
+pub(super) const UNCERTAIN: &str =
     "the provider answered 200, so the write may have happened; look before you repeat it";

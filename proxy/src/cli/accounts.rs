@@ -78,6 +78,9 @@ pub struct Add {
     /// The way to authenticate, where the integration has several
     #[arg(long, value_name = "NAME")]
     method: Option<String>,
+    /// Bind it to a policy
+    #[arg(long, value_name = "NAME")]
+    policy: Option<String>,
     /// Never refresh, because another system still owns the refresh token
     #[arg(long)]
     paused: bool,
@@ -135,7 +138,7 @@ impl Add {
                 }
             }
         };
-        let account = json!({
+        let mut account = json!({
             "integration_name": self.integration,
             "tenant_id": self.tenant,
             "environment_id": self.environment,
@@ -143,6 +146,9 @@ impl Add {
             "refresh_paused": self.paused,
             "context": context,
         });
+        if let Some(policy) = self.policy {
+            account["policy"] = policy.into();
+        }
         self.output.print(&client.json(Method::POST, ACCOUNTS, Some(&account)).await?, COLUMNS)
     }
 

@@ -5,8 +5,9 @@ use std::sync::Mutex;
 use std::{env, fs};
 
 use anyhow::{Context, Result, anyhow, bail};
+use bytes::Bytes;
 use culvert_config::template::encode_component;
-use http::{Method, header};
+use http::{HeaderValue, Method, header};
 use secrecy::{ExposeSecret, SecretString};
 use serde_json::Value;
 
@@ -64,6 +65,16 @@ impl Client {
 
     /// Sends a request, and returns when the reply's head has come.
     pub async fn send(&self, method: Method, path: &str, body: Option<&Value>) -> Result<Response> {
+        self.send_bytes(method, path, body.map(|body| (JSON, to_json(body).into()))).await
+    }
+
+    /// The same for a body of any content type.
+    pub async fn send_bytes(
+        &self,
+        method: Method,
+        path: &str,
+        body: Option<(HeaderValue, Bytes)>,
+    ) -> Result<Response> {
         let mut target = Target::parse(&self.url)
             .map_err(|_| anyhow!("{} is not an http:// or https:// URL", self.url))?;
         target.descend(path);
@@ -72,9 +83,9 @@ impl Client {
             header::AUTHORIZATION,
             header_value(format!("Bearer {}", self.token.expose_secret())).map_err(explain)?,
         );
-        if let Some(body) = body {
-            request.headers.insert(header::CONTENT_TYPE, JSON);
-            request.body = Body::Whole(to_json(body).into());
+        if let Some((content_type, body)) = body {
+            request.headers.insert(header::CONTENT_TYPE, content_type);
+            request.body = Body::Whole(body);
         }
         let response = (self.upstream.send(request).await.map_err(explain))
             .with_context(|| format!("cannot reach Culvert at {}", self.url))?;

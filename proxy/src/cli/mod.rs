@@ -14,6 +14,7 @@ mod docs_mcp;
 mod import;
 mod input;
 mod map;
+mod policies;
 mod serve;
 mod tenant_keys;
 mod tenants;
@@ -85,6 +86,9 @@ enum Command {
     /// Read and check the trails of a running server
     #[command(subcommand, after_help = client::SERVER_HELP)]
     Audit(audit::Audit),
+    /// Manage the policies of a running server
+    #[command(subcommand, after_help = client::SERVER_HELP)]
+    Policies(policies::Policies),
     /// Work on the vault itself, with its master key
     #[command(subcommand)]
     Vault(vault::VaultCommand),
@@ -139,6 +143,7 @@ impl Command {
             Self::Tenants(tenants) => block_on(tenants.run()),
             Self::Branding(branding) => block_on(branding.run()),
             Self::Audit(audit) => while_read(block_on(audit.run())),
+            Self::Policies(policies) => block_on(policies.run()),
             Self::Vault(vault) => block_on(vault.run()),
             Self::Verify(verify) => verify.run(),
         }

@@ -29,6 +29,9 @@ pub enum Tokens {
         /// Narrow it to one account
         #[arg(long, short, value_name = "ID")]
         account: Option<String>,
+        /// Bind it to a policy
+        #[arg(long, value_name = "NAME")]
+        policy: Option<String>,
         /// When it ends: a length of time such as 12h or 90d, or a date [default: never]
         #[arg(long, value_name = "WHEN", value_parser = expiry)]
         expires: Option<Timestamp>,
@@ -60,8 +63,8 @@ impl Tokens {
     pub async fn run(self) -> Result<()> {
         let client = &Client::from_env()?;
         match self {
-            Self::Create { name, role, environment, tenant, account, expires, output } => {
-                let new = json!({
+            Self::Create { name, role, environment, tenant, account, policy, expires, output } => {
+                let mut new = json!({
                     "name": name,
                     "role": role,
                     "environment_id": environment,
@@ -69,6 +72,10 @@ impl Tokens {
                     "integrated_account_id": account,
                     "expires_at": expires,
                 });
+                // A server of an earlier release refuses the member, even as null.
+                if let Some(policy) = policy {
+                    new["policy"] = policy.into();
+                }
                 let made = client.json(Method::POST, TOKENS, Some(&new)).await?;
                 if output.json {
                     return print_json(&made);
@@ -110,4 +117,5 @@ const COLUMNS: &[Column] = &[
     ("ACCOUNT", "integrated_account_id"),
     ("EXPIRES", "expires_at"),
     ("USED", "last_used_at"),
+    ("POLICY", "policy"),
 ];

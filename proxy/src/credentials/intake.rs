@@ -61,6 +61,8 @@ pub fn draft(
         override_version: None,
         claim: None,
         imported: None,
+        policy: None,
+        consent: None,
         created_at: now,
         updated_at: now,
     })

@@ -56,10 +56,28 @@ pub struct Account {
     /// What an import last brought, if one did.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub imported: Option<Imported>,
+    /// The name of the policy that binds every caller, and its webhooks.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub policy: Option<String>,
+    /// What its customer agreed to. That version binds too, whatever becomes of `policy`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub consent: Option<Consent>,
     /// When it was made.
     pub created_at: Timestamp,
     /// When it was last written.
     pub updated_at: Timestamp,
+}
+
+/// The version of a policy that a customer agreed to.
+#[derive(Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct Consent {
+    /// The policy's name.
+    pub policy: String,
+    /// The version.
+    pub version: u64,
+    /// When.
+    #[schema(value_type = String, format = DateTime)]
+    pub agreed_at: Timestamp,
 }
 
 /// Whether a credential is believed to work.
@@ -99,6 +117,10 @@ impl Account {
     /// Whose share of memory and time its calls take.
     pub(crate) fn payer(&self) -> crate::memory::Tenant {
         crate::memory::Tenant::new(Some(&self.environment), self.tenant.as_deref(), Some(&self.id))
+    }
+
+    pub(crate) fn has_policy(&self) -> bool {
+        self.policy.is_some() || self.consent.is_some()
     }
 
     /// The way in which this account authenticates.
@@ -212,6 +234,21 @@ impl Store {
 }
 
 impl Principal {
+    /// Refuses a change to the policy or the overrides of `account`, unless the caller could as well
+    /// change the policies that are in force. An override can map a hidden field onto a visible one.
+    pub(crate) fn require_over_policy(&self, account: &Account) -> Result<()> {
+        if self.has_policy() {
+            Err(Code::Forbidden
+                .error("a token with a policy cannot change an account's policy or overrides"))
+        } else if account.has_policy()
+            && (self.scope.tenant.is_some() || self.scope.account.is_some())
+        {
+            Err(Code::Forbidden.error("the account has a policy, so its policy and overrides need an admin of the whole environment"))
+        } else {
+            Ok(())
+        }
+    }
+
     /// Whether the caller sees `account`.
     pub fn sees(&self, account: &Account) -> bool {
         self.scope.holds(Some(&account.environment), account.tenant.as_ref(), Some(&account.id))
@@ -252,6 +289,10 @@ impl Stored for Account {
             status: Some(self.status.name().to_owned()),
             due_at: self.refresh_at.filter(|_| is_refreshed).map(Timestamp::as_millisecond),
         }
+    }
+
+    fn is_restricted(&self) -> bool {
+        self.has_policy()
     }
 
     /// Of two deletions at once, the second conflicts, and so there is one event.

@@ -12,6 +12,7 @@ pub mod mcp_url;
 pub mod oauth_app;
 mod outage;
 pub mod overrides;
+pub(crate) mod policy;
 pub mod principal;
 pub(crate) mod refresh_lease;
 mod sealed;
@@ -58,6 +59,12 @@ pub trait Stored: Serialize + DeserializeOwned {
 
     /// What the record can be listed by. These are stored in clear.
     fn labels(&self) -> Labels;
+
+    /// Whether the record holds a limit that an earlier release would pass over. It is then stored
+    /// in a form that such a release cannot read.
+    fn is_restricted(&self) -> bool {
+        false
+    }
 
     /// Adds what must happen together with the deletion of `record` to `change`.
     fn before_delete(_record: &Saved<Self>, _change: &mut Change) {}
@@ -162,8 +169,9 @@ impl Store {
     /// Opens a sealed record.
     pub fn open<T: Stored>(&self, record: &Record) -> Result<Saved<T>> {
         let body = self.vault.unseal(record)?;
+        let body = body.strip_prefix(RESTRICTED).unwrap_or(&body);
         // Checking the whole as text is quicker than checking each of its strings.
-        let value = str::from_utf8(&body).ok().and_then(|json| serde_json::from_str(json).ok());
+        let value = str::from_utf8(body).ok().and_then(|json| serde_json::from_str(json).ok());
         let value = value.ok_or_else(|| {
             Code::Internal.error("a stored record has a form that this release cannot read")
         })?;
@@ -187,7 +195,10 @@ impl<T: Stored> Saved<T> {
 
     /// Adds the writing of this record to `change`, which fails if another write came first.
     pub fn put(&mut self, change: &mut Change) {
-        let body = Zeroizing::new(to_json(&self.value));
+        let mut body = Zeroizing::new(to_json(&self.value));
+        if self.is_restricted() {
+            body = Zeroizing::new([RESTRICTED, &body].concat());
+        }
         let labels = self.labels();
         self.stored_status.clone_from(&labels.status);
         match self.revision {
@@ -241,6 +252,8 @@ pub fn check_label(field: &str, text: &str) -> Result<()> {
     }
 }
 
+/// What stands before the JSON of a record that [is restricted](Stored::is_restricted).
+const RESTRICTED: &[u8] = b"restricted:";
 /// The environment of whatever names none.
 pub const DEFAULT_ENVIRONMENT: &str = "default";
 /// The actor of changes that nobody asked for, such as a failed refresh.

@@ -28,6 +28,12 @@ pub struct Principal {
     /// The API tokens that it descends from. It ends when any of them is revoked.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub ancestors: Vec<String>,
+    /// The name of its own policy.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub policy: Option<String>,
+    /// The policies of its ancestors, which bind it too.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub inherited_policies: Vec<String>,
 }
 
 /// What a caller may do, least first.
@@ -70,6 +76,8 @@ impl Principal {
             scope: Scope::default(),
             expires_at: None,
             ancestors: Vec::new(),
+            policy: None,
+            inherited_policies: Vec::new(),
         }
     }
 
@@ -92,6 +100,17 @@ impl Principal {
                     .error("this token can only read; use one with the role `write`"))
             }
         }
+    }
+
+    /// The name of each policy that binds it, once, and its own first.
+    pub(crate) fn policies(&self) -> impl Iterator<Item = &str> {
+        let inherited =
+            self.inherited_policies.iter().filter(|it| self.policy.as_ref() != Some(it));
+        self.policy.iter().chain(inherited).map(String::as_str)
+    }
+
+    pub(crate) fn has_policy(&self) -> bool {
+        self.policy.is_some() || !self.inherited_policies.is_empty()
     }
 
     /// Whether all that `other` sees is within what the caller sees.
@@ -150,6 +169,8 @@ impl Principal {
             scope,
             expires_at: expires_at.into_iter().chain(self.expires_at).min(),
             ancestors,
+            policy: None,
+            inherited_policies: self.policies().map(String::from).collect(),
         })
     }
 

@@ -85,7 +85,7 @@ impl Store {
     }
 
     /// Whether `authority` has not expired, and every token that it descends from still exists.
-    async fn is_alive(&self, authority: &Principal) -> Result<bool> {
+    pub(super) async fn is_alive(&self, authority: &Principal) -> Result<bool> {
         for ancestor in &authority.ancestors {
             if self.vault.get(ApiToken::KIND, ancestor).await?.is_none() {
                 return Ok(false);

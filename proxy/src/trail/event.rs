@@ -5,10 +5,10 @@ use std::net::IpAddr;
 use std::sync::atomic::{AtomicU16, Ordering};
 
 use serde::{Deserialize, Serialize};
-use utoipa::ToSchema;
 
 use crate::body::to_json;
 use crate::log::Caller;
+use crate::policy::{Decision, Verdict};
 
 /// One method of one resource, as one request reached it.
 pub(crate) struct Event {
@@ -25,16 +25,6 @@ pub(crate) struct Event {
     pub status: Option<u16>,
     pub decision: Decision,
     pub policy: Option<String>,
-}
-
-/// What roles and policies made of a call, mildest first.
-#[derive(Clone, Copy, PartialEq, PartialOrd, Serialize, Deserialize, ToSchema, clap::ValueEnum)]
-#[serde(rename_all = "snake_case")]
-#[value(rename_all = "snake_case")]
-pub(crate) enum Decision {
-    Allowed,
-    WouldDeny,
-    Denied,
 }
 
 /// The first line of a block: the account's integration and the token's name.
@@ -82,6 +72,15 @@ impl Event {
             decision: Decision::Allowed,
             policy: None,
         }
+    }
+
+    /// An event of several calls keeps the gravest verdict.
+    pub fn note_verdict(&mut self, verdict: &Verdict) {
+        if verdict.decision > self.decision || self.policy.is_none() {
+            self.policy.clone_from(&verdict.policy);
+        }
+        self.decision = self.decision.max(verdict.decision);
+        self.resource = self.resource.take().or_else(|| verdict.path.clone());
     }
 
     pub(super) fn line<'a>(&'a self, caller: &Caller<'a>) -> Line<&'a str> {

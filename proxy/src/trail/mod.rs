@@ -24,7 +24,7 @@ use tokio::sync::{Notify, oneshot};
 use tokio::time::timeout;
 use utoipa::ToSchema;
 
-pub(crate) use self::event::{Decision, Event};
+pub(crate) use self::event::Event;
 pub(crate) use self::gap::Gap;
 use self::queue::Queue;
 use self::raw_names::RawNames;
@@ -32,6 +32,7 @@ pub(crate) use self::reader::{AccessEvent, Search};
 pub(crate) use self::saver::Saver;
 use crate::error::{Code, Result};
 use crate::log::RequestLog;
+pub(crate) use crate::policy::Decision;
 use crate::store::account::Account;
 use crate::sync::lock;
 

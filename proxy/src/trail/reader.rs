@@ -13,7 +13,8 @@ use jiff::Timestamp;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::event::{Decision, Heading, Line};
+use super::Decision;
+use super::event::{Heading, Line};
 use super::{BLOCK_SPAN, Gap, timestamp};
 use crate::error::Result;
 

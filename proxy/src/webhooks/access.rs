@@ -8,6 +8,7 @@ use indexmap::IndexMap;
 
 use crate::error::Result;
 use crate::log::RequestLog;
+use crate::policy::Verdict;
 use crate::store::account::Account;
 use crate::trail::{Event, Mode, Trail};
 
@@ -29,10 +30,20 @@ impl<'a> Accesses<'a> {
     /// Counts a webhook that is passed on for `account`.
     pub fn count(&mut self, account: &Arc<Account>) {
         if self.trail.is_on() {
-            let begin = || (account.clone(), Event::new(None, Some("relay".into())));
-            let (_, event) = self.by_account.entry(account.id.clone()).or_insert_with(begin);
-            *event.records.get_or_insert(0) += 1;
+            *self.event(account).records.get_or_insert(0) += 1;
         }
+    }
+
+    /// Notes what the policies of `account` made of a webhook.
+    pub fn note_verdict(&mut self, account: &Arc<Account>, verdict: &Verdict) {
+        if self.trail.is_on() {
+            self.event(account).note_verdict(verdict);
+        }
+    }
+
+    fn event(&mut self, account: &Arc<Account>) -> &mut Event {
+        let begin = || (account.clone(), Event::new(None, Some("relay".into())));
+        &mut self.by_account.entry(account.id.clone()).or_insert_with(begin).1
     }
 
     /// Runs `relay`, with `required` only once the events are durable.

@@ -3,6 +3,8 @@
 //! Anyone can send one. So every request that cannot be verified, one for an unknown account
 //! included, gets the same 403, and only the log says why.
 
+use std::borrow::Cow;
+
 use base64::prelude::*;
 use culvert_config::expression::Scope;
 use http::Method;
@@ -22,9 +24,11 @@ use crate::body::to_json;
 use crate::error::{Code, Error, Result};
 use crate::log::{Level, RequestLog};
 use crate::memory::{self, Tenant};
-use crate::random;
+use crate::policy::Verdict;
+use crate::store::account::Account;
 use crate::store::account_event::FAMILY;
 use crate::store::check_label;
+use crate::{random, records};
 
 /// What a provider is told.
 pub enum Acknowledgement {
@@ -113,7 +117,7 @@ impl Webhooks {
         if mapped.len() > MAX_EVENTS {
             return Err(Code::TooLarge.error("one request may give at most 10,000 events"));
         }
-        let (mut outgoing, mut is_foreign) = (Vec::new(), false);
+        let (mut outgoing, mut is_foreign, mut is_own) = (Vec::new(), false, false);
         let (mut audience, mut body_hash) = (Audience::new(self, endpoint, verified), None);
         let mut held = 0;
         for (index, event) in mapped.iter().enumerate() {
@@ -126,31 +130,66 @@ impl Webhooks {
             });
             let accounts = audience.accounts_for(event, scope).await?;
             is_foreign |= accounts.is_empty();
+            is_own |= !accounts.is_empty();
             // Each account gets a copy, which waits until all are delivered.
             held += accounts.len() * to_json(event).len();
             memory::cover(held).await?;
-            outgoing.extend(accounts.iter().map(|account| {
+            for account in &accounts {
+                let mut shown = (Cow::Borrowed(&*id), Cow::Borrowed(&event["data"]));
+                if account.has_policy() {
+                    let verdict =
+                        self.engine.policies(account, Vec::new()).await?.authorize_event(name);
+                    verdict.log(request_log);
+                    accesses.note_verdict(account, &verdict);
+                    if !self.restrict(account, verdict, &mut shown, verified).await? {
+                        continue;
+                    }
+                }
                 accesses.count(account);
                 let envelope = Envelope {
-                    id: &id,
+                    id: &shown.0,
                     event: name,
                     created_at: Timestamp::now(),
                     environment_id: &account.environment,
                     tenant_id: account.tenant.as_deref(),
                     integrated_account_id: Some(&account.id),
-                    data: &event["data"],
+                    data: &shown.1,
                 };
                 // Two accounts' ids may be the same, and one must not pass as a repeat of the other.
                 let message_id = self.digest("message", &to_json(&[&account.id, name, &id]));
-                Outgoing { id: format!("msg_{message_id}"), ..Outgoing::new(&envelope) }
-            }));
+                outgoing
+                    .push(Outgoing { id: format!("msg_{message_id}"), ..Outgoing::new(&envelope) });
+            }
         }
-        match is_foreign && outgoing.is_empty() && endpoint.account.is_some() {
+        match is_foreign && !is_own && endpoint.account.is_some() {
             true => {
                 Err(refuse(request_log, "the event is not this account's, by `webhook.account`"))
             }
             false => Ok((outgoing, audience.withheld)),
         }
+    }
+
+    /// Cuts the id and the data of an event down to what `verdict` leaves, and tells whether the
+    /// event goes out at all.
+    async fn restrict(
+        &self,
+        account: &Account,
+        verdict: Verdict,
+        (id, data): &mut (Cow<'_, str>, Cow<'_, Value>),
+        verified: &Verified<'_>,
+    ) -> Result<bool> {
+        let restriction = match verdict.permit() {
+            Ok(Some(restriction)) => restriction.into(),
+            unrestricted => return Ok(unrestricted.is_ok()),
+        };
+        let mut shown = Vec::new();
+        if !verified.evaluator.restrict(&restriction, &to_json(data), &mut shown).await? {
+            return Ok(false);
+        }
+        // A file may build an event's id from fields of its record.
+        *id = self.digest("event", &to_json(&[&account.id, &**id])).into();
+        *data = Cow::Owned(records::to_any_value(&shown)?);
+        Ok(true)
     }
 
     /// Passes on the token with which a provider opens a subscription, and with which it will sign.

@@ -11,6 +11,7 @@ use utoipa_axum::routes;
 use super::view::AccountView;
 use crate::api::App;
 use crate::api::extract::{Admin, Input, Path};
+use crate::call::conceal;
 use crate::credentials::{Renewal, is_renewable};
 use crate::error::{Code, Result};
 use crate::log::RequestLog;
@@ -81,7 +82,7 @@ async fn validate_account(
     let store = &app.engine.store;
     let account = store.account(&caller, &id).await?.into_inner();
     // Only a refusal says something of the credential. Any other failure is the answer itself.
-    let session = app.engine.connect(account, &request_log)?;
+    let session = app.engine.connect(account, &request_log)?.under_policies_of(&caller);
     let outcome = session.check_health().await;
     let tested = session.account();
     let verdict = match outcome {
@@ -95,6 +96,7 @@ async fn validate_account(
             Verdict::Refused(error.status())
         }
         Err(error) if error.code() == Code::NeedsReauth => Verdict::NeedsReauth,
+        Err(error) if session.has_policy() => return Err(conceal(error)),
         Err(error) => return Err(error),
     };
     let mut account = store.account(&caller, &id).await?;

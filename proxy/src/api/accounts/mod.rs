@@ -56,6 +56,8 @@ struct NewAccount {
     /// Set this while another system still owns the refresh token.
     #[serde(default)]
     refresh_paused: bool,
+    /// A policy of the environment, which then binds every caller of the account.
+    policy: Option<String>,
 }
 
 /// What to change in an account.
@@ -70,6 +72,10 @@ struct AccountChange {
     #[serde(alias = "external_id")]
     tenant_id: Option<String>,
     refresh_paused: Option<bool>,
+    /// Replaces the account's policy. Null removes it.
+    #[serde(default, deserialize_with = "present")]
+    #[schema(value_type = Option<String>)]
+    policy: Option<Option<String>>,
     /// Replaces the account's own mappings. Null removes them.
     #[serde(default, deserialize_with = "present")]
     #[schema(value_type = Option<Object>)]
@@ -114,6 +120,8 @@ async fn create_account(
     let method = new.authentication_method.as_deref();
     let mut account = Saved::new(intake::draft(&integration, scope, method, new.context)?);
     account.refresh_paused = new.refresh_paused;
+    store.require_policy(&account.environment, new.policy.as_deref()).await?;
+    account.policy = new.policy;
     let oauth_app = store.oauth_app(&account.environment, &account.integration).await?;
     intake::check(&integration, &mut account, oauth_app.as_deref(), NEW_ACCOUNT_SPREAD)?;
 
@@ -212,6 +220,12 @@ async fn change_account(
     if asked.tenant_id.is_some() && asked.tenant_id != seen.tenant {
         caller.tenant_scope(Some(&seen.environment), asked.tenant_id.as_deref())?;
     }
+    if let Some(policy) = &asked.policy {
+        store.require_policy(&seen.environment, policy.as_deref()).await?;
+        if seen.consent.is_some() && *policy != seen.policy {
+            request_log.warn("what the customer agreed to still binds, until they agree again");
+        }
+    }
     let fields = asked.field_names();
     let parts = OverrideParts {
         unified_model_override: asked.unified_model_override,
@@ -225,6 +239,10 @@ async fn change_account(
         }
         account.tenant = asked.tenant_id.clone().or(account.tenant.take());
         account.refresh_paused = asked.refresh_paused.unwrap_or(account.refresh_paused);
+        if let Some(policy) = asked.policy.as_ref().filter(|policy| **policy != account.policy) {
+            caller.require_over_policy(account)?;
+            account.policy.clone_from(policy);
+        }
         if asked.context.is_some() || asked.authentication_method.is_some() {
             intake::amend(
                 &integration,
@@ -256,6 +274,7 @@ impl AccountChange {
             ("authentication_method", self.authentication_method.is_some()),
             ("tenant_id", self.tenant_id.is_some()),
             ("refresh_paused", self.refresh_paused.is_some()),
+            ("policy", self.policy.is_some()),
             ("unified_model_override", self.unified_model_override.is_some()),
             ("integration_override", self.integration_override.is_some()),
         ];

@@ -7,7 +7,7 @@ use utoipa::ToSchema;
 
 use crate::credentials::token::Token;
 use crate::store::Store;
-use crate::store::account::{Account, Status};
+use crate::store::account::{Account, Consent, Status};
 
 /// An account, without its secrets.
 #[derive(Serialize, ToSchema)]
@@ -31,6 +31,10 @@ pub struct AccountView {
     context: Map<String, Value>,
     /// The version of the account's override that is in force.
     override_version: Option<u64>,
+    /// The policy that binds every caller of the account.
+    policy: Option<String>,
+    /// What the customer agreed to, which binds too.
+    consent: Option<Consent>,
     #[schema(value_type = String, format = DateTime)]
     created_at: Timestamp,
     #[schema(value_type = String, format = DateTime)]
@@ -61,6 +65,8 @@ impl AccountView {
             token_expires_at: Token::new(&account.context).expires_at,
             context,
             override_version: account.override_version,
+            policy: account.policy.clone(),
+            consent: account.consent.clone(),
             created_at: account.created_at,
             updated_at: account.updated_at,
         }

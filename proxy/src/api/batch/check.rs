@@ -20,7 +20,11 @@ pub(super) async fn all(
     for (index, node) in nodes.iter().enumerate() {
         let Action::Request(request) = &node.action else { continue };
         let call = Call::to(&request.resource, &request.method);
-        (session.require_role(caller, &call).await)
+        let mut allowed = session.require_role(caller, &call).await;
+        if allowed.is_ok() {
+            allowed = session.require_method(&call).await;
+        }
+        allowed
             .and_then(|()| method_exists(&call, session, &endpoints))
             .and_then(|()| variables_exist(node, request, &nodes[..index], variables))
             .map_err(|error| error.within(format_args!("node `{}`", node.name)))?;

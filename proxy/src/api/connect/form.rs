@@ -93,8 +93,8 @@ async fn list_form_options(
     if let Some(cursor) = wanted.next_cursor {
         call.query.set("next_cursor", cursor);
     }
-    let fetched =
-        session.app.engine.connect(account.clone(), &session.request_log)?.fetch(call).await;
+    let calls = session.app.engine.connect(account.clone(), &session.request_log)?;
+    let fetched = calls.under_policies_of(&session.link.authority).fetch(call).await;
     let (records, next_cursor) =
         match fetched.map_err(|error| ConnectError::at(&integration.label, error))? {
             Fetched::Page(records, cursor) => (records, cursor),

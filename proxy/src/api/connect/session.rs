@@ -90,6 +90,7 @@ impl LinkSession {
     /// Writes the new `account` and moves the link on to `stage`, both or neither.
     pub async fn create(&self, account: Account, stage: Stage) -> Step<Saved<Account>> {
         let (mut account, mut change) = (Saved::new(account), Change::new());
+        account.policy.clone_from(&self.link.authority.policy);
         account.save(&self.app.engine.store, &mut change);
         account.audit(
             &mut change,
@@ -120,7 +121,12 @@ impl LinkSession {
                 return Err(no_account());
             }
             edit(account)?;
-            account.audit(change, &authority.id, "integrated_account.updated", fields.clone());
+            let mut fields = fields.clone();
+            if authority.policy.is_some() && authority.policy != account.policy {
+                account.policy.clone_from(&authority.policy);
+                fields.push("policy".to_owned());
+            }
+            account.audit(change, &authority.id, "integrated_account.updated", fields);
             self.link.clone().advance(change, account, stage);
             Ok(())
         });

@@ -5,6 +5,7 @@
 //! spent can cost the whole grant.
 
 mod names;
+mod policy;
 mod row;
 
 use std::collections::{HashMap, HashSet};
@@ -27,6 +28,7 @@ use zeroize::Zeroizing;
 
 pub(crate) use self::names::INTEGRATION as INTEGRATION_COLUMNS;
 pub use self::names::{names_integration, plain};
+use self::policy::ImportedPolicy;
 pub use self::row::KIND_MEMBER;
 use self::row::{Kind, Row};
 use super::App;
@@ -113,6 +115,8 @@ struct Attempt<'a> {
     /// What earlier rows brought and later ones may rely on, by environment and integration.
     oauth_apps: HashMap<(String, String), Saved<OauthApp>>,
     overrides: HashMap<(String, String), Arc<Endpoints>>,
+    /// By their ids.
+    policies: HashMap<String, ImportedPolicy>,
 }
 
 /// Creates many accounts at once. Sending a row again makes no second account.
@@ -143,6 +147,7 @@ async fn import_accounts(
             accounts: HashSet::new(),
             oauth_apps: HashMap::new(),
             overrides: HashMap::new(),
+            policies: HashMap::new(),
         };
         let mut result = Vec::new();
         for row in &batch.rows {
@@ -175,6 +180,9 @@ impl Attempt<'_> {
         row: &AccountSecrets,
         ignored: &mut Vec<String>,
     ) -> Result<(ImportOutcome, Option<String>)> {
+        if row.get(KIND_MEMBER).is_some_and(|kind| kind == "policy") {
+            return Ok((self.take_policy(row).await?, None));
+        }
         let mut row = Row::read(row, &self.app.engine.store.catalog(), &self.batch.rename)?;
         ignored.append(&mut row.ignored);
         let named = self.batch.environment_id.as_deref().or(row.environment.as_deref());
@@ -235,6 +243,9 @@ impl Attempt<'_> {
             intake::draft(integration, scope, row.method.as_deref(), row.context.clone())?;
         new.id = row.account_id(|identity| store.vault.keyed_hash(identity));
         self.check(integration, &mut new).await?;
+        self.check_policies(&place.0, row.policy.as_deref(), row.consent.as_ref()).await?;
+        new.policy.clone_from(&row.policy);
+        new.consent = row.consent.as_ref().map(|exported| exported.consent.clone());
         let id = new.id.clone();
         // A dry run gives the id twice, which tells a client about rows of different batches too.
         if !self.batch.dry_run && self.accounts.contains(&id) {
@@ -298,8 +309,14 @@ impl Attempt<'_> {
             stored.refresh_paused = paused;
             fields.push("refresh_paused".to_owned());
         }
+        // An import may bind an account that has no policy, and never changes one that it has.
+        if !stored.has_policy() && new.has_policy() {
+            (stored.policy, stored.consent) = (new.policy.clone(), new.consent.clone());
+            fields.push("policy".to_owned());
+        }
         if fields.is_empty() {
-            return Ok(ImportOutcome::left(is_known));
+            let has_other_policy = new.policy.is_some() && new.policy != stored.policy;
+            return Ok(ImportOutcome::left(is_known && !has_other_policy));
         }
         self.check(&row.integration, &mut stored).await?;
         self.save(stored, "integrated_account.updated", fields);

@@ -11,6 +11,7 @@ use uuid::Uuid;
 use zeroize::Zeroizing;
 
 use super::names::{self, only, plain};
+use super::policy::ExportedConsent;
 use crate::body::to_json;
 use crate::credentials::token::LOOSE_MEMBERS;
 use crate::error::{Error, Result};
@@ -27,6 +28,8 @@ pub struct Row {
     pub context: AccountSecrets,
     /// `{unified_model_override, integration_override}`, if the row has either.
     pub overrides: Option<Value>,
+    pub policy: Option<String>,
+    pub consent: Option<ExportedConsent>,
     pub refresh_paused: bool,
     pub needs_reauth: bool,
     /// The members or columns that nothing was taken from.
@@ -62,7 +65,7 @@ impl Row {
         // Our own export is taken as it is: a password in it may well look like a mask.
         let (kind, is_ours) = match members.text(&[&plain(KIND_MEMBER)]).as_deref() {
             None => (Kind::Account, false),
-            Some("account") => (Kind::Account, true),
+            Some("account" | "restricted_account") => (Kind::Account, true),
             Some("oauth_app") => (Kind::OauthApp, true),
             Some("override") => (Kind::Override, true),
             Some(_) => return Err(Error::invalid("a later release of Culvert wrote this row")),
@@ -88,7 +91,14 @@ impl Row {
             "false" | "no" | "0" | "" => false,
             _ => return Err(Error::invalid("`refresh_paused` must be true or false")),
         };
+        let is_field = field_names(&integration, auth).contains("policy");
+        let policy = (is_ours || !is_field).then(|| members.text(&["policy"])).flatten();
+        let consent =
+            is_ours.then(|| members.take("consent")).flatten().map(serde_json::from_value);
+        let consent = consent.transpose().map_err(|_| Error::invalid("`consent` is damaged"))?;
         let mut row = Self {
+            policy,
+            consent,
             kind,
             environment: members.text(&["environmentid"]),
             tenant: members.text(names::TENANT),

@@ -67,14 +67,18 @@ async fn serve_mcp(
     request_log.note(|entry| entry.token_id = Some(url.authority.id.clone()));
     request_log.note_client(|client| client.token_name = Some(url.name.as_str().into()));
     // A URL has the role `write`, which allows every tool, so the second token's is the tighter.
-    let caller = if url.config.require_api_token_auth { second? } else { url.authority.clone() };
+    let mut caller = url.authority.clone();
+    if url.config.require_api_token_auth {
+        caller = second?;
+        caller.inherited_policies.extend(url.authority.policies().map(String::from));
+    }
     let id = url.authority.scope.account.as_ref().ok_or_else(no_account)?;
     let account = engine.store.account(&url.authority, id).await?;
     if !caller.sees(&account) {
         return Err(no_account());
     }
 
-    let tools = Tool::all_of(engine, &account, &url.config).await?;
+    let tools = Tool::for_caller(engine, &account, &url.config, &caller).await?;
     let tools =
         AccountTools { engine, account: &account, tools, caller: &caller, trace: &request_log };
     let message = Payload::read(body, &headers, &engine.limits).and_then(|body| body.value());

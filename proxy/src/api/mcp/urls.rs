@@ -35,6 +35,8 @@ pub fn routes() -> OpenApiRouter<App> {
 struct NewMcpUrl {
     name: String,
     config: Option<McpConfig>,
+    /// A policy of the account's environment, which binds the URL's tools.
+    policy: Option<String>,
     #[schema(value_type = Option<String>, format = DateTime)]
     expires_at: Option<Timestamp>,
 }
@@ -53,6 +55,9 @@ struct UrlView {
     name: String,
     integrated_account_id: Option<String>,
     config: McpConfig,
+    policy: Option<String>,
+    /// The policies of the token that made it, which bind it too.
+    inherited_policies: Vec<String>,
     #[schema(value_type = Option<String>, format = DateTime)]
     expires_at: Option<Timestamp>,
     /// The API token that made it, unless the operator did. Revoking that ends the URL too.
@@ -83,7 +88,7 @@ async fn create_mcp_url(
     State(app): State<App>,
     Admin(caller): Admin,
     Path(id): Path<String>,
-    Input(NewMcpUrl { name, config, expires_at }): Input<NewMcpUrl>,
+    Input(NewMcpUrl { name, config, policy, expires_at }): Input<NewMcpUrl>,
 ) -> Result<(StatusCode, Json<UrlView>)> {
     let (store, config) = (&app.engine.store, config.unwrap_or_default());
     let account = store.account(&caller, &id).await?;
@@ -94,6 +99,7 @@ async fn create_mcp_url(
     )?;
     let authority =
         caller.delegate(random::id(), Role::Write, Scope::for_account(&account), expires_at)?;
+    let authority = store.with_policy(authority, policy).await?;
     let (token, hash) = store.mint::<McpUrl>(&authority.id);
     let mut saved =
         Saved::new(McpUrl { name, config, authority, hash, created_at: Timestamp::now() });
@@ -156,7 +162,8 @@ async fn list_tools(
 ) -> Result<Json<List<Tool>>> {
     let account = app.engine.store.account(&caller, &id).await?;
     let config = McpConfig { methods: words(methods), tags: words(tags), ..McpConfig::default() };
-    Ok(Json(Tool::all_of(&app.engine, &account, &config).await?.into_iter().collect()))
+    let tools = Tool::for_caller(&app.engine, &account, &config, &caller).await?;
+    Ok(Json(tools.into_iter().filter(Tool::is_allowed).collect()))
 }
 
 async fn find(store: &Store, account: &str, id: &str) -> Result<Saved<McpUrl>> {
@@ -175,6 +182,8 @@ impl UrlView {
             name,
             integrated_account_id: authority.scope.account,
             config,
+            policy: authority.policy,
+            inherited_policies: authority.inherited_policies,
             expires_at: authority.expires_at,
             created_by: authority.ancestors.pop(),
             created_at,

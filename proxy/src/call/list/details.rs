@@ -52,7 +52,8 @@ impl DetailReader {
             ids.push(id_of(record, &rules)?);
             tokio::task::consume_budget().await;
         }
-        let is_filtered = unified.records.filter.is_some();
+        let is_filtered = unified.records.filter.is_some()
+            || plan.restriction.as_ref().is_some_and(|it| it.hides_records());
         Ok(Some(Self {
             rules,
             inputs: inputs.clone(),

@@ -46,6 +46,8 @@ struct Listing {
     /// Where the records of `page` must be read again in full.
     details: Option<Box<DetailReader>>,
     writer: Writer,
+    /// The last record that a restriction was applied to, as it was before.
+    unrestricted: Vec<u8>,
     /// The most records to send.
     limit: Option<u64>,
     empty_pages: usize,
@@ -87,6 +89,7 @@ pub(super) async fn reply(session: Arc<AccountSession>, plan: Arc<Plan>) -> Resu
         page: None,
         details: None,
         writer,
+        unrestricted: Vec::new(),
         limit,
         empty_pages: 0,
         began: Instant::now(),
@@ -129,7 +132,7 @@ impl Listing {
                     let next = Box::pin(leaving).await?;
                     self.end(Some(next))?;
                 }
-                Step::Record(record) if mapper.is_identity() => {
+                Step::Record(record) if mapper.is_identity() && self.plan.restriction.is_none() => {
                     self.writer.begin_record().extend_from_slice(record);
                     self.writer.end_record();
                 }
@@ -142,10 +145,24 @@ impl Listing {
                         }
                     }
                     if mapper.keeps(&self.session, &self.plan, record).await? {
-                        mapper
-                            .map(&self.session, &self.plan, record, self.writer.begin_record())
-                            .await?;
-                        self.writer.end_record();
+                        let (session, plan, out) =
+                            (&self.session, &self.plan, self.writer.begin_record());
+                        let is_shown = match &plan.restriction {
+                            None => mapper.map(session, plan, record, out).await.map(|()| true)?,
+                            Some(restriction) => {
+                                self.unrestricted.clear();
+                                mapper.map(session, plan, record, &mut self.unrestricted).await?;
+                                session
+                                    .evaluator
+                                    .restrict(restriction, &self.unrestricted, out)
+                                    .await?
+                            }
+                        };
+                        if is_shown {
+                            self.writer.end_record()
+                        } else {
+                            self.writer.cancel_record()
+                        }
                     }
                     if turn_began.elapsed() > TURN {
                         tokio::task::yield_now().await;

@@ -51,6 +51,11 @@ impl Writer {
         }
     }
 
+    /// Undoes `begin_record`.
+    pub fn cancel_record(&mut self) {
+        self.out.truncate(self.record_start - usize::from(self.count > 0 && !self.is_ndjson));
+    }
+
     pub fn end_list(&mut self, envelope: &Envelope, cursor: Option<String>) {
         let envelope = if self.is_ndjson { &Envelope::default() } else { envelope };
         let mut members = envelope.extra.clone();

@@ -60,20 +60,9 @@ impl AccountSession {
         call: &mut Call,
         envelope: &Envelope,
     ) -> Result<ListRequest> {
-        let mut take = |name, alias: &Option<String>| {
-            alias.as_ref().and_then(|alias| call.query.take(alias)).or(call.query.take(name))
-        };
-        let limit =
-            take("limit", &envelope.limit_param).map(|limit| read_limit(&limit)).transpose()?;
-        let cursor = take("next_cursor", &envelope.cursor_param);
-        let binding = to_json(&(
-            "cursor",
-            &self.account().id,
-            &call.model,
-            &call.resource,
-            &call.method,
-            &call.id,
-        ));
+        let (limit, cursor) = take_paging(&mut call.query, envelope);
+        let limit = limit.map(|limit| read_limit(&limit)).transpose()?;
+        let binding = self.cursor_binding(call);
         let mut state = State {
             origin: self.base_target()?.origin().to_owned(),
             query: call.query.clone(),
@@ -98,6 +87,23 @@ impl AccountSession {
         }
         let envelope = if call.plain_envelope { Envelope::default() } else { envelope.clone() };
         Ok(ListRequest { limit, envelope, state, binding })
+    }
+
+    /// Takes the same two out of `call`, and gives the call that its cursor goes on with.
+    pub(in crate::call) fn take_first_call(
+        &self,
+        call: &mut Call,
+        envelope: &Envelope,
+    ) -> Option<Call> {
+        let cursor = take_paging(&mut call.query, envelope).1?;
+        let first =
+            State::open(&self.engine.store.vault, &self.cursor_binding(call), cursor.as_str()?)?;
+        Some(Call { payload: Payload::from(&first.body), query: first.query, ..call.clone() })
+    }
+
+    fn cursor_binding(&self, call: &Call) -> Vec<u8> {
+        let Call { model, resource, method, id, .. } = call;
+        to_json(&("cursor", &self.account().id, model, resource, method, id))
     }
 }
 
@@ -152,6 +158,14 @@ impl State {
         let sealed = BASE64_URL_SAFE_NO_PAD.decode(cursor).ok()?;
         serde_json::from_slice(&vault.open_ticket(binding, &sealed)?).ok()
     }
+}
+
+/// Takes `limit` and `next_cursor` out of `query`, under either of their names.
+fn take_paging(query: &mut Query, envelope: &Envelope) -> (Option<Value>, Option<Value>) {
+    let mut take = |name, alias: &Option<String>| {
+        alias.as_ref().and_then(|alias| query.take(alias)).or(query.take(name))
+    };
+    (take("limit", &envelope.limit_param), take("next_cursor", &envelope.cursor_param))
 }
 
 fn read_limit(limit: &Value) -> Result<u64> {

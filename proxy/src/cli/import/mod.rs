@@ -52,10 +52,12 @@ impl Import {
     pub async fn run(self, client: &Client) -> Result<()> {
         let mut rows = file::read(&self.file, self.identity.as_deref())?;
         let total = rows.len();
-        let (mut settings, mut accounts): (Vec<&mut Row>, Vec<&mut Row>) = rows
-            .iter_mut()
-            .filter(|row| row.outcome.is_null())
-            .partition(|row| row.members.get(KIND_MEMBER).is_some_and(|kind| kind != "account"));
+        let (mut settings, mut accounts): (Vec<&mut Row>, Vec<&mut Row>) =
+            rows.iter_mut().filter(|row| row.outcome.is_null()).partition(|row| {
+                row.members
+                    .get(KIND_MEMBER)
+                    .is_some_and(|kind| kind != "account" && kind != "restricted_account")
+            });
 
         self.send(client, &[], &mut settings, Pass::Check, total).await?;
         let assumed: Vec<&Row> = settings.iter().map(|row| &**row).collect();
@@ -117,7 +119,9 @@ impl Import {
 
     fn share_place(&self, setting: &Row, account: &Row) -> bool {
         let agree = |name| setting.members.get(name) == account.members.get(name);
-        agree("integration_name") && (self.environment.is_some() || agree("environment_id"))
+        let is_policy = setting.members.get(KIND_MEMBER).is_some_and(|kind| kind == "policy");
+        (is_policy || agree("integration_name"))
+            && (self.environment.is_some() || agree("environment_id"))
     }
 
     fn report(&self, rows: &[Row]) -> Result<()> {

@@ -21,6 +21,7 @@ use crate::error::{self, Code};
 use crate::store::account::{Account, Context};
 use crate::store::oauth_app::OauthApp;
 use crate::store::overrides::{Current, Subject};
+use crate::store::policy::PolicyHead;
 use crate::store::{Store, Stored};
 
 #[derive(clap::Args)]
@@ -77,6 +78,7 @@ impl Export {
         // Accounts come last, since they rely on the rest.
         let oauth_apps = exporter.write_all(oauth_app_row).await?;
         let overrides = exporter.write_all(override_row).await?;
+        let policies = exporter.write_all(policy_row).await?;
         let accounts = exporter.write_all(account_row).await?;
         let Exporter { damaged, sealed, .. } = exporter;
         out.finish()?.flush()?;
@@ -90,6 +92,9 @@ impl Export {
         eprintln!(
             "Exported {accounts} accounts, {oauth_apps} OAuth apps and {overrides} environment overrides."
         );
+        if policies > 0 {
+            eprintln!("Exported {policies} policies.");
+        }
         ensure!(damaged == 0, "{damaged} damaged records were left out");
         ensure!(
             sealed == 0,
@@ -145,8 +150,23 @@ async fn override_row(store: &Store, current: &Current) -> error::Result<Value> 
     with_override(row, store, &current.subject, Some(current.version)).await
 }
 
+async fn policy_row(store: &Store, policy: &PolicyHead) -> error::Result<Value> {
+    let mut versions = Vec::new();
+    for version in 1..=policy.version {
+        let saved = store.policy_version(&policy.environment, &policy.name, version).await?;
+        versions.push(saved.into_inner().document);
+    }
+    Ok(json!({
+        KIND_MEMBER: "policy",
+        "name": policy.name,
+        "environment_id": policy.environment,
+        "versions": versions,
+        "deleted": policy.is_deleted(),
+    }))
+}
+
 async fn account_row(store: &Store, account: &Account) -> error::Result<Value> {
-    let row = json!({
+    let mut row = json!({
         KIND_MEMBER: "account",
         "id": account.id,
         "integration_name": account.integration,
@@ -157,6 +177,16 @@ async fn account_row(store: &Store, account: &Account) -> error::Result<Value> {
         "refresh_paused": account.refresh_paused,
         "context": account.context,
     });
+    if account.has_policy() {
+        // A release without policies refuses a kind that it does not know.
+        row[KIND_MEMBER] = "restricted_account".into();
+        row["policy"] = json!(account.policy);
+    }
+    if let Some(consent) = &account.consent {
+        let agreed = store.policy_version(&account.environment, &consent.policy, consent.version);
+        row["consent"] = json!(consent);
+        row["consent"]["document"] = agreed.await?.into_inner().document;
+    }
     with_override(row, store, &Subject::account(account), account.override_version).await
 }
 

@@ -111,6 +111,20 @@ impl Inputs {
         schema
     }
 
+    pub fn takes_id(&self) -> bool {
+        self.known.values().any(|argument| matches!(argument.place, Place::Id | Place::IdAndBody))
+    }
+
+    /// For an optional argument that goes on to the provider: whether it goes in the body.
+    pub fn optional_place(&self, name: &str) -> Option<bool> {
+        let is_paging = self.is_paged && matches!(name, "limit" | "next_cursor");
+        match self.known.get(name).filter(|argument| !argument.is_required && !is_paging)?.place {
+            Place::Query => Some(false),
+            Place::Body => Some(true),
+            Place::Id | Place::IdAndBody | Place::WholeBody => None,
+        }
+    }
+
     /// Puts each of `arguments` in its place in `call`. Their values are the provider's to judge.
     pub fn fill(&self, call: &mut Call, arguments: Arguments) -> Result<()> {
         self.check_required(&arguments)?;

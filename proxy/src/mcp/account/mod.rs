@@ -19,6 +19,7 @@ use crate::body::{Body, header_text, to_json};
 use crate::call::{Call, Engine};
 use crate::error::{Code, Error, Result};
 use crate::log::RequestLog;
+use crate::policy::Decision;
 use crate::store::account::Account;
 use crate::store::mcp_url::McpConfig;
 use crate::store::principal::Principal;
@@ -49,6 +50,9 @@ pub struct Tool {
     tags: Vec<String>,
     #[serde(skip)]
     inputs: Inputs,
+    /// Whether it is listed. One that is not still reaches the call path, which says why.
+    #[serde(skip)]
+    is_allowed: bool,
 }
 
 impl Tools for AccountTools<'_> {
@@ -66,7 +70,7 @@ impl Tools for AccountTools<'_> {
     }
 
     fn definitions(&self) -> Vec<&Definition> {
-        let is_allowed = |tool: &&Tool| self.caller.role >= tool.call().role();
+        let is_allowed = |tool: &&Tool| tool.is_allowed && self.caller.role >= tool.call().role();
         self.tools.iter().filter(is_allowed).map(|tool| &tool.definition).collect()
     }
 
@@ -87,7 +91,7 @@ impl AccountTools<'_> {
         let session = self.engine.connect(self.account.clone(), self.trace)?;
         session.require_role(self.caller, &call).await?;
         tool.inputs.fill(&mut call, arguments)?;
-        let reply = session.call(call).await?;
+        let reply = session.under_policies_of(self.caller).call(call).await?;
         let limit = self.engine.limits.max_tool_result_size;
         match reply.body.whole_if_within(limit).await? {
             Body::Whole(json) if json.len() <= limit => {
@@ -122,6 +126,38 @@ impl Tool {
             Self::described(&integration.name, &*engine.endpoints(&integration, account).await?);
         tools.retain(|tool| tool.matches(config));
         Ok(tools)
+    }
+
+    /// The same, as the policies of `caller` and of the account leave them.
+    pub(crate) async fn for_caller(
+        engine: &Arc<Engine>,
+        account: &Account,
+        config: &McpConfig,
+        caller: &Principal,
+    ) -> Result<Vec<Self>> {
+        let mut tools = Self::all_of(engine, account, config).await?;
+        if !caller.has_policy() && !account.has_policy() {
+            return Ok(tools);
+        }
+        let policies = engine.policies(account, caller.policies().collect()).await?;
+        let integration = engine.store.integration(&account.integration)?;
+        let endpoints = engine.endpoints(&integration, account).await?;
+        for tool in &mut tools {
+            let call = Call { id: tool.inputs.takes_id().then(String::new), ..tool.call() };
+            let request = engine.bare_request(&call, &endpoints);
+            tool.is_allowed = policies.authorize_resource(&request).decision != Decision::Denied;
+            let is_of_use = |name: &str, in_body| policies.allow_argument(&request, name, in_body);
+            if let Some(listed) = tool.definition.input_schema["properties"].as_object_mut() {
+                listed.retain(|name, _| {
+                    tool.inputs.optional_place(name).is_none_or(|in_body| is_of_use(name, in_body))
+                });
+            }
+        }
+        Ok(tools)
+    }
+
+    pub(crate) fn is_allowed(&self) -> bool {
+        self.is_allowed
     }
 
     /// Refuses a filter that is surely a mistake, given that there are these `tools`.
@@ -164,7 +200,7 @@ impl Tool {
                     annotations: hints(verb, method),
                 };
                 let (resource, method, tags) = (name.clone(), verb.clone(), resource.tags.clone());
-                tools.push(Self { definition, resource, method, tags, inputs });
+                tools.push(Self { definition, resource, method, tags, inputs, is_allowed: true });
             }
         }
         tools

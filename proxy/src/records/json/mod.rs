@@ -5,6 +5,7 @@
 //! are passed on as the bytes they came in.
 
 mod controls;
+mod members;
 mod object;
 mod scan;
 mod select;
@@ -13,6 +14,7 @@ mod string;
 mod value;
 
 pub(super) use controls::ControlEscaper;
+pub(crate) use members::{items, members, string_text};
 pub(super) use object::ObjectRecords;
 pub(super) use scan::{BARE_CONTROL, is_space, validate};
 pub use select::select;

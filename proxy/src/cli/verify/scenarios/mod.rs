@@ -13,6 +13,7 @@ mod keys;
 mod mcp;
 mod operations;
 mod overrides;
+mod policies;
 mod webhooks;
 
 use anyhow::Result;
@@ -28,6 +29,7 @@ pub async fn run(client: &TestClient<'_>) -> Result<()> {
     data::run(client).await?;
     mcp::run(client).await?;
     batches::run(client).await?;
+    policies::run(client).await?;
     webhooks::run(client).await?;
     connecting::run(client).await?;
     failures::run(client).await?;
