@@ -13,7 +13,7 @@ pub async fn run(client: &TestClient<'_>) -> Result<()> {
         "resource": ["items", "large", "failing", "sample/*"],
         "fields": ["title"],
         "hash": ["name"],
-        "where": format!("$exists(name) and name != 'no {}'", client.marks.credential),
+        "where": "$length(name) > 0",
     });
     let save = |mode: &str| {
         client.request(Method::PUT, policy).json(json!({"mode": mode, "allow": [rule]}))
