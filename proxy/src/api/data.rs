@@ -80,7 +80,7 @@ pub async fn respond(
         let mut call = match (surface, &segments[..]) {
             (Surface::Unified, [model, resource, "meta", method]) if head.method == Method::GET => {
                 return meta::describe(
-                    &*engine.connect(account, request_log)?.for_principal(caller),
+                    &engine.connect(account, request_log)?.for_principal(caller),
                     model,
                     resource,
                     method,
