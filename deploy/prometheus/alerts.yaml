@@ -54,6 +54,12 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: Events no longer reach a subscriber. The log names the subscription.
+      - alert: CulvertTenantKeyFailing
+        expr: increase(culvert_events_total{event="key_service_failed"}[5m]) > 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: A tenant's key service refuses or does not answer, so that tenant's calls fail.
       - alert: CulvertServerErrors
         expr: sum(rate(culvert_requests_total{code=~"internal|unavailable"}[5m])) / sum(rate(culvert_requests_total[5m])) > 0.05
         for: 10m

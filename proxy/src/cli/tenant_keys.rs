@@ -91,7 +91,8 @@ fn read_credentials(path: &Path) -> Result<Value> {
     let text = decode(&name, &bytes)?;
     let text = text.trim();
     ensure!(!text.is_empty(), "{name} holds no token");
-    match text.starts_with('{') {
+    // No token holds a brace.
+    match text.contains('{') {
         true => serde_json::from_str(text).with_context(|| format!("{name} is not JSON")),
         false => Ok(json!({"token": text})),
     }

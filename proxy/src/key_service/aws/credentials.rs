@@ -1,7 +1,7 @@
 //! The credentials that sign requests to AWS: an access key, or a role that is assumed with a
 //! web-identity token. No metadata service is ever asked.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use bytes::Bytes;
@@ -11,7 +11,6 @@ use http::{HeaderMap, header};
 use secrecy::{ExposeSecret, SecretString};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
-use tokio::sync::Mutex;
 use tokio::task::spawn_blocking;
 use tokio::time::Instant;
 use zeroize::{Zeroize, Zeroizing};
@@ -20,6 +19,7 @@ use super::{Arn, Endpoint, variable};
 use crate::body::FORM;
 use crate::key_service::client::{self, Client, MALFORMED, RATE_LIMITED};
 use crate::records::{self, Format, Source};
+use crate::sync::lock;
 use crate::wire::query::pair;
 
 /// Has no `Debug`, and is wiped on drop.
@@ -99,23 +99,22 @@ impl OwnCredentials {
         }
     }
 
-    pub async fn forget_session(&self) {
+    pub fn forget_session(&self) {
         if let Self::WebIdentity(identity) = self {
-            *identity.session.lock().await = None;
+            *lock(&identity.session) = None;
         }
     }
 }
 
 impl WebIdentity {
     async fn session(&self, client: &Client, arn: &Arn) -> Result<Arc<AccessKey>, KeyFault> {
-        // The lock is not held across the request, or all would wait in turn for a service that hangs.
-        let latest = self.session.lock().await.clone();
+        let latest = lock(&self.session).clone();
         if let Some((key, _)) = latest.filter(|(_, began)| began.elapsed() < SESSION_USE) {
             return Ok(key);
         }
         let began = Instant::now();
         let key = Arc::new(self.assume_role(client, arn).await?);
-        *self.session.lock().await = Some((key.clone(), began));
+        *lock(&self.session) = Some((key.clone(), began));
         Ok(key)
     }
 

@@ -97,8 +97,8 @@ impl Kms {
             return Ok(reply.json());
         }
         let fault = reply.fault(FAILURES);
-        if fault == EXPIRED && key.credentials.is_none() {
-            self.own.forget_session().await;
+        if matches!(fault, EXPIRED | UNKNOWN_ACCESS_KEY) && key.credentials.is_none() {
+            self.own.forget_session();
         }
         Err(fault)
     }
