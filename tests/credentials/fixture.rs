@@ -1,7 +1,8 @@
 //! A vault that the binary once wrote, which every later release must open whole.
 //!
 //! The files in `format-1/` never change. A new format gets a directory beside it, from
-//! `cargo test --workspace --test culvert write_the_fixture -- --ignored`.
+//! `cargo test --workspace --test culvert write_the_fixture -- --ignored`. `format-2/` is written and
+//! read by `tests/interop/format-2.test.js`.
 //!
 //! Most members of a record are optional, so one that is renamed reads as absent and fails nothing.
 //! That is why these tests use each record, and do not only open it.
