@@ -26,6 +26,7 @@ mod operations;
 mod overrides;
 mod paging_property;
 mod policies;
+mod protocols;
 mod providers;
 mod rate_limits;
 mod replies;

@@ -10,12 +10,27 @@ fields:
     label: Application (client) ID
     help_text: It is on the same page. Under API permissions, grant User.Read.All, GroupMember.Read.All and Organization.Read.All.
   client_secret: {label: Client secret, help_text: "Under Certificates & secrets, add a secret, and copy its value.", secret: true}
+  certificate: {label: Certificate, help_text: "Under Certificates & secrets, upload a certificate. Paste it here as PEM, or its thumbprint."}
+  private_key: {label: Private key, help_text: "The certificate's RSA key, as unencrypted PEM.", secret: true}
+  webhook_secret:
+    label: Client state
+    help_text: A long random text of your own. Give it as clientState when you create a subscription.
+    secret: true
+    required: false
 headers: {accept: application/json}
 auth:
   - type: oauth2_client_credentials
     label: Client credentials
     token_url: &token_url https://login.microsoftonline.com/{{directory_id}}/oauth2/v2.0/token
     scopes: https://graph.microsoft.com/.default
+  - type: oauth2_client_credentials
+    name: certificate
+    label: Certificate
+    token_url: *token_url
+    scopes: https://graph.microsoft.com/.default
+    client_auth: private_key_jwt
+    algorithm: PS256
+    certificate: "{{certificate}}"
   - type: oauth2
     label: Sign in to Microsoft
     authorize_url: https://login.microsoftonline.com/{{directory_id}}/oauth2/v2.0/authorize
@@ -25,6 +40,17 @@ missing_list: error
 # Graph limits each application and tenant by the cost of its calls, and says so by 429 and Retry-After.
 pagination: {type: next_url, url_path: ["@odata.nextLink"], limit_param: $top, max_limit: 999, default_limit: 999, id_path: id}
 health: {path: /users, query: {$top: 1, $select: id}}
+# Graph signs nothing. Each notification repeats the clientState of its subscription.
+webhook:
+  verify: {type: bearer, token: "{{webhook_secret}}", tokens: 'body.value.(clientState ? clientState : "")'}
+  validation: query.validationToken
+  events: |
+    body.value.{
+      "event": "entra:" & (lifecycleEvent
+        ? "subscription." & lifecycleEvent
+        : $lowercase($split(resourceData.`@odata.type`, ".")[-1]) & "." & changeType),
+      "data": $sift($, function($value, $key) { $key != "clientState" })
+    }
 
 resources:
   users:
@@ -72,6 +98,46 @@ resources:
       body: {"@odata.id": "https://graph.microsoft.com/v1.0/users/{{body.manager_id}}"}
       description: Give a user a manager.
       body_schema: {type: object, required: [id, manager_id], properties: {id: *text, manager_id: *text}}
+  user_changes:
+    description: Users that were added, changed or removed since the last sync.
+    tags: [users]
+    list:
+      path: /users/delta
+      query:
+        $select: "id,userPrincipalName,userType,accountEnabled,displayName,givenName,surname,mail,businessPhones,mobilePhone,\
+          jobTitle,department,companyName,officeLocation,employeeId,employeeType,manager"
+      response_path: value
+      # Graph chooses the size of these pages, and may send one record twice.
+      pagination: &delta {type: next_url, url_path: ["@odata.nextLink"], delta_path: ["@odata.deltaLink"]}
+      description: >-
+        List every user, or from a delta_cursor those that changed since. A change may hold only some properties, and a
+        removed user has @removed.
+  group_changes:
+    description: Groups that were added, changed or removed since the last sync.
+    tags: [users]
+    list:
+      path: /groups/delta
+      response_path: value
+      pagination: *delta
+      description: List every group, or from a delta_cursor those that changed since, with changes of members in members@delta.
+  subscriptions:
+    description: Graph's webhooks. Each ends at its expirationDateTime, unless it is renewed.
+    tags: [webhooks]
+    list: {path: /subscriptions, response_path: value, pagination: {type: next_url, url_path: ["@odata.nextLink"]}, description: List subscriptions.}
+    create:
+      method: POST
+      path: /subscriptions
+      description: Subscribe a URL to changes of users or groups.
+      body_schema:
+        type: object
+        required: [changeType, notificationUrl, resource, expirationDateTime, clientState]
+        properties: {changeType: *text, notificationUrl: *text, resource: *text, expirationDateTime: *text, clientState: *text}
+    update:
+      method: PATCH
+      path: /subscriptions/{{id}}
+      description: Renew a subscription.
+      body_schema: {type: object, required: [expirationDateTime], properties: {expirationDateTime: *text}}
+    delete: {method: DELETE, path: "/subscriptions/{{id}}", description: End a subscription.}
   groups:
     description: Security groups, distribution lists and Microsoft 365 groups.
     tags: [users]

@@ -25,8 +25,8 @@ pub struct HostPattern {
 impl AllowedHosts {
     /// Reads `allowed_hosts` of the file `top`, whose URLs are `written`.
     pub(crate) fn parse(top: &Node, written: &[&Template]) -> Parsed<Self> {
-        if let Some(listed) = top.read("allowed_hosts", |node| node.list(HostPattern::parse))? {
-            return Ok(Self::Listed(listed));
+        if let Some(listed) = top.read("allowed_hosts", Self::listed)? {
+            return Ok(listed);
         }
         if !written.iter().all(|url| url.fixes_domain()) {
             let cause =
@@ -34,6 +34,11 @@ impl AllowedHosts {
             return Err(top.need("base_url")?.problem(cause));
         }
         Ok(Self::written(written))
+    }
+
+    /// Reads a list of hosts.
+    pub(crate) fn listed(node: &Node) -> Parsed<Self> {
+        node.list(HostPattern::parse).map(Self::Listed)
     }
 
     /// The origins of `urls`, and no others.

@@ -58,6 +58,7 @@ pub struct Integration {
     /// What a customer is asked after connecting.
     pub form: Option<Form>,
     base_url: Template,
+    download_hosts: Option<AllowedHosts>,
     requires_http1: bool,
     warnings: Vec<FileError>,
 }
@@ -97,6 +98,11 @@ impl Integration {
         auth.base_url.as_ref().unwrap_or(&self.base_url)
     }
 
+    /// The hosts from which a report may be fetched, without the credential.
+    pub fn download_hosts(&self) -> Option<&AllowedHosts> {
+        self.download_hosts.as_ref()
+    }
+
     /// Whether `http_version` keeps the provider's calls off HTTP/2.
     pub fn requires_http1(&self) -> bool {
         self.requires_http1
@@ -127,6 +133,9 @@ impl Integration {
                     || used.contains(name.as_str())
                     || auth.token_source().is_some()
             })
+            .filter(|(name, _)| {
+                *name != "client_secret" || used.contains(name.as_str()) || !auth.signs_for_client()
+            })
             .map(|(name, field)| (name.as_str(), field.required && field.default.is_none()))
             .collect();
         for variable in mine.iter().filter(|variable| {
@@ -141,7 +150,7 @@ impl Integration {
     pub fn host_fields(&self, auth: &Auth) -> BTreeSet<String> {
         let methods =
             self.endpoints.resources.values().flat_map(|resource| resource.methods.values());
-        let absolute = methods.map(|method| &method.request.path).filter(|path| path.is_absolute());
+        let absolute = methods.flat_map(|method| method.urls());
         let origins: Vec<Template> = auth
             .urls()
             .chain([self.base_url(auth)])
@@ -236,13 +245,14 @@ impl Integration {
             .values()
             .flat_map(|resource| resource.methods.values())
             .chain(&health);
-        urls.extend(methods.map(|method| &method.request.path).filter(|path| path.is_absolute()));
+        urls.extend(methods.flat_map(|method| method.urls()));
 
         let integration = Self {
             form: None,
             label: top.read("label", Node::text)?.unwrap_or_else(|| name.clone()),
             description: top.read("description", Node::text)?,
             allowed_hosts: AllowedHosts::parse(top, &urls)?,
+            download_hosts: top.read("download_hosts", AllowedHosts::listed)?,
             own_hosts: AllowedHosts::written(&urls),
             headers: top.read_or_default("headers", |node| {
                 headers::parse(node, |value| secrets.public_template(value))
@@ -297,12 +307,13 @@ fn auth_methods(node: &Node) -> Parsed<Vec<Auth>> {
 const HTTP_VERSIONS: [(&str, bool); 3] = [("auto", false), ("1.1", true), ("HTTP/1.1", true)];
 const OF_OAUTH: [&str; 5] =
     ["oauth", "client_id", "client_secret", "access_token", "refresh_token"];
-const KEYS: [&str; 18] = [
+const KEYS: [&str; 19] = [
     "name",
     "label",
     "description",
     "base_url",
     "allowed_hosts",
+    "download_hosts",
     "fields",
     "headers",
     "http_version",

@@ -12,6 +12,7 @@ pub mod form;
 pub mod headers;
 pub mod hosts;
 pub mod integration;
+pub mod job;
 mod lint;
 pub mod mapping;
 pub mod models;

@@ -38,6 +38,17 @@ pub struct Pagination {
     /// The number of records in the whole list.
     pub total: Option<Spot>,
     keyset: Option<Keyset>,
+    delta: Option<Delta>,
+}
+
+/// What the last page gives, with which a later call gets only the changes since.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Delta {
+    /// Where the page holds it.
+    pub path: Path,
+    /// The parameter that takes it, if it is a token and not a link.
+    pub param: Option<String>,
 }
 
 /// Keyset pagination: each page asks for the records after the last key. Records that leave the
@@ -125,6 +136,11 @@ impl Pagination {
         self.keyset.as_ref()
     }
 
+    /// How to ask for what has changed, where the provider can say.
+    pub fn delta(&self) -> Option<&Delta> {
+        self.delta.as_ref()
+    }
+
     /// Whether an expression describes the requests.
     pub fn has_expressions(&self) -> bool {
         matches!(self.style, Style::Dynamic { .. })
@@ -165,8 +181,10 @@ impl Pagination {
         let (keys, style) = node.read("type", |node| node.choice(&types))?.unwrap_or(types[0].1);
         node.only(&[keys, &SHARED_KEYS].concat())?;
         let flag = |key| node.read_or_default(key, Node::flag);
+        let style = style(node)?;
         Ok(Self {
-            style: style(node)?,
+            delta: delta(node, &style)?,
+            style,
             in_body: node.read("in", |node| node.choice(&[("query", false), ("body", true)]))?,
             limit_param: node.read("limit_param", Node::text)?,
             max_limit: node.read("max_limit", Node::positive)?,
@@ -240,6 +258,18 @@ fn keyset(node: &Node) -> Parsed<Keyset> {
     Ok(Keyset { field: node.need("field")?.path()?, request })
 }
 
+fn delta(node: &Node, style: &Style) -> Parsed<Option<Delta>> {
+    let has_links = matches!(style, Style::None | Style::NextUrl(_) | Style::LinkHeader);
+    match (node.read("delta_path", Node::path)?, node.read("delta_param", Node::text)?) {
+        (None, None) => Ok(None),
+        (None, Some(_)) => Err(node.problem("`delta_param` needs `delta_path`")),
+        (Some(_), None) if !has_links => Err(node.problem(
+            "these pages have no links, so `delta_param` must name the parameter that takes the token",
+        )),
+        (Some(path), param) => Ok(Some(Delta { path, param })),
+    }
+}
+
 fn spot(node: &Node, path_key: &str, header_key: &str) -> Parsed<Option<Spot>> {
     match (node.read(path_key, Node::path)?, node.read(header_key, headers::name)?) {
         (Some(_), Some(_)) => {
@@ -249,7 +279,7 @@ fn spot(node: &Node, path_key: &str, header_key: &str) -> Parsed<Option<Spot>> {
     }
 }
 
-const SHARED_KEYS: [&str; 15] = [
+const SHARED_KEYS: [&str; 17] = [
     "type",
     "in",
     "limit_param",
@@ -265,4 +295,6 @@ const SHARED_KEYS: [&str; 15] = [
     "total_path",
     "total_header",
     "keyset",
+    "delta_path",
+    "delta_param",
 ];

@@ -8,12 +8,14 @@ use serde_json::Value;
 
 use crate::expression::Expression;
 use crate::fields::Secrets;
+use crate::job::Job;
 use crate::lint;
 use crate::node::{Node, Parsed};
 use crate::pagination::Pagination;
 use crate::path::Path;
 use crate::reading::Reading;
 use crate::request::RequestTemplate;
+use crate::template::Template;
 
 /// A kind of record, and the methods that reach it.
 #[derive(Clone, Debug)]
@@ -58,6 +60,7 @@ pub struct Method {
     /// Whether an override wrote or changed it.
     pub is_overridden: bool,
     missing_list: Option<MissingList>,
+    job: Option<Box<Job>>,
 }
 
 /// What it means when a reply has no list at `response_path`.
@@ -130,12 +133,25 @@ impl Method {
         self.missing_list
     }
 
+    /// What follows the request, if that only submits a job.
+    pub fn job(&self) -> Option<&Job> {
+        self.job.as_deref()
+    }
+
+    /// The paths of its requests that are whole URLs.
+    pub(crate) fn urls(&self) -> impl Iterator<Item = &Template> {
+        let requests =
+            [&self.request].into_iter().chain(self.job().into_iter().flat_map(Job::templates));
+        requests.map(|request| &request.path).filter(|path| path.is_absolute())
+    }
+
     pub(crate) fn parse(name: &str, node: &Node, defaults: &Defaults) -> Parsed<Self> {
         let own = [
             "id_field",
             "response_path",
             "response_format",
             "pagination",
+            "job",
             "empty_on",
             "missing_list",
             "error",
@@ -146,9 +162,16 @@ impl Method {
         node.only(&[&RequestTemplate::KEYS[..], &Reading::KEYS, &own].concat())?;
         let request = RequestTemplate::parse(node)?;
         defaults.secrets.refuse(node, request.variables())?;
+        let gives_record = ["get", "create", "update", "delete"].contains(&name);
+        let job = node.read("job", |job| match gives_record {
+            true => Err(job.problem(format!("a job gives a list, so it cannot be a `{name}`"))),
+            false => Job::parse(job, &defaults.secrets),
+        })?;
+        let requests = [&request].into_iter().chain(job.iter().flat_map(Job::templates));
+        let placed_parameters = requests.flat_map(RequestTemplate::placed_parameters).collect();
         let pagination = match node.get("pagination") {
             Some(own) => Some(Pagination::parse_over(&own, defaults.pagination.as_ref())?),
-            None if name == "list" => Some(match &defaults.pagination {
+            None if name == "list" || job.is_some() => Some(match &defaults.pagination {
                 Some(inherited) => Pagination::parse_over(&Node::root(inherited), None)?,
                 None => Pagination::default(),
             }),
@@ -157,14 +180,14 @@ impl Method {
         use ResponseFormat::*;
         let formats = [("json", Json), ("ndjson", Ndjson), ("xml", Xml), ("csv", Csv)];
         Ok(Self {
-            placed_parameters: request.placed_parameters(),
+            placed_parameters,
+            job: job.map(Box::new),
             request,
             id_field: node.read("id_field", Node::text)?,
             response_path: node.read_or_default("response_path", Node::path)?,
             response_format: node.read("response_format", |node| node.choice(&formats))?,
             reading: Reading::parse(node)?,
-            pagination: pagination
-                .filter(|_| !["get", "create", "update", "delete"].contains(&name)),
+            pagination: pagination.filter(|_| !gives_record),
             empty_on: node.read_or_default("empty_on", |node| node.list(Node::number))?,
             error: node.read("error", Node::expression)?,
             description: node.read("description", Node::text)?,

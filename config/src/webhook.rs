@@ -24,6 +24,20 @@ pub struct Webhook {
     pub events: Expression,
     /// Tells whose an event is, where one secret signs for all customers.
     pub account: Option<AccountRule>,
+    tokens: Option<Expression>,
+    challenge_to_sign: Option<Expression>,
+    validation: Option<Expression>,
+    header_handshake: Option<HeaderHandshake>,
+}
+
+/// A first request that has the secret in a header, and wants that header back.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct HeaderHandshake {
+    /// The header.
+    pub header: HeaderName,
+    /// The member of the account's context in which the secret is saved, if it is.
+    pub saved_as: Option<String>,
 }
 
 /// The `type` of `verify`.
@@ -35,7 +49,7 @@ pub enum Scheme {
     StandardWebhooks,
     /// HTTP Basic, with this user name.
     Basic(Template),
-    /// The secret itself in this header, after this prefix.
+    /// The secret itself in this header, after this prefix, or else at [`Webhook::tokens`].
     Bearer(HeaderName, String),
 }
 
@@ -113,7 +127,7 @@ pub struct AccountRule {
 
 impl Webhook {
     pub(crate) fn parse(node: &Node) -> Parsed<Self> {
-        node.only(&["verify", "challenge", "handshake", "events", "account"])?;
+        node.only(&["verify", "challenge", "validation", "handshake", "events", "account"])?;
         let verify = node.need("verify")?;
         type Parser = fn(&Node) -> Parsed<Scheme>;
         let (secret_key, scheme) = verify.need("type")?.choice::<(&str, Parser)>(&[
@@ -128,19 +142,66 @@ impl Webhook {
         if secrets.is_empty() {
             return Err(secret.problem("name a secret, such as \"{{webhook_secret}}\""));
         }
+        let (challenge, challenge_to_sign) =
+            node.read_or_default("challenge", |node| challenge(node, &scheme))?;
+        let (handshake, header_handshake) =
+            node.read_or_default("handshake", |node| match node.value().is_object() {
+                true => Ok((None, Some(HeaderHandshake::parse(node, &secrets)?))),
+                false => Ok((Some(node.expression()?), None)),
+            })?;
         Ok(Self {
             secrets,
             scheme,
-            challenge: node.read("challenge", Node::expression)?,
-            handshake: node.read("handshake", Node::expression)?,
+            challenge,
+            challenge_to_sign,
+            handshake,
+            header_handshake,
+            tokens: verify.read("tokens", Node::expression)?,
+            validation: node.read("validation", Node::expression)?,
             events: node.need("events")?.expression()?,
             account: node.read("account", AccountRule::parse)?,
         })
     }
 
+    /// Finds the secret in a request that has it in its body or query, perhaps several times.
+    pub fn tokens(&self) -> Option<&Expression> {
+        self.tokens.as_ref()
+    }
+
+    /// Finds the text whose HMAC the answer to a challenge needs, as `signature`.
+    pub fn challenge_to_sign(&self) -> Option<&Expression> {
+        self.challenge_to_sign.as_ref()
+    }
+
+    /// Finds the text that an unverified request wants back, as proof that the URL is ours.
+    pub fn validation(&self) -> Option<&Expression> {
+        self.validation.as_ref()
+    }
+
+    /// The handshake of a provider that sends the secret in a header.
+    pub fn header_handshake(&self) -> Option<&HeaderHandshake> {
+        self.header_handshake.as_ref()
+    }
+
     /// The members of a context that hold the secret.
     pub(crate) fn credentials(&self) -> impl Iterator<Item = &Variable> {
         self.secrets.iter().flat_map(Template::variables)
+    }
+}
+
+impl HeaderHandshake {
+    fn parse(node: &Node, secrets: &[Template]) -> Parsed<Self> {
+        node.only(&["header", "save"])?;
+        let saved_as = match secrets.first().and_then(Template::lone_variable).map(Variable::path) {
+            _ if !node.read_or_default("save", Node::flag)? => None,
+            Some([name]) => Some(name.clone()),
+            _ => {
+                return Err(node.problem(
+                    "to be saved, the secret must be one field, such as \"{{webhook_secret}}\"",
+                ));
+            }
+        };
+        Ok(Self { header: headers::name(&node.need("header")?)?, saved_as })
     }
 }
 
@@ -209,6 +270,19 @@ impl AccountRule {
     }
 }
 
+/// The answer to a challenge, and what is signed for it.
+fn challenge(node: &Node, scheme: &Scheme) -> Parsed<(Option<Expression>, Option<Expression>)> {
+    if !node.value().is_object() {
+        return Ok((Some(node.expression()?), None));
+    }
+    node.only(&["sign", "answer"])?;
+    let sign = node.need("sign")?;
+    if !matches!(scheme, Scheme::Hmac(_)) {
+        return Err(sign.problem("this signs as `verify` does, so that must have `type: hmac`"));
+    }
+    Ok((Some(node.need("answer")?.expression()?), Some(sign.expression()?)))
+}
+
 fn standard_webhooks(node: &Node) -> Parsed<Scheme> {
     node.only(&["type", "secret"]).map(|()| Scheme::StandardWebhooks)
 }
@@ -219,7 +293,10 @@ fn basic(node: &Node) -> Parsed<Scheme> {
 }
 
 fn bearer(node: &Node) -> Parsed<Scheme> {
-    node.only(&["type", "token", "secret", "header", "prefix"])?;
+    node.only(&["type", "token", "secret", "header", "prefix", "tokens"])?;
+    if node.get("tokens").is_some() && node.get("header").or(node.get("prefix")).is_some() {
+        return Err(node.problem("`tokens` takes the place of `header` and `prefix`"));
+    }
     let name = node.read("header", headers::name)?;
     let usual_prefix = if name.is_none() { "Bearer " } else { "" };
     let prefix = node.read("prefix", Node::text)?.unwrap_or_else(|| usual_prefix.to_owned());

@@ -111,6 +111,15 @@ export async function selfSigned(t, hosts) {
   return { key, cert };
 }
 
+/** A new RSA key and its self-signed certificate, as PEM. */
+export async function rsaPair(t) {
+  const dir = scratch(t);
+  const [keyFile, certificateFile] = [join(dir, "key.pem"), join(dir, "certificate.pem")];
+  const output = ["-keyout", keyFile, "-out", certificateFile];
+  await run("openssl", ["req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=test", ...output]);
+  return { key: readFileSync(keyFile, "utf8"), certificate: readFileSync(certificateFile, "utf8"), certificateFile };
+}
+
 async function listen(t, server, scheme) {
   await once(server.listen(0, "127.0.0.1"), "listening");
   t.after(() => server.close().closeAllConnections());

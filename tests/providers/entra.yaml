@@ -76,6 +76,12 @@ accounts:
         provider:
           - {request: GET https://graph.microsoft.com/v1.0/organization, reply: {body: {value: [{id: t-1, displayName: Sample, countryLetterCode: US}]}}}
         result: {result: [{id: t-1, name: Sample, address: {country: US}}]}
+      - call: GET /proxy/user_changes
+        provider:
+          - request: GET https://graph.microsoft.com/v1.0/users/delta
+            query: {$select: "*,accountEnabled,*"}
+            reply: {body: {value: [*user], "@odata.deltaLink": "https://graph.microsoft.com/v1.0/users/delta?$deltatoken=d1"}}
+        result: {result: [{id: u-7}], next_cursor: null, delta_cursor: "*"}
       - call: GET /proxy/groups/g-1
         provider: [{request: *get_group, reply: {status: 429, headers: {retry-after: 10}}}]
         status: 429

@@ -113,7 +113,10 @@ fn check(place: &str, step: &Step, seen: &[Seen], reply: &Reply) -> Value {
 /// What a script must show of `integration`.
 fn demands(integration: &Integration) -> BTreeSet<String> {
     let mut demands: BTreeSet<_> = script::ALWAYS.map(String::from).into();
-    let signs = |auth: &&Auth| auth.token_source().is_some_and(|it| it.grant.assertion().is_some());
+    let signs = |auth: &&Auth| {
+        auth.token_source()
+            .is_some_and(|it| it.grant.assertion().is_some() || it.saml_assertion().is_some())
+    };
     let ways = integration.auth.iter().filter(|auth| !signs(auth));
     demands.extend(ways.map(|auth| format!("auth {}", auth.name)));
     if integration.endpoints.unified_method("hris", "employees", "list").is_ok() {

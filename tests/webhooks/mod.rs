@@ -2,6 +2,7 @@
 
 mod account_events;
 mod answers;
+mod handshakes;
 mod inbound;
 mod shared_secret;
 mod shipped;

@@ -4,6 +4,8 @@ use std::time::Duration;
 
 use serde_json::Value;
 
+use super::login::{self, LoginStep, TokenLocation};
+use super::saml::SamlAssertion;
 use crate::fields::sounds_secret;
 use crate::node::{Node, Parsed};
 use crate::path::Path;
@@ -29,12 +31,15 @@ pub struct TokenSource {
     pub keep: Vec<(String, Path)>,
     /// The provider's own error codes, or statuses, that mean a dead grant.
     pub reauth_on: Vec<String>,
+    token_location: TokenLocation,
+    login_steps: Vec<LoginStep>,
+    saml_assertion: Option<SamlAssertion>,
 }
 
 /// What is traded for a token.
 #[derive(Clone, Debug)]
 pub enum Grant {
-    /// The client's own credentials.
+    /// The client's own credentials, or a [SAML assertion](TokenSource::saml_assertion) that it signs.
     ClientCredentials(Client),
     /// A user's consent, and from then on a refresh token.
     AuthorizationCode(Client, Authorize),
@@ -123,6 +128,7 @@ pub struct Assertion {
     pub algorithm: Algorithm,
     /// Claims, over the usual ones.
     pub claims: JsonTemplate,
+    certificate: Option<Template>,
 }
 
 /// The signature algorithms of JWS that Culvert has.
@@ -136,6 +142,54 @@ pub enum Algorithm {
     ES256,
     ES384,
     HS256,
+}
+
+impl TokenSource {
+    /// Where the reply holds the token, also if that is not in its body.
+    pub fn token_location(&self) -> &TokenLocation {
+        &self.token_location
+    }
+
+    /// The requests that come before the one that gives the token.
+    pub fn login_steps(&self) -> &[LoginStep] {
+        &self.login_steps
+    }
+
+    /// The assertion that is traded for a token (RFC 7522).
+    pub fn saml_assertion(&self) -> Option<&SamlAssertion> {
+        self.saml_assertion.as_ref()
+    }
+
+    pub(super) fn urls(&self) -> impl Iterator<Item = &Template> {
+        let paths = self.login_steps.iter().map(|step| &step.request.path);
+        self.grant.url().into_iter().chain(paths.filter(|path| path.is_absolute()))
+    }
+
+    pub(super) fn credentials(&self) -> impl Iterator<Item = &Variable> {
+        let of_steps = self.login_steps.iter().flat_map(|step| step.request.content_variables());
+        let of_saml = self.saml_assertion.iter().flat_map(|saml| saml.key.variables());
+        let all = of_steps.chain(self.grant.credentials()).chain(of_saml);
+        all.filter(|variable| self.is_of_context(variable))
+    }
+
+    /// The variables that are not credentials.
+    pub(super) fn settings(&self) -> impl Iterator<Item = &Variable> {
+        let of_steps = self.login_steps.iter().flat_map(|step| step.request.path.variables());
+        let of_saml = self.saml_assertion.iter().flat_map(SamlAssertion::settings);
+        let all = of_steps.chain(self.grant.settings()).chain(of_saml);
+        all.filter(|variable| self.is_of_context(variable))
+    }
+
+    fn is_of_context(&self, variable: &Variable) -> bool {
+        self.login_steps.is_empty() || !login::reads_step(variable)
+    }
+}
+
+impl Assertion {
+    /// The key's certificate or its thumbprint, for the header's `x5t`.
+    pub fn certificate(&self) -> Option<&Template> {
+        self.certificate.as_ref()
+    }
 }
 
 impl Grant {
@@ -158,14 +212,14 @@ impl Grant {
         }
     }
 
-    pub(super) fn url(&self) -> Option<&Template> {
+    fn url(&self) -> Option<&Template> {
         match self {
             Self::Exchange(request) => Some(&request.path).filter(|path| path.is_absolute()),
             _ => self.client().map(|client| &client.token_url),
         }
     }
 
-    pub(super) fn credentials(&self) -> Vec<&Variable> {
+    fn credentials(&self) -> Vec<&Variable> {
         match self {
             Self::Exchange(request) => request.content_variables(),
             _ => {
@@ -176,8 +230,7 @@ impl Grant {
         }
     }
 
-    /// The variables that are not credentials.
-    pub(super) fn settings(&self) -> Vec<&Variable> {
+    fn settings(&self) -> Vec<&Variable> {
         let mut variables = Vec::new();
         if let Some(client) = self.client() {
             variables.extend(client.token_params.variables());
@@ -185,7 +238,8 @@ impl Grant {
         }
         if let Some(assertion) = self.assertion() {
             variables.extend(assertion.claims.variables());
-            variables.extend(assertion.key_id.iter().flat_map(Template::variables));
+            let in_header = assertion.key_id.iter().chain(&assertion.certificate);
+            variables.extend(in_header.flat_map(Template::variables));
         }
         if let Self::Exchange(request) = self {
             variables.extend(request.path.variables());
@@ -244,10 +298,15 @@ pub(super) fn jwt_bearer(node: &Node) -> Parsed<TokenSource> {
     source(node, Grant::JwtBearer(client(node, "none")?, assertion(node)?))
 }
 
+pub(super) fn saml_bearer(node: &Node) -> Parsed<TokenSource> {
+    let saml_assertion = Some(SamlAssertion::parse(&node.need("assertion")?)?);
+    let source = source(node, Grant::ClientCredentials(client(node, "none")?))?;
+    Ok(TokenSource { saml_assertion, ..source })
+}
+
 pub(super) fn exchange(node: &Node) -> Parsed<TokenSource> {
-    let request = node.need("request")?;
-    request.only(&RequestTemplate::KEYS)?;
-    source(node, Grant::Exchange(RequestTemplate::parse(&request)?))
+    let (login_steps, request) = login::parse(node)?;
+    Ok(TokenSource { login_steps, ..source(node, Grant::Exchange(request))? })
 }
 
 fn source(node: &Node, grant: Grant) -> Parsed<TokenSource> {
@@ -258,9 +317,14 @@ fn source(node: &Node, grant: Grant) -> Parsed<TokenSource> {
         Value::Object(_) => node.table(|_, path| path.path()),
         _ => node.list(|name| Ok((name.text()?, vec![name.text()?]))),
     };
+    let token_path: Path = path("token_path", "access_token")?;
     Ok(TokenSource {
         grant,
-        token_path: path("token_path", "access_token")?,
+        token_location: TokenLocation::parse(node)?
+            .unwrap_or_else(|| TokenLocation::Body(token_path.clone())),
+        login_steps: Vec::new(),
+        saml_assertion: None,
+        token_path,
         expires_in_path: path("expires_in_path", "expires_in")?,
         default_lifetime: node.read("default_lifetime", Node::duration)?,
         refresh_after: node.read("refresh_after", Node::duration)?,
@@ -324,6 +388,7 @@ fn assertion(node: &Node) -> Parsed<Assertion> {
     Ok(Assertion {
         key: node.read("key", Node::template)?.unwrap_or_else(|| Template::of_field("private_key")),
         key_id: node.read("key_id", Node::template)?,
+        certificate: node.read("certificate", Node::template)?,
         algorithm: node.read("algorithm", |node| node.choice(&algorithms))?.unwrap_or(RS256),
         claims: node.read_or_default("claims", Node::table_template)?,
     })
@@ -349,11 +414,13 @@ const CLIENT: &[&str] = &[
     "revoke_body_format",
     "revoke_by",
 ];
-const ASSERTION: &[&str] = &["key", "key_id", "algorithm", "claims"];
+const ASSERTION: &[&str] = &["key", "key_id", "certificate", "algorithm", "claims"];
 const AUTHORIZE: &[&str] =
     &["authorize_url", "authorize_params", "pkce", "keep_from_callback", "keep_from_call"];
 
 pub(super) const CLIENT_CREDENTIALS_KEYS: &[&[&str]] = &[SOURCE, CLIENT, ASSERTION];
 pub(super) const AUTHORIZATION_CODE_KEYS: &[&[&str]] = &[SOURCE, CLIENT, ASSERTION, AUTHORIZE];
 pub(super) const JWT_BEARER_KEYS: &[&[&str]] = CLIENT_CREDENTIALS_KEYS;
-pub(super) const EXCHANGE_KEYS: &[&[&str]] = &[SOURCE, &["request"]];
+pub(super) const SAML_BEARER_KEYS: &[&[&str]] = &[SOURCE, CLIENT, &["assertion"]];
+pub(super) const EXCHANGE_KEYS: &[&[&str]] =
+    &[SOURCE, &["before", "request", "token_header", "token_cookie", "response_format"]];

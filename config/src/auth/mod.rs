@@ -1,11 +1,19 @@
 //! `auth`: how a credential is put on a request.
 
+mod body;
+mod csrf;
 mod grant;
+mod login;
+mod saml;
 
+pub use body::BodyCredentials;
+pub use csrf::Csrf;
 pub use grant::{
     Algorithm, Assertion, Authorize, Client, ClientAuth, Grant, Lookup, RevocationEndpoint,
     TokenSource,
 };
+pub use login::{LoginStep, TokenLocation};
+pub use saml::SamlAssertion;
 
 use crate::headers::{self, Headers};
 use crate::node::{Node, Parsed};
@@ -28,6 +36,8 @@ pub struct Auth {
     pub base_url: Option<Template>,
     /// What a SOAP request carries in place of the scheme's credential.
     pub ws_security: Option<UsernameToken>,
+    body: Option<BodyCredentials>,
+    csrf: Option<Box<Csrf>>,
 }
 
 /// The user name and password of WS-Security.
@@ -93,7 +103,7 @@ type Reader = (&'static [&'static [&'static str]], fn(&Node) -> Parsed<Scheme>);
 
 impl Auth {
     pub(crate) fn parse(node: &Node) -> Parsed<Self> {
-        let types: [(&str, Reader); 10] = [
+        let types: [(&str, Reader); 11] = [
             ("none", (&[], |_| Ok(Scheme::Headers))),
             ("header", (&[], |node| node.need("headers").map(|_| Scheme::Headers))),
             ("bearer", (&[&["token"]], |node| Ok(Scheme::Bearer(node.need("token")?.template()?)))),
@@ -114,6 +124,7 @@ impl Auth {
                 (grant::AUTHORIZATION_CODE_KEYS, |node| grant::authorization_code(node).map(token)),
             ),
             ("jwt_bearer", (grant::JWT_BEARER_KEYS, |node| grant::jwt_bearer(node).map(token))),
+            ("saml2_bearer", (grant::SAML_BEARER_KEYS, |node| grant::saml_bearer(node).map(token))),
             ("token_exchange", (grant::EXCHANGE_KEYS, |node| grant::exchange(node).map(token))),
         ];
         node.entries()?;
@@ -129,6 +140,8 @@ impl Auth {
                     "client_certificate",
                     "base_url",
                     "ws_security",
+                    "body",
+                    "csrf",
                 ],
                 &keys.concat()[..],
             ]
@@ -156,7 +169,34 @@ impl Auth {
                     password: node.need("password")?.template()?,
                 })
             })?,
+            body: node.read("body", BodyCredentials::parse)?,
+            csrf: node.read("csrf", Csrf::parse)?.map(Box::new),
         })
+    }
+
+    /// The credentials that go in a request's body.
+    pub fn body(&self) -> Option<&BodyCredentials> {
+        self.body.as_ref()
+    }
+
+    /// How to get the CSRF token that writes need.
+    pub fn csrf(&self) -> Option<&Csrf> {
+        self.csrf.as_deref()
+    }
+
+    /// The templates whose values are PEM, and so have several lines.
+    pub fn pem_templates(&self) -> Vec<&Template> {
+        let mut templates: Vec<&Template> =
+            self.client_certificate.iter().flat_map(|pair| [&pair.cert, &pair.key]).collect();
+        if let Some(source) = self.token_source() {
+            if let Some(jwt) = source.grant.assertion() {
+                templates.extend([&jwt.key].into_iter().chain(jwt.certificate()));
+            }
+            if let Some(saml) = source.saml_assertion() {
+                templates.extend([&saml.key].into_iter().chain(&saml.certificate));
+            }
+        }
+        templates
     }
 
     /// Where tokens come from, unless the credential is static.
@@ -165,6 +205,15 @@ impl Auth {
             Scheme::Token(source) => Some(source),
             _ => None,
         }
+    }
+
+    /// Whether a signature proves the OAuth client, which then needs no secret.
+    pub(crate) fn signs_for_client(&self) -> bool {
+        self.token_source().is_some_and(|source| match source.grant.client().map(|it| &it.auth) {
+            Some(ClientAuth::PrivateKeyJwt(_)) => true,
+            Some(ClientAuth::None) => source.saml_assertion().is_some(),
+            _ => false,
+        })
     }
 
     /// Every variable that this method reads.
@@ -180,8 +229,8 @@ impl Auth {
         }
         let mut variables = self.credentials();
         variables.extend(templates.into_iter().flat_map(Template::variables));
-        variables
-            .extend(self.token_source().into_iter().flat_map(|source| source.grant.settings()));
+        variables.extend(self.token_source().into_iter().flat_map(TokenSource::settings));
+        variables.extend(self.csrf.iter().flat_map(|csrf| csrf.request.variables()));
         variables
     }
 
@@ -190,6 +239,7 @@ impl Auth {
         let mut templates: Vec<&Template> = self.headers.iter().map(|(_, value)| value).collect();
         templates.extend(self.client_certificate.iter().map(|certificate| &certificate.key));
         templates.extend(self.ws_security.iter().map(|token| &token.password));
+        templates.extend(self.body.iter().flat_map(BodyCredentials::templates));
         match &self.scheme {
             Scheme::Headers | Scheme::Token(_) => {}
             Scheme::Bearer(token) => templates.push(token),
@@ -208,8 +258,7 @@ impl Auth {
                 );
             }
         }
-        let of_grant =
-            self.token_source().into_iter().flat_map(|source| source.grant.credentials());
+        let of_grant = self.token_source().into_iter().flat_map(TokenSource::credentials);
         templates.into_iter().flat_map(Template::variables).chain(of_grant).collect()
     }
 
@@ -217,7 +266,9 @@ impl Auth {
     pub fn urls(&self) -> impl Iterator<Item = &Template> {
         let grant = self.token_source().map(|source| &source.grant);
         let revocation = grant.and_then(|grant| Some(&grant.client()?.revocation()?.url));
-        self.base_url.iter().chain(grant.and_then(Grant::url)).chain(revocation)
+        let of_csrf = self.csrf.iter().map(|csrf| &csrf.request.path).filter(|it| it.is_absolute());
+        let of_tokens = self.token_source().into_iter().flat_map(TokenSource::urls);
+        self.base_url.iter().chain(of_tokens).chain(revocation).chain(of_csrf)
     }
 }
 

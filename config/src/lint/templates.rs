@@ -148,7 +148,7 @@ fn unknown(name: &str, meant: Option<&str>) -> String {
 }
 
 /// What a call gives its templates.
-const OF_CALL: [&str; 5] = ["id", "query", "body", "steps", "resource"];
+const OF_CALL: [&str; 6] = ["id", "query", "body", "steps", "resource", "job"];
 /// What a step gives them beside those.
 const OF_STEP: [&str; 3] = ["response", "headers", "item"];
 /// The keys that hold prose, schemas or expressions.

@@ -47,6 +47,8 @@ enum Kind {
     Json,
     /// A quoted literal for SOQL and its kin.
     Sql,
+    /// A string literal of OData.
+    Odata,
 }
 
 /// Where rendered text lands, which decides how its values are escaped.
@@ -162,8 +164,11 @@ impl Variable {
             "bool" => Kind::Bool,
             "json" => Kind::Json,
             "sql" => Kind::Sql,
+            "odata" => Kind::Odata,
             other => {
-                return Err(format!("`:{other}` is not one of :int, :num, :bool, :json and :sql"));
+                return Err(format!(
+                    "`:{other}` is not one of :int, :num, :bool, :json, :sql and :odata"
+                ));
             }
         };
         let name = name.trim();
@@ -227,6 +232,8 @@ impl Variable {
                 Ok(format!("'{}'", self.scalar(found)?.replace('\\', "\\\\").replace('\'', "\\'"))
                     .into())
             }
+            // OData 4.01 URL Conventions §2.2: a quote inside a literal is doubled.
+            Kind::Odata => Ok(format!("'{}'", self.scalar(found)?.replace('\'', "''")).into()),
             Kind::Json => Ok(parsed()),
             Kind::Num => {
                 Some(parsed()).filter(Value::is_number).ok_or_else(|| self.unfit("a number"))

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode, utf8_percent_encode};
 
-use super::{Part, RenderError, Template, Values, Variable};
+use super::{Kind, Part, RenderError, Template, Values, Variable};
 
 impl Template {
     /// Renders an absolute URL. A variable at the very start is a whole URL, such as an instance's.
@@ -89,7 +89,7 @@ impl Template {
             } else if has_dot_segment(&text) || (text.is_empty() && variable.is_required()) {
                 return Err(variable.unfit("a name that is not empty, `.` or `..`"));
             } else {
-                out.extend(encode_component(&text));
+                write_segment(variable, &text, &mut out);
             }
         }
         Ok(out)
@@ -120,6 +120,20 @@ pub fn has_dot_segment(path: &str) -> bool {
         let name = segment.split(|byte| b";?#\0".contains(byte)).next().unwrap_or(segment);
         matches!(name.trim_ascii(), b"." | b"..")
     })
+}
+
+/// Appends a value to a path. Inside the quotes of an OData key, as in `User('{{id}}')`, a quote is
+/// doubled: escaped as `%27`, it would still end the key (OData 4.01 URL Conventions §2.2).
+fn write_segment(variable: &Variable, text: &str, out: &mut String) {
+    let is_in_key =
+        out.split_once('(').is_some_and(|(_, rest)| rest.matches('\'').count() % 2 == 1);
+    let (text, quote) = match (variable.kind, is_in_key) {
+        (Kind::Odata, true) => (text.get(1..text.len().saturating_sub(1)).unwrap_or_default(), "'"),
+        (Kind::Odata, false) => (text, "'"),
+        (_, true) => (text, "''"),
+        (_, false) => (text, "%27"),
+    };
+    out.extend(encode_component(text).map(|piece| if piece == "%27" { quote } else { piece }));
 }
 
 fn whole_url<'a>(variable: &Variable, text: &'a str) -> Result<&'a str, RenderError> {

@@ -74,7 +74,9 @@ async fn receive(
         [&*app.public_url, head.uri.path_and_query().map_or("", |target| target.as_str())].concat();
     let request = Received { method: head.method, url, headers: head.headers, body };
     let answer = match app.webhooks.receive(&address, &request, request_log).await? {
-        Acknowledgement::Relayed(relayed) => Json(relayed).into_response(),
+        Acknowledgement::Relayed(relayed) => {
+            (relayed.headers.clone(), Json(relayed)).into_response()
+        }
         Acknowledgement::Challenge(Value::String(text)) => text.into_response(),
         Acknowledgement::Challenge(value) => Json(value).into_response(),
     };

@@ -48,7 +48,7 @@ struct IntegrationView {
 struct AuthView {
     name: String,
     label: Option<String>,
-    /// For OAuth 2: `authorization_code`, `client_credentials` or `jwt_bearer`.
+    /// For OAuth 2: `authorization_code`, `client_credentials`, `jwt_bearer` or `saml2_bearer`.
     grant: Option<&'static str>,
     /// What an account gives in its context.
     fields: Vec<FieldView>,
@@ -195,6 +195,7 @@ impl AuthView {
             label: auth.label.clone(),
             grant: auth.token_source().and_then(|source| match source.grant {
                 Grant::AuthorizationCode(..) => Some("authorization_code"),
+                _ if source.saml_assertion().is_some() => Some("saml2_bearer"),
                 Grant::ClientCredentials(_) => Some("client_credentials"),
                 Grant::JwtBearer(..) => Some("jwt_bearer"),
                 Grant::Exchange(_) => None,

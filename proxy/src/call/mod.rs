@@ -10,12 +10,14 @@
 
 mod access;
 mod account_status;
+mod csrf;
 mod decoder;
 mod endpoints;
 mod evaluate;
 mod filters;
 mod include;
 mod inputs;
+mod job;
 mod lanes;
 mod list;
 mod mapper;
@@ -28,6 +30,7 @@ mod policy;
 mod rate_limit;
 mod raw;
 mod read_only;
+mod redirect;
 mod reply_body;
 mod response;
 mod send;
@@ -89,6 +92,7 @@ pub struct Engine {
     compiled: endpoints::Compiled,
     compiled_policies: policy::CompiledPolicies,
     refusals: account_status::Refusals,
+    csrf_tokens: csrf::CsrfTokens,
 }
 
 /// An account that is open for one request. It counts against the limits on calls in flight until
@@ -166,6 +170,7 @@ impl Engine {
             compiled: Default::default(),
             compiled_policies: Default::default(),
             refusals: Default::default(),
+            csrf_tokens: Default::default(),
         }
     }
 
@@ -313,7 +318,13 @@ impl AccountSession {
         self.run_plan(plan).await
     }
 
-    async fn run_plan(self: &Arc<Self>, plan: plan::Plan) -> Result<Reply> {
+    async fn run_plan(self: &Arc<Self>, mut plan: plan::Plan) -> Result<Reply> {
+        if plan.method.job().is_some() {
+            let unfinished = Box::pin(self.await_job(&mut plan)).await.transpose();
+            if let Some(outcome) = unfinished {
+                return plan.concealing(outcome);
+            }
+        }
         let plan = Arc::new(plan);
         self.count_access(None);
         let outcome = self

@@ -42,6 +42,8 @@ pub(super) struct Plan {
     pub options: Options,
     /// What policies leave of each record.
     pub restriction: Option<Arc<Restriction>>,
+    /// Another origin, to which a job has linked its records. It does not get the credential.
+    pub download_origin: Option<String>,
 }
 
 impl AccountSession {
@@ -251,6 +253,7 @@ impl AccountSession {
             list: None,
             options: Options::default(),
             restriction: None,
+            download_origin: None,
         })
     }
 

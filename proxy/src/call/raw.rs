@@ -100,7 +100,7 @@ impl AccountSession {
         Ok(target)
     }
 
-    fn with_file_headers(&self, mut headers: HeaderMap) -> Result<HeaderMap> {
+    pub(super) fn with_file_headers(&self, mut headers: HeaderMap) -> Result<HeaderMap> {
         let templates = &self.integration.headers;
         let reads_context = templates.iter().any(|(_, value)| value.variables().next().is_some());
         let context = if reads_context { self.public_context() } else { Map::new() };

@@ -70,6 +70,11 @@ impl ProviderResponse {
         headers
     }
 
+    /// Whether `text`, which came with this reply, repeats one of the account's secrets.
+    pub fn holds_secret(&self, text: &str) -> bool {
+        *self.redactor.blank(text.as_bytes()) != *text.as_bytes()
+    }
+
     /// `{status, headers, body}`, as far as `rules` read them.
     pub fn scope<'a>(
         &self,

@@ -7,15 +7,17 @@ use http::{HeaderValue, header};
 
 use super::AccountSession;
 use super::plan::Plan;
+use super::redirect::SeeOther;
 use super::reply_body::ReplyBody;
 use super::response::ProviderResponse;
-use crate::body::header_text;
-use crate::credentials::attach;
-use crate::error::{Code, Result};
+use crate::body::Body;
+use crate::credentials::{attach, takes_credentials};
+use crate::error::Result;
 use crate::store::account::Account;
 use crate::sync::lock;
 use crate::upstream::draft::RequestBuilder;
 use crate::upstream::{Request, Response, Target};
+use crate::wire::redact::Redactor;
 
 impl AccountSession {
     /// The account, with a token that can be used now.
@@ -33,8 +35,38 @@ impl AccountSession {
     ) -> Result<ProviderResponse> {
         self.secure_access().await?;
         let auth = account.auth(&self.integration)?;
+        if auth.body().is_some_and(|credentials| takes_credentials(credentials, &request)) {
+            let reading = request.body.read(self.engine.limits.max_body_size, "--max-body-size");
+            request.body = Body::Whole(Box::pin(reading).await?);
+        }
+        match auth.csrf() {
+            Some(csrf) => Box::pin(self.send_with_csrf(account, csrf, request)).await,
+            None => self.send_authenticated(account, request, &[], |_| Ok(())).await,
+        }
+    }
+
+    /// Sends `request` with the credential, and what `add` puts beside it. Its `secrets` are blanked too.
+    pub(super) async fn send_authenticated(
+        &self,
+        account: &Account,
+        mut request: Request,
+        secrets: &[&str],
+        add: impl FnOnce(&mut Request) -> Result<()>,
+    ) -> Result<ProviderResponse> {
+        let auth = account.auth(&self.integration)?;
         let context = self.engine.store.call_context(account, auth).await?;
-        let redactor = Arc::new(attach(&self.integration, auth, &context, &mut request)?);
+        let redactor = attach(&self.integration, auth, &context, &mut request)?.and(secrets);
+        add(&mut request)?;
+        self.transmit(request, redactor).await
+    }
+
+    /// Sends `request` as it is.
+    pub(super) async fn transmit(
+        &self,
+        request: Request,
+        redactor: Redactor,
+    ) -> Result<ProviderResponse> {
+        let redactor = Arc::new(redactor);
         let Response { status, headers, body } = self.engine.upstream.send(request).await?;
         let body =
             ReplyBody::new(status, &headers, body, redactor.clone(), self.request_log.clone());
@@ -43,7 +75,7 @@ impl AccountSession {
         Ok(response)
     }
 
-    /// Sends a method's request. A redirect is followed only within the origin that gave it.
+    /// Sends a method's request, and follows its redirects.
     pub(super) async fn response_to(
         &self,
         plan: &Plan,
@@ -60,41 +92,13 @@ impl AccountSession {
     ) -> Result<(ProviderResponse, Target)> {
         draft.headers.entry(header::ACCEPT_ENCODING).or_insert(HeaderValue::from_static("gzip"));
         if plan.method.response_format.is_none_or(|format| format == ResponseFormat::Json) {
-            draft
-                .headers
-                .entry(header::ACCEPT)
-                .or_insert(HeaderValue::from_static("application/json, */*;q=0.5"));
+            draft.headers.entry(header::ACCEPT).or_insert(PREFERS_JSON);
         }
-        if plan.method.is_overridden
-            && !self
-                .integration
-                .own_hosts
-                .allow(draft.target.site(), self.account().context.values())
-        {
-            return Err(Code::UpstreamNotAllowed
-                .error("a method that an override wrote can reach only the account's own host"));
-        }
-        for _ in 0..MAX_REDIRECTS {
-            let response =
-                self.send(&*self.ready_account().await?, draft.clone().finish()?).await?;
-            let keeps_request = matches!(response.status.as_u16(), 307 | 308)
-                || (response.status.is_redirection() && draft.method.is_safe());
-            let Some(location) =
-                header_text(&response.headers, header::LOCATION).filter(|_| keeps_request)
-            else {
-                self.accept_head(plan, &response).await?;
-                return Ok((response, draft.target));
-            };
-            let elsewhere = "the provider redirected to another host, where the credential does not follow; /raw returns the redirect";
-            let next = draft
-                .target
-                .join(location)
-                .ok()
-                .filter(|next| next.origin() == draft.target.origin());
-            draft.target = next.ok_or_else(|| Code::UpstreamNotAllowed.error(elsewhere))?;
-        }
-        Err(Code::UpstreamMalformed.error("the provider redirected too many times"))
+        let (response, address) = self.follow(plan, draft, SeeOther::Follow).await?;
+        self.accept_head(plan, &response).await?;
+        Ok((response, address))
     }
 }
 
-const MAX_REDIRECTS: usize = 6;
+pub(super) const PREFERS_JSON: HeaderValue =
+    HeaderValue::from_static("application/json, */*;q=0.5");

@@ -124,9 +124,9 @@ impl AccountSession {
                 Fetched::Record(record) => return Ok(record),
                 Fetched::Page(records, cursor) => {
                     all.extend(records);
-                    let Some(cursor) =
-                        cursor.filter(|_| !call.query.values().contains_key("limit"))
-                    else {
+                    // An empty page, such as that of a job that is not ready, is not the one asked for.
+                    let is_enough = call.query.values().contains_key("limit") && !all.is_empty();
+                    let Some(cursor) = cursor.filter(|_| !is_enough) else {
                         return Ok(all.into());
                     };
                     call.query.set("next_cursor", cursor);

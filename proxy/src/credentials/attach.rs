@@ -2,14 +2,14 @@
 
 use base64::prelude::*;
 use culvert_config::Integration;
-use culvert_config::auth::{Auth, Scheme};
+use culvert_config::auth::{Auth, BodyCredentials, Scheme};
 use culvert_config::fields::sounds_secret;
 use culvert_config::template::{Place, Template, Values};
-use http::{HeaderName, header};
+use http::{HeaderName, Method, header};
 use serde_json::Value;
 use zeroize::Zeroizing;
 
-use super::{oauth1, token, ws_security};
+use super::{body, oauth1, token, ws_security};
 use crate::error::{Code, Result};
 use crate::store::account::AccountSecrets;
 use crate::upstream::draft::header_value;
@@ -40,6 +40,9 @@ pub fn attach(
         sent.push(secret);
         outcome
     };
+    if let Some(credentials) = auth.body() {
+        body::insert(credentials, values, request)?;
+    }
     let is_in_envelope = match &auth.ws_security {
         Some(token) => ws_security::secure(token, values, &mut request.body)?,
         None => false,
@@ -91,6 +94,16 @@ pub fn attach(
     Ok(Redactor::new(certain.copied()).and_outside_records(doubtful.copied()))
 }
 
+/// What blanks the account's secrets in the reply to a request that goes without them.
+pub(crate) fn redactor(
+    integration: &Integration,
+    auth: &Auth,
+    context: &AccountSecrets,
+) -> Result<Redactor> {
+    let mut unsent = Request::new(Method::GET, base_target(integration, auth, context)?);
+    attach(integration, auth, context, &mut unsent)
+}
+
 /// Refuses a host outside `allowed_hosts`, and gives `request` the account's client certificate.
 pub(super) fn approve(
     integration: &Integration,
@@ -127,7 +140,7 @@ pub(super) fn basic(username: &str, password: &str) -> Zeroizing<String> {
 }
 
 /// A sensitive header stays out of HTTP/2's compression table, which a connection's calls share.
-pub(super) fn set_secret_header(
+pub(crate) fn set_secret_header(
     request: &mut Request,
     name: &HeaderName,
     text: String,
@@ -139,7 +152,9 @@ pub(super) fn set_secret_header(
 }
 
 fn places_token_itself(auth: &Auth) -> bool {
-    let mut variables = auth.headers.iter().flat_map(|(_, template)| template.variables());
+    let in_body = auth.body().into_iter().flat_map(BodyCredentials::templates);
+    let templates = auth.headers.iter().map(|(_, template)| template).chain(in_body);
+    let mut variables = templates.flat_map(Template::variables);
     variables.any(|variable| variable.path().last().is_some_and(|key| key == "access_token"))
 }
 

@@ -1,4 +1,4 @@
-//! One request to a token URL, and what its reply means.
+//! A request to a token URL, and what its reply means.
 //!
 //! A token reply is all secret, so none of it goes into an error: a failure is told by its status
 //! and by an OAuth error code from a fixed list.
@@ -6,26 +6,26 @@
 use std::time::{Duration, SystemTime};
 
 use culvert_config::Integration;
-use culvert_config::auth::{Client, ClientAuth, Grant, TokenSource};
+use culvert_config::auth::{Auth, Client, ClientAuth, Grant, TokenLocation, TokenSource};
 use culvert_config::path::find;
 use culvert_config::request::BodyFormat;
 use culvert_config::template::{Place, encode_component};
-use http::{Method, StatusCode, header};
+use http::{HeaderValue, Method, StatusCode, header};
 use jiff::Timestamp;
 use serde_json::{Map, Value};
 use zeroize::Zeroizing;
 
-use super::attach::{approve, base_target, basic, set_secret_header};
+use super::attach::{approve, basic, set_secret_header};
 use super::token::{self, Token};
-use super::{Credentials, jwt};
-use crate::body::{JSON, header_text, is_form};
+use super::token_reply::TokenReply;
+use super::{Credentials, jwt, saml};
+use crate::body::JSON;
 use crate::error::{Code, Error, Result};
-use crate::records::{self, Format, Source};
 use crate::store::account::{Account, AccountSecrets};
 use crate::time;
 use crate::upstream::draft::{Content, RequestBuilder};
-use crate::upstream::{Request, Response, Target};
-use crate::wire::{query, rate_limit};
+use crate::upstream::{Request, Target, Upstream};
+use crate::wire::rate_limit;
 
 /// What a token URL gave.
 pub struct Issued {
@@ -43,6 +43,16 @@ pub enum Failure {
     Passing(Error, Option<Duration>),
 }
 
+/// One account's request for a token.
+pub(super) struct Exchange<'a> {
+    upstream: &'a Upstream,
+    account: &'a Account,
+    pub integration: &'a Integration,
+    pub auth: &'a Auth,
+    pub source: &'a TokenSource,
+    pub context: &'a AccountSecrets,
+}
+
 impl Credentials {
     /// Asks the account's token URL for a token. `code` holds the parameters of an authorization
     /// code; without it, the grant is the one that renews the account's token.
@@ -57,46 +67,95 @@ impl Credentials {
         let context = account.context_over(
             self.store.oauth_app(&account.environment, &account.integration).await?.as_deref(),
         );
-        let mut request = match &source.grant {
-            Grant::Exchange(template) => RequestBuilder::render(
-                template,
-                base_target(integration, auth, &context)?,
-                context.values(),
-            )?
-            .finish()?,
-            Grant::ClientCredentials(client)
-            | Grant::AuthorizationCode(client, _)
-            | Grant::JwtBearer(client, _) => oauth_request(source, client, &context, code)?,
-        };
-        request.headers.entry(header::ACCEPT).or_insert(JSON);
-        approve(integration, auth, &context, &mut request)?;
-
+        let upstream = &*self.upstream;
+        let exchange = Exchange { upstream, integration, account, auth, source, context: &context };
         let asked_at = Timestamp::now();
-        let exchange = async {
-            let mut response = self.upstream.send(request).await?;
-            let reply = read_reply(&mut response).await?;
-            Ok::<_, Error>((response, reply))
+        let asking = async {
+            match &source.grant {
+                Grant::Exchange(request) => exchange.log_in(request).await,
+                Grant::ClientCredentials(client)
+                | Grant::AuthorizationCode(client, _)
+                | Grant::JwtBearer(client, _) => {
+                    Ok(exchange.send(oauth_request(source, client, &context, code)?).await?)
+                }
+            }
         };
         let too_slow = |_| Code::UpstreamTimeout.error("the token URL did not answer in time");
-        let (response, reply) =
-            tokio::time::timeout(EXCHANGE_TIMEOUT, exchange).await.map_err(too_slow)??;
-        let reply = Value::Object(reply);
-        match Issued::read(source, &reply, asked_at).filter(|_| response.status.is_success()) {
-            Some(issued) => Ok(issued),
-            None => Err(listed_rejection(source, response.status, &reply)
-                .unwrap_or_else(|| failure(&source.grant, account, &response, &reply))),
+        let reply = tokio::time::timeout(EXCHANGE_TIMEOUT, asking).await.map_err(too_slow)??;
+        let rejection = exchange.listed_rejection(&reply);
+        // An error code in plain text looks like a token.
+        let is_doubtful =
+            rejection.is_some() && matches!(source.token_location(), TokenLocation::Text);
+        (Issued::read(source, &reply, asked_at).filter(|_| !is_doubtful))
+            .ok_or_else(|| rejection.unwrap_or_else(|| exchange.failure(&reply)))
+    }
+}
+
+impl Exchange<'_> {
+    pub(super) async fn send(&self, mut request: Request) -> Result<TokenReply> {
+        let wants_json = matches!(self.source.token_location(), TokenLocation::Body(_));
+        let accept = if wants_json { JSON } else { HeaderValue::from_static("*/*") };
+        request.headers.entry(header::ACCEPT).or_insert(accept);
+        approve(self.integration, self.auth, self.context, &mut request)?;
+        TokenReply::read(self.upstream.send(request).await?).await
+    }
+
+    /// The rejection that the file's `reauth_on` names: by status, or by a code anywhere in the reply.
+    pub(super) fn listed_rejection(&self, reply: &TokenReply) -> Option<Failure> {
+        let status = reply.status.as_str();
+        let code = self
+            .source
+            .reauth_on
+            .iter()
+            .find(|code| *code == status || holds(&reply.body, code))?;
+        Some(Failure::Rejected(match code == status {
+            true => format!("the token URL answered {status}"),
+            false => format!("the token URL answered {status} {code}"),
+        }))
+    }
+
+    pub(super) fn failure(&self, reply: &TokenReply) -> Failure {
+        let (status, body) = (reply.status, &reply.body);
+        let said = |code: &&str| {
+            ["error", "status"]
+                .iter()
+                .any(|key| body[key].as_str().is_some_and(|said| said.eq_ignore_ascii_case(code)))
+        };
+        let of_grant = GRANT_ERRORS.into_iter().find(said);
+        let of_client = CLIENT_ERRORS.into_iter().find(said);
+        let words = match of_grant.or(of_client).or(OTHER_ERRORS.into_iter().find(said)) {
+            Some(code) => format!("the token URL answered {} {code}", status.as_u16()),
+            None => format!("the token URL answered {} without a token", status.as_u16()),
+        };
+        // A 401 in another form than the login's own may be that of a gateway before it.
+        let is_in_own_form = body.as_object().is_some_and(|members| !members.is_empty())
+            || !matches!(self.source.token_location(), TokenLocation::Body(_));
+        let is_any_refusal = of_grant.or(of_client).is_some()
+            || (status == StatusCode::UNAUTHORIZED && is_in_own_form);
+        let is_definite = match self.source.grant {
+            _ if status.is_server_error() || status == StatusCode::TOO_MANY_REQUESTS => false,
+            _ if self.source.saml_assertion().is_some() && of_grant.is_some() => true,
+            // Here the client is the credential. A shared app that is refused is the operator's to mend.
+            Grant::ClientCredentials(_) => {
+                self.account.context.contains_key("client_id") && is_any_refusal
+            }
+            Grant::Exchange(_) => is_any_refusal,
+            _ => of_grant.is_some(),
+        };
+        if is_definite {
+            return Failure::Rejected(words);
         }
+        let wait = rate_limit::read(&reply.headers, SystemTime::now()).retry_after;
+        Failure::Passing(Code::Unavailable.error(words), wait.map(Duration::from_secs))
     }
 }
 
 impl Issued {
-    fn read(source: &TokenSource, reply: &Value, asked_at: Timestamp) -> Option<Self> {
+    fn read(source: &TokenSource, reply: &TokenReply, asked_at: Timestamp) -> Option<Self> {
         let is_text = |value: &&Value| value.as_str().is_some_and(|text| !text.is_empty());
         let mut token = AccountSecrets::default();
-        token.insert(
-            "access_token".into(),
-            find(reply, &source.token_path).filter(is_text)?.clone(),
-        );
+        token.insert("access_token".into(), reply.token(source.token_location())?.into());
+        let reply = &reply.body;
         for name in ["refresh_token", "scope"] {
             token.extend(
                 reply.get(name).filter(is_text).map(|value| (name.to_owned(), value.clone())),
@@ -162,6 +221,10 @@ fn oauth_request(
         Grant::JwtBearer(_, assertion) => {
             set("grant_type", "urn:ietf:params:oauth:grant-type:jwt-bearer");
             set("assertion", &jwt::sign(assertion, values, text("client_id"), &url)?);
+        }
+        _ if let Some(assertion) = source.saml_assertion() => {
+            set("grant_type", "urn:ietf:params:oauth:grant-type:saml2-bearer");
+            set("assertion", &saml::sign(assertion, values, &url)?);
         }
         _ => set("grant_type", "client_credentials"),
     }
@@ -236,75 +299,15 @@ fn text_of<'a>(context: &'a AccountSecrets, name: &str) -> Option<&'a str> {
     value.as_str().or(value.as_number().map(|number| number.as_str()))
 }
 
-/// The members of a JSON or form-encoded reply. Any other reply has none.
-pub(super) async fn read_reply(response: &mut Response) -> Result<Map<String, Value>> {
-    let limits = records::Limits { record_bytes: 1 << 20, ..Default::default() };
-    let body = response.body.read(limits.record_bytes).await?;
-    let content_type = header_text(&response.headers, header::CONTENT_TYPE);
-    let source = Source {
-        format: Format::Json,
-        content_type,
-        content_encoding: header_text(&response.headers, header::CONTENT_ENCODING),
-    };
-    let json = records::document(body.clone(), source, limits);
-    Ok(match json.and_then(|json| records::to_value(&json)) {
-        Ok(Value::Object(members)) => members,
-        _ if is_form(&response.headers) => {
-            query::nest(query::pairs(&String::from_utf8_lossy(&body))).unwrap_or_default()
-        }
-        _ => Map::new(),
-    })
-}
-
-/// The rejection that the file's `reauth_on` names: by status, or by a code anywhere in the reply.
-fn listed_rejection(source: &TokenSource, status: StatusCode, reply: &Value) -> Option<Failure> {
-    fn holds(value: &Value, code: &str) -> bool {
-        match value {
-            Value::String(text) => text.eq_ignore_ascii_case(code),
-            Value::Number(number) => number.as_str() == code,
-            Value::Array(items) => items.iter().any(|item| holds(item, code)),
-            Value::Object(members) => members.values().any(|member| holds(member, code)),
-            _ => false,
-        }
+/// Whether `code` is any value of `reply`.
+fn holds(reply: &Value, code: &str) -> bool {
+    match reply {
+        Value::String(text) => text.eq_ignore_ascii_case(code),
+        Value::Number(number) => number.as_str() == code,
+        Value::Array(items) => items.iter().any(|item| holds(item, code)),
+        Value::Object(members) => members.values().any(|member| holds(member, code)),
+        _ => false,
     }
-    let mut words = format!("the token URL answered {}", status.as_u16());
-    let code =
-        source.reauth_on.iter().find(|code| *code == status.as_str() || holds(reply, code))?;
-    if code != status.as_str() {
-        words = format!("{words} {code}");
-    }
-    Some(Failure::Rejected(words))
-}
-
-fn failure(grant: &Grant, account: &Account, response: &Response, reply: &Value) -> Failure {
-    let status = response.status;
-    let said = |code: &&str| {
-        ["error", "status"]
-            .iter()
-            .any(|key| reply[key].as_str().is_some_and(|said| said.eq_ignore_ascii_case(code)))
-    };
-    let of_grant = GRANT_ERRORS.into_iter().find(said);
-    let of_client = CLIENT_ERRORS.into_iter().find(said);
-    let words = match of_grant.or(of_client).or(OTHER_ERRORS.into_iter().find(said)) {
-        Some(code) => format!("the token URL answered {} {code}", status.as_u16()),
-        None => format!("the token URL answered {} without a token", status.as_u16()),
-    };
-    let has_members = reply.as_object().is_some_and(|members| !members.is_empty());
-    let is_any_refusal =
-        of_grant.or(of_client).is_some() || (status == StatusCode::UNAUTHORIZED && has_members);
-    let is_definite = match grant {
-        _ if status.is_server_error() || status == StatusCode::TOO_MANY_REQUESTS => false,
-        // Here the client is the credential. A shared app that is refused is the operator's to mend.
-        Grant::ClientCredentials(_) => account.context.contains_key("client_id") && is_any_refusal,
-        Grant::Exchange(_) => is_any_refusal,
-        _ => of_grant.is_some(),
-    };
-    if is_definite {
-        return Failure::Rejected(words);
-    }
-    let wait =
-        rate_limit::read(&response.headers, SystemTime::now()).retry_after.map(Duration::from_secs);
-    Failure::Passing(Code::Unavailable.error(words), wait)
 }
 
 pub(super) const STATIC: &str = "this account's credential is static, and has no token to refresh";

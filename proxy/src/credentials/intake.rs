@@ -13,8 +13,8 @@ use jiff::Timestamp;
 use serde_json::{Map, Value};
 
 use super::attach::{approve, attach, base_target};
-use super::jwt;
 use super::token::{self, Token, is_consented};
+use super::{jwt, saml};
 use crate::error::{Error, Result};
 use crate::random;
 use crate::store::DEFAULT_ENVIRONMENT;
@@ -170,11 +170,17 @@ pub fn check(
 /// Builds what a call and a token request would, and sends nothing.
 fn dry_run(integration: &Integration, auth: &Auth, context: &AccountSecrets) -> Result<()> {
     for url in auth.urls() {
+        // The rest of a login's later address is not known until its steps have run.
+        let reads_step = url.variables().any(|variable| variable.root() == "steps");
+        let url = if reads_step { &url.origin() } else { url };
         let target = Target::parse(&url.render_url(context.values())?)?;
         approve(integration, auth, context, &mut Request::new(Method::POST, target))?;
     }
     if let Some(assertion) = auth.token_source().and_then(|source| source.grant.assertion()) {
         jwt::sign(assertion, context.values(), None, "")?;
+    }
+    if let Some(assertion) = auth.token_source().and_then(|source| source.saml_assertion()) {
+        saml::sign(assertion, context.values(), "")?;
     }
     let mut request = Request::new(Method::GET, base_target(integration, auth, context)?);
     match auth.token_source().is_some() && Token::new(context).access.is_none() {

@@ -4,12 +4,12 @@ use base64::prelude::*;
 use culvert_config::auth::{Algorithm, Assertion};
 use culvert_config::template::{Place, Values};
 use jiff::Timestamp;
+use ring::digest::{SHA1_FOR_LEGACY_USE_ONLY, SHA256, digest};
 use rustls::SignatureScheme;
-use rustls::pki_types::PrivateKeyDer;
-use rustls::pki_types::pem::PemObject;
 use serde_json::{Map, Value, json};
 use zeroize::Zeroizing;
 
+use super::signing_key::SigningKey;
 use crate::body::to_json;
 use crate::error::{Error, Result};
 use crate::random;
@@ -26,6 +26,12 @@ pub fn sign(
         assertion.key_id.as_ref().map(|id| id.value(values)).transpose()?.flatten()
     {
         header["kid"] = key_id;
+    }
+    let key = Zeroizing::new(assertion.key.render(values, Place::Plain)?);
+    if let Some(certificate) = assertion.certificate() {
+        for (name, hash) in thumbprints(&certificate.render(values, Place::Plain)?, &key)? {
+            header[name] = BASE64_URL_SAFE_NO_PAD.encode(hash).into();
+        }
     }
     let now = Timestamp::now().as_second();
     let mut claims: Map<String, Value> = client_id
@@ -45,7 +51,6 @@ pub fn sign(
     let message = [to_json(&header), to_json(&claims)]
         .map(|part| BASE64_URL_SAFE_NO_PAD.encode(part))
         .join(".");
-    let key = Zeroizing::new(assertion.key.render(values, Place::Plain)?);
     let unusable = || {
         Error::invalid(format!(
             "the key is not an unencrypted PEM private key for {:?}",
@@ -55,6 +60,23 @@ pub fn sign(
     let signature =
         signature(assertion.algorithm, &key, message.as_bytes()).ok_or_else(unusable)?;
     Ok(format!("{message}.{}", BASE64_URL_SAFE_NO_PAD.encode(signature)))
+}
+
+/// The header's names for the certificate of `key` (RFC 7515 §4.1.7 and §4.1.8). `certificate` may
+/// be only its thumbprint in hex, as a provider's console shows it.
+fn thumbprints(certificate: &str, key: &str) -> Result<Vec<(&'static str, Vec<u8>)>> {
+    let digits: String = certificate.chars().filter(|c| *c != ':' && !c.is_whitespace()).collect();
+    Ok(match (hex::decode(digits), SigningKey::parse(key)) {
+        (Ok(hash), _) if hash.is_empty() => Vec::new(),
+        (Ok(hash), _) if hash.len() == 20 => vec![("x5t", hash)],
+        (Ok(hash), _) if hash.len() == 32 => vec![("x5t#S256", hash)],
+        (_, None) => return Err(Error::invalid("the key is not an unencrypted PEM private key")),
+        (_, Some(key)) => {
+            let der = key.certificate(certificate)?;
+            let hash = |algorithm| digest(algorithm, &der).as_ref().to_vec();
+            vec![("x5t", hash(&SHA1_FOR_LEGACY_USE_ONLY)), ("x5t#S256", hash(&SHA256))]
+        }
+    })
 }
 
 fn signature(algorithm: Algorithm, key: &str, message: &[u8]) -> Option<Vec<u8>> {
@@ -76,14 +98,7 @@ fn signature(algorithm: Algorithm, key: &str, message: &[u8]) -> Option<Vec<u8>>
         Algorithm::ES256 => (SignatureScheme::ECDSA_NISTP256_SHA256, Some(32)),
         Algorithm::ES384 => (SignatureScheme::ECDSA_NISTP384_SHA384, Some(48)),
     };
-    // rustls reads all three PEM forms of a key. One that was copied out of JSON has `\n` as text.
-    let key =
-        PrivateKeyDer::from_pem_slice(Zeroizing::new(key.replace("\\n", "\n")).as_bytes()).ok()?;
-    let signed = rustls::crypto::ring::sign::any_supported_type(&key)
-        .ok()?
-        .choose_scheme(&[scheme])?
-        .sign(message)
-        .ok()?;
+    let signed = SigningKey::parse(key)?.sign(scheme, message)?;
     match curve_bytes {
         Some(width) => fixed_width(&signed, width),
         None => Some(signed),

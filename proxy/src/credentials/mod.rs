@@ -6,15 +6,21 @@
 
 mod attach;
 mod backlog;
+mod body;
+mod cookies;
 pub mod exchange;
 pub mod intake;
 mod jwt;
 mod lease;
+mod login;
 mod oauth1;
 mod refresh;
 pub(crate) mod revoke;
+mod saml;
 mod schedule;
+mod signing_key;
 pub mod token;
+mod token_reply;
 mod unsaved;
 mod ws_security;
 
@@ -24,7 +30,11 @@ use culvert_config::Integration;
 use tokio_util::task::TaskTracker;
 
 pub use attach::{attach, base_target};
+pub(crate) use attach::{redactor, set_secret_header};
+pub(crate) use body::takes_credentials;
+pub(crate) use cookies::Cookies;
 pub use refresh::Renewal;
+pub(crate) use token_reply::TokenReply;
 
 use crate::store::Store;
 use crate::store::account::Account;

@@ -18,9 +18,10 @@ use utoipa::ToSchema;
 
 use super::Credentials;
 use super::attach::approve;
-use super::exchange::{authenticate, post, read_reply};
+use super::exchange::{authenticate, post};
 use super::refresh::still_refreshing;
 use super::token::{Token, is_consented};
+use super::token_reply::TokenReply;
 use crate::error::{Code, Error, Result};
 use crate::store::account::{Account, AccountSecrets, Status};
 use crate::store::refresh_lease::{LEASE_TIME, RefreshLease};
@@ -183,10 +184,10 @@ impl<'a> Revoker<'a> {
     }
 
     async fn send_once(&self, request: Request) -> Result<()> {
-        let mut response = self.credentials.upstream.send(request).await?;
-        let (status, reply) = (response.status, read_reply(&mut response).await?);
+        let TokenReply { status, body, .. } =
+            TokenReply::read(self.credentials.upstream.send(request).await?).await?;
         // Some providers tell of a failure under a 200.
-        let error = reply.get("error").filter(|error| !error.is_null());
+        let error = body.get("error").filter(|error| !error.is_null());
         if status.is_success() && error.is_none() {
             return Ok(());
         }

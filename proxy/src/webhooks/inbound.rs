@@ -7,10 +7,10 @@ use std::borrow::Cow;
 
 use base64::prelude::*;
 use culvert_config::expression::Scope;
-use http::Method;
+use http::{HeaderMap, Method};
 use jiff::Timestamp;
 use serde::Serialize;
-use serde_json::{Value, json};
+use serde_json::Value;
 use utoipa::ToSchema;
 
 use super::Webhooks;
@@ -19,16 +19,16 @@ use super::audience::Audience;
 use super::deliver::{Envelope, Outgoing};
 use super::endpoint::{Address, Endpoint};
 use super::received::{Received, items_of, text_of};
-use super::verify::{self, Check, Refusal, Verified};
+use super::verify::{Check, Refusal, Verified};
 use crate::body::to_json;
 use crate::error::{Code, Error, Result};
 use crate::log::{Level, RequestLog};
 use crate::memory::{self, Tenant};
 use crate::policy::Verdict;
+use crate::records;
 use crate::store::account::Account;
 use crate::store::account_event::FAMILY;
 use crate::store::check_label;
-use crate::{random, records};
 
 /// What a provider is told.
 pub enum Acknowledgement {
@@ -43,6 +43,15 @@ pub enum Acknowledgement {
 pub struct Relayed {
     /// How many events were for an account.
     events: usize,
+    /// What a handshake wants back.
+    #[serde(skip)]
+    pub(crate) headers: HeaderMap,
+}
+
+impl Relayed {
+    pub(super) fn with_headers(headers: HeaderMap) -> Self {
+        Self { events: 0, headers }
+    }
 }
 
 impl Webhooks {
@@ -71,8 +80,8 @@ impl Webhooks {
         };
         let (evaluator, limits) = (&self.engine.evaluator(&lane), &self.engine.limits);
         let check = Check { webhook, request, evaluator, limits };
-        if self.pass_handshake(&endpoint, &check).await.is_some() {
-            return Ok(Acknowledgement::Relayed(Relayed::default()));
+        if let Some(answer) = self.answer_handshake(&endpoint, &check).await {
+            return Ok(answer);
         }
         let verified =
             check.verify(&endpoint.context).await.map_err(|cause| refuse(request_log, cause))?;
@@ -86,10 +95,7 @@ impl Webhooks {
             return Err(Code::Unavailable.error(cause).with_retry_after(1));
         }
         let scope = verified.scope()?;
-        if let Some(challenge) = &webhook.challenge
-            && let Some(answer) =
-                evaluator.value(challenge, &scope).await?.filter(|answer| !answer.is_null())
-        {
+        if let Some(answer) = verified.answer_challenge(&scope).await? {
             return Ok(Acknowledgement::Challenge(answer));
         } else if request.method != Method::POST {
             return Ok(Acknowledgement::Relayed(Relayed::default()));
@@ -101,7 +107,10 @@ impl Webhooks {
         let subscriptions = self.engine.store.subscriptions(&endpoint.environment).await?;
         accesses.around(self.relay(&subscriptions, &events)).await?;
         // Other tenants have had their events, and the provider sends the request again for the rest.
-        withheld.map_or(Ok(Acknowledgement::Relayed(Relayed { events: events.len() })), Err)
+        withheld.map_or(
+            Ok(Acknowledgement::Relayed(Relayed { events: events.len(), ..Relayed::default() })),
+            Err,
+        )
     }
 
     /// The request's events, once for each account whose they are, and why any were withheld.
@@ -113,7 +122,7 @@ impl Webhooks {
         request_log: &RequestLog,
         accesses: &mut Accesses<'_>,
     ) -> Result<(Vec<Outgoing>, Option<Error>)> {
-        let mapped = items_of(verified.evaluator.value(&verified.webhook.events, scope).await?);
+        let mapped = items_of(verified.evaluate(&verified.webhook.events, scope).await?);
         if mapped.len() > MAX_EVENTS {
             return Err(Code::TooLarge.error("one request may give at most 10,000 events"));
         }
@@ -192,36 +201,6 @@ impl Webhooks {
         Ok(true)
     }
 
-    /// Passes on the token with which a provider opens a subscription, and with which it will sign.
-    /// Nothing can verify it, so it goes only to subscribers that ask for it by name, and only
-    /// until a secret is set.
-    async fn pass_handshake(&self, endpoint: &Endpoint, check: &Check<'_>) -> Option<()> {
-        let handshake = check.webhook.handshake.as_ref().filter(|_| {
-            check.request.body.len() <= MAX_HANDSHAKE_BYTES
-                && verify::secret(check.webhook, &endpoint.context).is_none()
-        })?;
-        let token = text_of(&check.evaluator.value(handshake, &check.scope().ok()?).await.ok()??)?;
-        let mut askers = self.engine.store.subscriptions(&endpoint.environment).await.ok()?;
-        askers.retain(|asker| {
-            asker.is_active && asker.event_types.iter().any(|name| name == HANDSHAKE)
-        });
-        let turn = self.relays.share(&format!("handshake/{}", endpoint.environment));
-        if askers.is_empty() || turn.users() > 1 {
-            return None;
-        }
-        let account = endpoint.account.as_deref();
-        let event = Outgoing::new(&Envelope {
-            id: &random::id(),
-            event: HANDSHAKE,
-            created_at: Timestamp::now(),
-            environment_id: &endpoint.environment,
-            tenant_id: account.and_then(|account| account.tenant.as_deref()),
-            integrated_account_id: account.map(|account| account.id.as_str()),
-            data: &json!({"integration_name": endpoint.integration.name, "token": token}),
-        });
-        self.relay(&askers, &[event]).await.ok()
-    }
-
     /// A keyed hash that is the same on every replica, and is never that of a token.
     fn digest(&self, purpose: &str, bytes: &[u8]) -> String {
         let hash =
@@ -251,8 +230,4 @@ fn refuse(request_log: &RequestLog, cause: Refusal) -> Error {
     Code::Forbidden.error("the request could not be verified; the server's log says why")
 }
 
-/// The event that carries a provider's unverified token.
-const HANDSHAKE: &str = "webhook:handshake";
-
 const MAX_EVENTS: usize = 10_000;
-const MAX_HANDSHAKE_BYTES: usize = 1024;

@@ -13,6 +13,7 @@ mod access;
 mod audience;
 mod deliver;
 mod endpoint;
+mod handshake;
 mod inbound;
 mod queue;
 mod received;

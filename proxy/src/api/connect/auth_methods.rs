@@ -258,9 +258,6 @@ impl AuthMethod<'_> {
         let secret = self.integration.secrets.includes(name);
         let stored = self.session.account.as_ref().and_then(|account| account.context.get(name));
         let value = stored.or(field.and_then(|field| field.default.as_ref())).filter(|_| !secret);
-        let assertion = self.auth.token_source().and_then(|source| source.grant.assertion());
-        let certificate =
-            self.auth.client_certificate.iter().flat_map(|pair| [&pair.cert, &pair.key]);
         Question {
             name: name.to_owned(),
             label: field
@@ -272,9 +269,7 @@ impl AuthMethod<'_> {
             placeholder: field.and_then(|field| field.placeholder.clone()),
             required,
             secret,
-            multiline: certificate
-                .chain(assertion.map(|assertion| &assertion.key))
-                .any(|pem| reads(pem, name)),
+            multiline: self.auth.pem_templates().into_iter().any(|pem| reads(pem, name)),
             value: value.and_then(text_of),
         }
     }

@@ -40,7 +40,7 @@ pub fn method<'a>(integration: &'a Integration, given: &str) -> Option<&'a Auth>
     let is_meant = |auth: &&Auth| match (&auth.scheme, given.as_str()) {
         (Scheme::Basic { .. }, "basic" | "basicauth") => true,
         (Scheme::Token(source), "clientcredentials" | "oauth2cc") => {
-            matches!(source.grant, Grant::ClientCredentials(_))
+            matches!(source.grant, Grant::ClientCredentials(_)) && source.saml_assertion().is_none()
         }
         (Scheme::Token(_), _) => false,
         (_, given) => ["apikey", "apitoken", "bearer", "token"].contains(&given),

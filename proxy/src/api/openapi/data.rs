@@ -61,7 +61,13 @@ fn describe_resources(paths: &mut Value, surface: &str, names: &[&str], how: &st
     let base = names.iter().fold(format!("/{surface}"), |path, name| format!("{path}/{{{name}}}"));
     // OpenAPI cannot tell `{id}` from `{method}` in one place, so a path has just one of the names.
     let methods: [(_, _, _, _, &[&str]); 7] = [
-        ("get", "", "list", "Lists a resource", &["limit", "next_cursor", "culvert_ignore_limit"]),
+        (
+            "get",
+            "",
+            "list",
+            "Lists a resource",
+            &["limit", "next_cursor", "delta_cursor", "culvert_ignore_limit"],
+        ),
         ("post", "", "create", "Creates a record", &[]),
         ("get", "/{id}", "get", "Gets a record", &["id"]),
         ("patch", "/{id}", "update", "Updates a record", &["id"]),
@@ -78,7 +84,9 @@ fn describe_resources(paths: &mut Value, surface: &str, names: &[&str], how: &st
             _ => json_content(json!({})),
         };
         let description = match name {
-            "list" => "A page of records.",
+            "list" => {
+                "A page of records. With 202 it is empty, and its cursor waits for the provider's job."
+            }
             "delete" => "The record's `id`.",
             "call" => "A record or, where the method is paged, a page.",
             _ => "The record.",
@@ -168,6 +176,11 @@ fn parameters() -> Value {
         query("limit", json!({"type": "integer", "minimum": 1}), "The most records to return."),
         query("next_cursor", text(), "From the page before. It holds that call's filters too."),
         query(
+            "delta_cursor",
+            text(),
+            "From the last page of an earlier sync, for the changes since.",
+        ),
+        query(
             "culvert_ignore_limit",
             flag(),
             "Returns the provider's whole page, whatever `limit` is.",
@@ -210,6 +223,7 @@ fn page_schema() -> Value {
             "result": {"type": "array", "items": {}},
             "next_cursor": {"type": ["string", "null"], "description": "Pass this as `next_cursor` for the next page. Null at the end."},
             "result_count": {"type": "integer", "minimum": 0},
+            "delta_cursor": {"type": "string", "description": "On the last page of a list of changes. The next sync starts from it."},
         },
     })
 }

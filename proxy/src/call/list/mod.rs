@@ -25,8 +25,8 @@ use super::AccountSession;
 use super::mapper::Mapper;
 use super::paging::cursor::ListRequest;
 use super::paging::end::{self, Next};
-use super::paging::loops;
 use super::paging::position::Position;
+use super::paging::{delta, loops};
 use super::parameters::ReplyFormat;
 use super::plan::Plan;
 
@@ -65,6 +65,9 @@ enum StatusLine {
 
 pub(super) async fn reply(session: Arc<AccountSession>, plan: Arc<Plan>) -> Result<Reply> {
     let (request, paging) = parts(&plan)?;
+    if paging.delta().is_some() {
+        request.refuse_foreign_delta()?;
+    }
     let mut position = request.state.position.clone();
     if plan.options.format == ReplyFormat::Raw {
         position.choose_size(paging, request.limit);
@@ -110,13 +113,25 @@ pub(super) async fn reply(session: Arc<AccountSession>, plan: Arc<Plan>) -> Resu
         });
         Body::continuing(first, rest, None)
     };
+    Ok(Reply { status: StatusCode::OK, headers: headers(is_ndjson), body })
+}
+
+/// The empty page of a list whose job is not ready, and may be after `wait`.
+pub(super) fn not_ready(session: &AccountSession, plan: &Plan, wait: Duration) -> Result<Reply> {
+    let (request, _) = parts(plan)?;
+    let is_ndjson = plan.options.format == ReplyFormat::Stream;
+    let mut writer = Writer::new(&request.envelope, is_ndjson);
+    let cursor = request.cursor(session, request.state.position.clone())?;
+    writer.end_list(&request.envelope, Some(cursor), None);
+    let mut headers = headers(is_ndjson);
+    headers.insert(header::RETRY_AFTER, (wait.as_secs() + 1).into());
+    Ok(Reply { status: StatusCode::ACCEPTED, headers, body: Body::Whole(writer.take()) })
+}
+
+fn headers(is_ndjson: bool) -> HeaderMap {
     let content_type =
         if is_ndjson { HeaderValue::from_static("application/x-ndjson") } else { JSON };
-    Ok(Reply {
-        status: StatusCode::OK,
-        headers: HeaderMap::from_iter([(header::CONTENT_TYPE, content_type)]),
-        body,
-    })
+    HeaderMap::from_iter([(header::CONTENT_TYPE, content_type)])
 }
 
 impl Listing {
@@ -220,6 +235,7 @@ impl Listing {
             }
             Next::Page(next) => self.end(Some(*next)),
             Next::End => self.end(None),
+            Next::Delta(start) => self.end_with(None, Some(*start)),
             Next::EndBelowTotal(missing) => {
                 self.session.request_log.warn(format!(
                     "the provider's total counts {missing} more than it sent, which the credential may not be allowed to see"
@@ -275,10 +291,19 @@ impl Listing {
     }
 
     fn end(&mut self, next: Option<Position>) -> Result<()> {
+        match (&next, parts(&self.plan)?.1.delta()) {
+            (None, Some(_)) => Err(delta::missing()),
+            _ => self.end_with(next, None),
+        }
+    }
+
+    /// Completes the envelope, with the cursors of the next page and of the next sync.
+    fn end_with(&mut self, next: Option<Position>, delta: Option<Position>) -> Result<()> {
         let (request, _) = parts(&self.plan)?;
         self.page = None;
-        let cursor = next.map(|next| request.cursor(&self.session, next)).transpose()?;
-        self.writer.end_list(&request.envelope, cursor);
+        let seal =
+            |at: Option<Position>| at.map(|at| request.cursor(&self.session, at)).transpose();
+        self.writer.end_list(&request.envelope, seal(next)?, seal(delta)?);
         self.session.request_log.note(|entry| entry.records = Some(self.writer.count));
         Ok(())
     }

@@ -14,6 +14,7 @@ use super::transform::Transformed;
 use crate::body::{header_text, to_json};
 use crate::call::AccountSession;
 use crate::call::missing::is_failure;
+use crate::call::paging::delta;
 use crate::call::paging::end::{self, Next};
 use crate::call::paging::keys::Keys;
 use crate::call::paging::loops::loop_error;
@@ -80,6 +81,11 @@ impl Page {
             && end::is_past_total(position);
         if is_past_end || (!was_promised && plan.method.empty_on.contains(&status.into())) {
             return Ok(None);
+        } else if status == 410
+            && paging.delta().is_some()
+            && (was_promised || position.since.is_some())
+        {
+            return Err(delta::expired());
         } else if !response.status.is_success() {
             response.judge_whole(session, &plan.method).await??;
         } else if response.status == StatusCode::ACCEPTED && is_read {

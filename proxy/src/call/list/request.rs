@@ -126,6 +126,8 @@ fn parameters(paging: &Pagination, position: &Position) -> Map<String, Value> {
         _ => None,
     };
     parameters.extend(parameter.map(|(name, value)| (name.clone(), value)));
+    parameters
+        .extend(paging.delta().and_then(|delta| delta.param.clone()).zip(position.since.clone()));
     let keyset = paging.keyset().filter(|_| position.is_sorted);
     if let Some(KeysetRequest::Parameter { name, order }) = keyset.map(|keyset| &keyset.request) {
         parameters.extend(order.clone());

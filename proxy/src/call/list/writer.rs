@@ -7,6 +7,7 @@ use culvert_config::unified::Envelope;
 use serde_json::Value;
 
 use crate::body::{HELD_BYTES, to_json};
+use crate::call::paging::cursor::DELTA_CURSOR;
 use crate::records::one_line;
 
 /// The bytes of a list that have not left yet.
@@ -56,7 +57,7 @@ impl Writer {
         self.out.truncate(self.record_start - usize::from(self.count > 0 && !self.is_ndjson));
     }
 
-    pub fn end_list(&mut self, envelope: &Envelope, cursor: Option<String>) {
+    pub fn end_list(&mut self, envelope: &Envelope, cursor: Option<String>, delta: Option<String>) {
         let envelope = if self.is_ndjson { &Envelope::default() } else { envelope };
         let mut members = envelope.extra.clone();
         for (name, value) in [
@@ -65,6 +66,7 @@ impl Writer {
         ] {
             name.iter().for_each(|name| path::insert(&mut members, name, value.clone()));
         }
+        members.extend(delta.map(|delta| (DELTA_CURSOR.to_owned(), delta.into())));
         let json = to_json(&members);
         let parts: [&[u8]; 2] = match self.is_ndjson {
             true => [&json, b"\n"],

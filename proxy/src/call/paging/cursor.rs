@@ -11,6 +11,7 @@ use culvert_vault::Vault;
 use flate2::Compression;
 use flate2::read::DeflateDecoder;
 use flate2::write::DeflateEncoder;
+use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
@@ -42,6 +43,30 @@ pub struct State {
     /// The first call's [`Mapped`] request, deflated. See `reuse_request`.
     #[serde(rename = "m", default, skip_serializing_if = "Option::is_none")]
     mapped: Option<String>,
+    #[serde(rename = "j", default, skip_serializing_if = "Option::is_none")]
+    pub(in crate::call) job: Option<JobState>,
+}
+
+/// Where the job stands that prepares a list.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(in crate::call) struct JobState {
+    #[serde(rename = "s")]
+    pub submitted_at: Timestamp,
+    /// The earliest moment for the next poll.
+    #[serde(rename = "t")]
+    pub poll_at: Timestamp,
+    /// How many polls in a row have failed.
+    #[serde(rename = "f")]
+    pub failures: u8,
+    /// What the job's `keep` found.
+    #[serde(rename = "v")]
+    pub values: Map<String, Value>,
+    #[serde(rename = "p")]
+    pub poll_url: Option<String>,
+    #[serde(rename = "r")]
+    pub result_url: Option<String>,
+    #[serde(rename = "d")]
+    pub is_ready: bool,
 }
 
 /// What the `before` steps and the request mappings of a unified list came to.
@@ -60,19 +85,21 @@ impl AccountSession {
         call: &mut Call,
         envelope: &Envelope,
     ) -> Result<ListRequest> {
-        let (limit, cursor) = take_paging(&mut call.query, envelope);
+        let (limit, cursor) = self.take_paging(call, envelope);
         let limit = limit.map(|limit| read_limit(&limit)).transpose()?;
         let binding = self.cursor_binding(call);
+        let vault = &self.engine.store.vault;
         let mut state = State {
             origin: self.base_target()?.origin().to_owned(),
             query: call.query.clone(),
             body: call.payload.value()?,
             position: Position::default(),
             mapped: None,
+            job: None,
         };
         if let Some(cursor) = cursor {
             let first = (cursor.as_str())
-                .and_then(|cursor| State::open(&self.engine.store.vault, &binding, cursor))
+                .and_then(|cursor| State::open(vault, &binding, cursor))
                 .filter(|first| first.origin == state.origin)
                 .ok_or_else(|| Code::InvalidCursor.error(FOREIGN))?;
             if !state.query.is_within(&first.query)
@@ -95,10 +122,29 @@ impl AccountSession {
         call: &mut Call,
         envelope: &Envelope,
     ) -> Option<Call> {
-        let cursor = take_paging(&mut call.query, envelope).1?;
+        let cursor = self.take_paging(call, envelope).1?;
         let first =
             State::open(&self.engine.store.vault, &self.cursor_binding(call), cursor.as_str()?)?;
         Some(Call { payload: Payload::from(&first.body), query: first.query, ..call.clone() })
+    }
+
+    /// Takes the limit and the cursor out of `call`, under any of their names. A provider may have
+    /// a `delta_cursor` of its own, so that is taken only if it is one of ours.
+    fn take_paging(&self, call: &mut Call, envelope: &Envelope) -> (Option<Value>, Option<Value>) {
+        let is_ours = |delta: &str| {
+            delta.is_empty()
+                || State::open(&self.engine.store.vault, &self.cursor_binding(call), delta)
+                    .is_some()
+        };
+        let delta = call.query.values().get(DELTA_CURSOR).and_then(Value::as_str);
+        let delta = if delta.is_some_and(is_ours) { call.query.take(DELTA_CURSOR) } else { None };
+        let mut take = |name, alias: &Option<String>| {
+            alias.as_ref().and_then(|alias| call.query.take(alias)).or(call.query.take(name))
+        };
+        (
+            take("limit", &envelope.limit_param),
+            take("next_cursor", &envelope.cursor_param).or(delta),
+        )
     }
 
     fn cursor_binding(&self, call: &Call) -> Vec<u8> {
@@ -108,6 +154,14 @@ impl AccountSession {
 }
 
 impl ListRequest {
+    /// Refuses a `delta_cursor` that did not open, which would otherwise start a whole sync unasked.
+    pub(in crate::call) fn refuse_foreign_delta(&self) -> Result<()> {
+        match self.state.query.values().contains_key(DELTA_CURSOR) {
+            true => Err(Code::InvalidCursor.error(FOREIGN)),
+            false => Ok(()),
+        }
+    }
+
     /// The provider's request, if an earlier call of this walk has kept it.
     pub(in crate::call) fn mapped_request(&self) -> Option<Mapped> {
         let deflated = BASE64_URL_SAFE_NO_PAD.decode(self.state.mapped.as_ref()?).ok()?;
@@ -160,14 +214,6 @@ impl State {
     }
 }
 
-/// Takes `limit` and `next_cursor` out of `query`, under either of their names.
-fn take_paging(query: &mut Query, envelope: &Envelope) -> (Option<Value>, Option<Value>) {
-    let mut take = |name, alias: &Option<String>| {
-        alias.as_ref().and_then(|alias| query.take(alias)).or(query.take(name))
-    };
-    (take("limit", &envelope.limit_param), take("next_cursor", &envelope.cursor_param))
-}
-
 fn read_limit(limit: &Value) -> Result<u64> {
     let number = limit.as_u64().or_else(|| limit.as_str()?.trim().parse().ok());
     number
@@ -175,6 +221,7 @@ fn read_limit(limit: &Value) -> Result<u64> {
         .ok_or_else(|| Error::invalid("`limit` must be a whole number above 0"))
 }
 
+pub(in crate::call) const DELTA_CURSOR: &str = "delta_cursor";
 const MAX_MAPPED_BYTES: u64 = 64 << 10;
 /// RFC 9110 §4.1 asks every recipient to take a URL of 8,000 bytes.
 const MAX_PORTABLE_BYTES: usize = 7500;

@@ -9,6 +9,7 @@ use http::StatusCode;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::delta;
 use super::loops::{self, loop_error};
 use super::position::{Pointer, Position, is_default};
 use super::reply::{PageReply, Statement};
@@ -23,6 +24,8 @@ pub enum Next {
     End,
     /// The end, with this many records fewer than the provider's total.
     EndBelowTotal(u64),
+    /// The end of a list of changes, and where the next one starts.
+    Delta(Box<Position>),
 }
 
 /// What the pages so far have said of those to come.
@@ -49,6 +52,13 @@ pub struct ExpectedPages {
 
 /// Judges `page`, which was read at `at`, and says what follows it.
 pub fn after(paging: &Pagination, at: &Position, page: &PageReply) -> Result<Next> {
+    match (next_page(paging, at, page)?, paging.delta()) {
+        (Next::End, Some(delta)) => Ok(Next::Delta(Box::new(delta::next_sync(delta, page)?))),
+        (next, _) => Ok(next),
+    }
+}
+
+fn next_page(paging: &Pagination, at: &Position, page: &PageReply) -> Result<Next> {
     let count = page.outline.count;
     let said = page.statement(paging, at);
     if count == 0 {
@@ -78,7 +88,10 @@ pub fn after(paging: &Pagination, at: &Position, page: &PageReply) -> Result<Nex
     let more = (said.more)
         .or(total.map(|total| next.passed < total))
         .or(said.total_pages.map(|total| next.pages < total));
-    if said.more == Some(false) {
+    // Some providers give their total only on the first page, and link to empty pages for ever.
+    let is_exhausted =
+        count == 0 && more.is_none() && is_past_total(at) && paging.delta().is_none();
+    if said.more == Some(false) || is_exhausted {
         return Ok(Next::End);
     } else if more == Some(false) || (count == 0 && paging.empty_page_ends) {
         return end(&next, is_numbered);
@@ -105,7 +118,8 @@ pub fn after(paging: &Pagination, at: &Position, page: &PageReply) -> Result<Nex
         // A scroll gives the same id to its end, which is an empty page.
         let is_spent = count == 0 && next.pointer == at.pointer;
         if next.pointer.is_none() || is_spent {
-            let misplaced = || page.misplaced_pointer(&paging.style).filter(|_| at.pages == 0);
+            let is_unproven = at.pages == 0 && !delta::is_given(paging, page);
+            let misplaced = || page.misplaced_pointer(&paging.style).filter(|_| is_unproven);
             return match (misplaced(), said.more) {
                 (Some(error), _) => Err(error),
                 (None, Some(true)) if next.pointer.is_some() => Err(loop_error()),

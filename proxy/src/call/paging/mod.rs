@@ -2,6 +2,7 @@
 //! `plan` only opens the cursor.
 
 pub(super) mod cursor;
+pub(super) mod delta;
 pub(super) mod end;
 pub(super) mod keys;
 pub(super) mod loops;

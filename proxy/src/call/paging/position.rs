@@ -45,6 +45,9 @@ pub struct Position {
     pub keeps_size: bool,
     #[serde(rename = "m", skip_serializing_if = "is_default")]
     pub promise: ExpectedPages,
+    /// The token of an earlier sync, which every page of this one sends.
+    #[serde(rename = "y", skip_serializing_if = "Option::is_none")]
+    pub since: Option<Value>,
     #[serde(flatten)]
     pub history: History,
     /// After a change of size, how many records at the start of the page were sent before.

@@ -87,15 +87,26 @@ impl PageReply<'_> {
             Style::LinkHeader => link::next(self.headers).map(Value::from),
             _ => return Ok(self.changes.clone().map(Pointer::Changes)),
         };
-        let resolve = |link: Value| {
-            self.address.join(link.as_str()?).ok().map(|target| Pointer::Url(target.to_url()))
-        };
+        let path = pointer_path(style).map_or(&[][..], |(_, path)| path);
+        let resolve = |link: Value| self.resolve(link.as_str()?, path).map(Pointer::Url);
         link.map(|link| {
             resolve(link).ok_or_else(|| {
                 Code::UpstreamMalformed.error("the provider's link to the next page is not a URL")
             })
         })
         .transpose()
+    }
+
+    /// The URL that `link` stands for, which the page has at `path`. OData's links are relative to
+    /// the page's context URL, and that to the request's (OData JSON Format 4.01 §4.3).
+    pub fn resolve(&self, link: &str, path: &[String]) -> Option<String> {
+        let name = path.join(".");
+        let context =
+            (ODATA_LINKS.iter().find(|(links, _)| links.iter().any(|it| name.ends_with(it))))
+                .and_then(|(_, context)| self.surround.get(context)?.as_str())
+                .filter(|_| !link.starts_with('?'))
+                .and_then(|context| self.address.join(context).ok());
+        context.as_ref().unwrap_or(self.address).join(link).ok().map(|target| target.to_url())
     }
 
     /// Whether the provider gave a cursor or link, or a `dynamic` pagination found one.
@@ -174,6 +185,12 @@ fn read_count(value: &Value) -> Option<u64> {
     value.as_u64().or_else(|| value.as_str()?.trim().parse().ok())
 }
 
+/// The names of links and of their context URL, in OData 4.0, 4.01 and 3.
+const ODATA_LINKS: [([&str; 2], &str); 3] = [
+    (["@odata.nextLink", "@odata.deltaLink"], "@odata.context"),
+    (["@nextLink", "@deltaLink"], "@context"),
+    (["odata.nextLink", "odata.deltaLink"], "odata.metadata"),
+];
 /// The usual names of a cursor or link, in plain spelling.
 const NEXT_KEYS: [&str; 10] = [
     "next",

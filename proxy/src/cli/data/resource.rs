@@ -89,7 +89,9 @@ impl Resource {
                     Next::End => break,
                 }
             }
-            cursor = records::to_value(&latest)?["next_cursor"].as_str().map(String::from);
+            let end = records::to_value(&latest)?;
+            cursor = end["next_cursor"].as_str().map(String::from);
+            end["delta_cursor"].as_str().inspect(|delta| eprintln!("delta_cursor={delta}"));
         }
         Ok(())
     }

@@ -52,6 +52,16 @@ impl Redactor {
         self
     }
 
+    /// Adds more secrets.
+    pub(crate) fn and(mut self, secrets: &[&str]) -> Self {
+        for secret in secrets.iter().copied().filter_map(Secret::new) {
+            let at = self.long;
+            self.long += usize::from(secret.is_long);
+            self.secrets.insert(at, secret);
+        }
+        self
+    }
+
     /// Whether there is any secret to look for in a successful body.
     pub(crate) fn searches_successes(&self) -> bool {
         self.long > 0
