@@ -7,6 +7,7 @@ mod files;
 mod form;
 mod keys;
 mod links;
+mod terms;
 
 use std::collections::BTreeMap;
 

@@ -67,9 +67,12 @@ async fn a_link_gives_its_policy_to_the_account_that_it_makes() {
     world.put("p", IDS).await.expect(200);
     for mut link in [json!({"tenant_id": "t1"}), json!({"integrated_account_id": world.account.id})]
     {
-        link["policy"] = "p".into();
+        (link["policy"], link["integration_name"]) = ("p".into(), "acme".into());
         let link = world.culvert.post("/link-token", link).await.expect(201);
-        let entered = json!({"integration": "acme", "authentication_method": "bearer", "values": {"api_key": "k"}});
+        let page = format!("/connect-account?link_token={}", text(&link["link_token"]));
+        let page = world.culvert.get(&page).await.text();
+        let agreed = &page.split_once(r#""digest":""#).unwrap().1[..64];
+        let entered = json!({"integration": "acme", "authentication_method": "bearer", "values": {"api_key": "k"}, "agreed": agreed});
         let entering = world.culvert.post("/connect-account/credentials", entered);
         entering.token(&text(&link["link_token"])).await.expect(200);
     }

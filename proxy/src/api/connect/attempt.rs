@@ -11,6 +11,7 @@ use serde_json::{Map, Value};
 use super::auth_methods::AuthMethod;
 use super::error::{ConnectError, Step};
 use super::session::form_pass;
+use super::terms::Acceptance;
 use super::view::View;
 use crate::call::{Call, Fetched};
 use crate::credentials::exchange::Failure;
@@ -26,8 +27,13 @@ impl AuthMethod<'_> {
         &self,
         mut patch: AccountSecrets,
         code: Option<Map<String, Value>>,
+        acceptance: Option<Acceptance>,
     ) -> Step<(HeaderMap, View)> {
         let (session, integration) = (self.session, self.integration);
+        let agreement = match acceptance {
+            Some(acceptance) => Some(acceptance.agreement(session, &integration.name).await?),
+            None => None,
+        };
         patch.extend(self.stored_client().0.clone());
         let mut trial = self.stand_in(&patch)?;
         if code.is_none() {
@@ -55,10 +61,12 @@ impl AuthMethod<'_> {
 
         let stage = if integration.form.is_some() { Stage::Form } else { Stage::Spent };
         let account = match &session.account {
-            None => session.create(trial, stage).await?,
+            None => session.create(trial, stage, agreement).await?,
             Some(account) => {
                 session
-                    .edit(&account.id, &patch, stage, |account| self.renew(account, &patch))
+                    .edit(&account.id, &patch, stage, agreement, |account| {
+                        self.renew(account, &patch)
+                    })
                     .await?
             }
         };

@@ -291,7 +291,7 @@ fn reads(template: &Template, name: &str) -> bool {
 }
 
 /// `api_key` as `API key`.
-fn humanize(name: &str) -> String {
+pub fn humanize(name: &str) -> String {
     let word = |word: &str| match word {
         "api" | "id" | "url" => word.to_uppercase(),
         _ => word.to_owned(),

@@ -11,6 +11,7 @@ use super::auth_methods::Offer;
 use super::error::{ConnectError, Step};
 use super::oauth;
 use super::session::LinkSession;
+use super::terms::Terms;
 use super::view::View;
 use crate::api::App;
 use crate::api::extract::Input;
@@ -31,6 +32,8 @@ struct CredentialsForm {
     #[serde(default)]
     #[schema(value_type = Object)]
     values: AccountSecrets,
+    /// The `digest` of the terms that the customer agreed to, where the link has a policy.
+    agreed: Option<String>,
 }
 
 /// For the connect page: checks and saves a credential, or starts a consent. The bearer token is the link's.
@@ -45,10 +48,12 @@ async fn submit_credentials(
 ) -> Step<(HeaderMap, Json<View>)> {
     let offer = Offer::named(&session, &entered.integration).await?;
     let way = offer.auth_method_named(&entered.authentication_method)?;
+    let acceptance =
+        Terms::accept(&session, &entered.integration, entered.agreed.as_deref()).await?;
     let patch = way.read(&entered.values)?;
     let (cookie, view) = match way.consent() {
-        Some(_) => oauth::begin(&way, patch)?,
-        None => way.connect(patch, None).await?,
+        Some(_) => oauth::begin(&way, patch, acceptance)?,
+        None => way.connect(patch, None, acceptance).await?,
     };
     Ok((cookie, Json(view)))
 }

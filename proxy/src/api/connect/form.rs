@@ -19,6 +19,7 @@ use utoipa_axum::routes;
 use super::answers::{Answers, Choice};
 use super::error::{ConnectError, Problem, Step};
 use super::session::{LinkSession, form_pass};
+use super::terms::{Terms, not_agreed};
 use super::view::View;
 use crate::api::App;
 use crate::api::extract::Input;
@@ -74,7 +75,7 @@ async fn list_form_options(
     session: LinkSession,
     Input(wanted): Input<OptionsRequest>,
 ) -> Step<Json<Options>> {
-    let (account, integration) = connected(&session)?;
+    let (account, integration) = connected(&session).await?;
     let form = form_of(&integration)?;
     let field =
         form.fields.get(&wanted.field).and_then(|field| Some((field, field.source.as_ref()?)));
@@ -115,7 +116,7 @@ async fn submit_form(
     session: LinkSession,
     Input(filled): Input<FormSubmission>,
 ) -> Step<(HeaderMap, Json<View>)> {
-    let (account, integration) = connected(&session)?;
+    let (account, integration) = connected(&session).await?;
     let form = form_of(&integration)?;
     let public = integration.secrets.strip(&account.context);
     let Answers { given, kept, problems } =
@@ -148,7 +149,7 @@ async fn submit_form(
         }
         Ok(())
     };
-    let saved = session.edit(&account.id, &patch, Stage::Spent, write).await?;
+    let saved = session.edit(&account.id, &patch, Stage::Spent, None, write).await?;
     Ok((
         form_pass(&session.app, &session.link).clear(),
         Json(View::done(&session.link, &integration, &saved)),
@@ -189,7 +190,10 @@ async fn transform(
     }
 }
 
-fn connected(session: &LinkSession) -> Result<(&Account, Arc<Integration>)> {
+async fn connected(session: &LinkSession) -> Step<(&Account, Arc<Integration>)> {
+    if Terms::pending(session).await?.is_some() {
+        return Err(not_agreed());
+    }
     let account =
         session.account.as_deref().ok_or_else(|| Error::invalid("the link has no account yet"))?;
     Ok((account, session.app.engine.store.integration(&account.integration)?))

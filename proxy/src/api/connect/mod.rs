@@ -4,8 +4,8 @@
 //! secret and none of a provider's errors, and they write only what the page asked for.
 //!
 //! ```text
-//! page → credentials ─────────────────────────────┬→ attempt (check, then save) → form → done
-//!                    └→ consent → provider → back ┘
+//! page → terms → credentials ─────────────────────────────┬→ attempt (check, then save) → form → done
+//!                            └→ consent → provider → back ┘
 //! ```
 
 mod answers;
@@ -17,7 +17,9 @@ mod error;
 mod form;
 mod oauth;
 mod page;
+mod permissions;
 mod session;
+mod terms;
 mod view;
 
 use axum::extract::Request;

@@ -23,6 +23,7 @@ use super::cookie::Cookie;
 use super::error::{ConnectError, Step};
 use super::page::Page;
 use super::session::LinkSession;
+use super::terms::Acceptance;
 use super::view::View;
 use crate::api::App;
 use crate::api::extract::{Params, Path};
@@ -44,10 +45,15 @@ struct OAuthState {
     way: String,
     patch: AccountSecrets,
     verifier: String,
+    acceptance: Option<Acceptance>,
 }
 
 /// Sends the browser to the consent page. `patch` is what the customer entered.
-pub fn begin(way: &AuthMethod, patch: AccountSecrets) -> Step<(HeaderMap, View)> {
+pub fn begin(
+    way: &AuthMethod,
+    patch: AccountSecrets,
+    acceptance: Option<Acceptance>,
+) -> Step<(HeaderMap, View)> {
     let mut known = patch.clone();
     known.extend(way.stored_client().0.clone());
     let context = way.stand_in(&known)?.context_over(way.oauth_app);
@@ -59,6 +65,7 @@ pub fn begin(way: &AuthMethod, patch: AccountSecrets) -> Step<(HeaderMap, View)>
         way: way.auth.name.clone(),
         patch,
         verifier,
+        acceptance,
     };
     let cookie = Cookie::new(&way.session.app, PURPOSE, &state).set(&oauth_state, TRIP_TIME)?;
     Ok((cookie, View::Consent { url: url.into() }))
@@ -152,7 +159,7 @@ async fn finish(
     grant.extend(
         authorize.pkce.then(|| ("code_verifier".to_owned(), oauth_state.verifier.as_str().into())),
     );
-    way.connect(patch, Some(grant)).await
+    way.connect(patch, Some(grant), oauth_state.acceptance.clone()).await
 }
 
 fn consent_url(

@@ -181,5 +181,6 @@ const FILES: &[(&str, &str)] = &[
     ("picker.js", include_str!("page/picker.js")),
     ("rows.js", include_str!("page/rows.js")),
     ("style.css", include_str!("page/style.css")),
+    ("terms.js", include_str!("page/terms.js")),
     ("tree.js", include_str!("page/tree.js")),
 ];

@@ -10,6 +10,7 @@ use http::request::Parts;
 
 use super::cookie::Cookie;
 use super::error::{ConnectError, Step};
+use super::terms::Agreement;
 use crate::api::caller::bearer_token;
 use crate::api::{App, writing};
 use crate::error::Result;
@@ -88,9 +89,15 @@ impl LinkSession {
     }
 
     /// Writes the new `account` and moves the link on to `stage`, both or neither.
-    pub async fn create(&self, account: Account, stage: Stage) -> Step<Saved<Account>> {
+    pub async fn create(
+        &self,
+        account: Account,
+        stage: Stage,
+        agreement: Option<Agreement>,
+    ) -> Step<Saved<Account>> {
         let (mut account, mut change) = (Saved::new(account), Change::new());
         account.policy.clone_from(&self.link.authority.policy);
+        account.consent = agreement.as_ref().map(|it| it.consent.clone());
         account.save(&self.app.engine.store, &mut change);
         account.audit(
             &mut change,
@@ -98,6 +105,7 @@ impl LinkSession {
             "integrated_account.created",
             Vec::new(),
         );
+        agreement.inspect(|it| it.audit(&account, &mut change, &self.link));
         self.link.clone().advance(&mut change, &account, stage);
         match self.app.engine.store.try_commit(change).await? {
             true => Ok(account),
@@ -112,6 +120,7 @@ impl LinkSession {
         id: &str,
         patch: &AccountSecrets,
         stage: Stage,
+        agreement: Option<Agreement>,
         edit: impl Fn(&mut Account) -> Result<()>,
     ) -> Step<Saved<Account>> {
         let (store, authority) = (&self.app.engine.store, &self.link.authority);
@@ -127,6 +136,10 @@ impl LinkSession {
                 fields.push("policy".to_owned());
             }
             account.audit(change, &authority.id, "integrated_account.updated", fields);
+            if let Some(agreement) = &agreement {
+                account.consent = Some(agreement.consent.clone());
+                agreement.audit(account, change, &self.link);
+            }
             self.link.clone().advance(change, account, stage);
             Ok(())
         });

@@ -12,6 +12,7 @@ use super::answers::{self, Choice, MAX_CHOSEN};
 use super::auth_methods::{AuthMethod, Offer, Question};
 use super::error::{ConnectError, Step};
 use super::session::LinkSession;
+use super::terms::{Terms, TermsView};
 use crate::store::account::{Account, Status};
 use crate::store::link::{Link, Stage};
 
@@ -53,6 +54,8 @@ pub struct Offered {
     name: String,
     label: String,
     ways: Vec<AuthMethodView>,
+    /// What the customer must agree to first, where the link has a policy.
+    terms: Option<TermsView>,
 }
 
 /// A way to authenticate.
@@ -99,6 +102,7 @@ impl View {
         if let (Some(account), [integration]) = (&session.account, &session.integrations()[..])
             && let Some(form) = &integration.form
             && (stage == Stage::Form || (account.status == Status::Active && !reconnects))
+            && Terms::pending(session).await?.is_none()
         {
             return Ok(Self::form(integration, form, account, stage));
         }
@@ -109,14 +113,19 @@ impl View {
         if session.link.stage != Stage::Open {
             return Err(ConnectError::dead_link());
         }
-        let mut integrations = Vec::new();
+        let (pending, mut integrations) = (Terms::pending(session).await?, Vec::new());
         for integration in session.integrations() {
             let offer = Offer::new(session, integration.clone()).await?;
             let ways: Vec<_> = offer.auth_methods().iter().map(AuthMethodView::new).collect();
+            let terms = match &pending {
+                Some(terms) => Some(terms.view(&integration).await?),
+                None => None,
+            };
             integrations.extend((!ways.is_empty()).then(|| Offered {
                 name: integration.name.clone(),
                 label: integration.label.clone(),
                 ways,
+                terms,
             }));
         }
         integrations.sort_by_cached_key(|offered| offered.label.to_lowercase());

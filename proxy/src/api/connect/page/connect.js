@@ -1,9 +1,11 @@
 // The first step: choose a provider and a way, and enter what that asks for.
 
 /** @import { ConnectView, Integration, Page, Problem, Session, Way } from "./types.js" */
+/** @import { Child } from "./dom.js" */
 
 import { button, fill, fold, h, heading, icon, monogram, present, searchBox } from "./dom.js";
 import { sendingForm, textField } from "./fields.js";
+import { showTerms } from "./terms.js";
 
 /**
  * @param {Session} session
@@ -50,7 +52,22 @@ function showChoice(session, view) {
  * @param {Problem[]} [problems]
  */
 function showIntegration(session, view, integration, wayName, problems) {
-  const { label, ways } = integration;
+  const back = view.integrations.length > 1 && button("back", () => showChoice(session, view), icon("back"), "All services");
+  if (!integration.terms) return showWays(session, view, integration, back, wayName, problems);
+  const review = button("back", () => showIntegration(session, view, integration, wayName), icon("back"), "What you agreed to");
+  showTerms(integration, integration.terms, { back, problems, agree: () => showWays(session, view, integration, review, wayName) });
+}
+
+/**
+ * @param {Session} session
+ * @param {ConnectView} view
+ * @param {Integration} integration
+ * @param {Child} back
+ * @param {string} [wayName]
+ * @param {Problem[]} [problems]
+ */
+function showWays(session, view, integration, back, wayName, problems) {
+  const { label, ways, terms } = integration;
   const first = ways.find(({ name }) => name === wayName) ?? ways[0];
   const body = h("div", {}, wayForm(session, integration, first, problems));
   /** @param {Way} way */
@@ -59,9 +76,10 @@ function showIntegration(session, view, integration, wayName, problems) {
     input.addEventListener("change", () => fill(body, wayForm(session, integration, way)));
     return h("label", {}, input, h("span", {}, way.label));
   };
-  const text = view.reconnects ? "Renew the connection. Its settings stay as they are." : `Give access to your ${label} account.`;
+  const renewal = terms ? "Confirm your agreement by connecting again." : "Renew the connection. Its settings stay as they are.";
+  const text = view.reconnects ? renewal : `Give access to your ${label} account.`;
   present(
-    view.integrations.length > 1 && button("back", () => showChoice(session, view), icon("back"), "All services"),
+    back,
     heading(monogram(label), `${view.reconnects ? "Reconnect" : "Connect"} ${label}`, text),
     ways.length > 1 && h("div", { class: "ways", role: "radiogroup", "aria-label": "How to connect" }, ...ways.map(tab)),
     body,
@@ -75,11 +93,11 @@ function showIntegration(session, view, integration, wayName, problems) {
  * @param {Way} way
  * @param {Problem[]} [problems]
  */
-function wayForm(session, { name, label }, way, problems) {
+function wayForm(session, { name, label, terms }, way, problems) {
   const action = way.consents ? { idle: `Continue to ${label}`, busy: `Opening ${label}…` } : { idle: "Connect", busy: "Checking…" };
   /** @param {object} values */
   const send = async (values) => {
-    session.show(await session.post("credentials", { integration: name, authentication_method: way.name, values }));
+    session.show(await session.post("credentials", { integration: name, authentication_method: way.name, values, agreed: terms?.digest }));
   };
   const form = sendingForm(way.questions.map(textField), action, send, problems);
   if (way.callback_url) {

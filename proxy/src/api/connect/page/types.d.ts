@@ -46,6 +46,34 @@ export interface Integration {
   name: string;
   label: string;
   ways: Way[];
+  terms: Terms | null;
+}
+
+export interface Terms {
+  asker: string;
+  digest: string;
+  is_limited: boolean;
+  permissions: Permission[];
+}
+
+export interface Permission {
+  title: string;
+  name: string;
+  actions: string[];
+  writes: boolean;
+  includes: string[];
+  fields: PermittedField[];
+  all_fields: boolean;
+  condition: string | null;
+  parameters: string[];
+  is_unused: boolean;
+}
+
+export interface PermittedField {
+  name: string;
+  label: string;
+  hashed: boolean;
+  sensitive: boolean;
 }
 
 export interface Way {

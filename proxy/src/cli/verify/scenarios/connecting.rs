@@ -10,7 +10,7 @@ use crate::wire::query;
 
 pub async fn run(client: &TestClient<'_>) -> Result<()> {
     let (mark, secret) = (&client.marks.payload, &client.marks.credential);
-    client.request(Method::PUT, "/branding").json(json!({"name": secret})).expect(200).await?;
+    client.request(Method::PUT, "/branding").json(json!({"name": "verify"})).expect(200).await?;
     client.get("/branding").expect(200).await?;
     let new_link =
         async || client.post("/link-token", json!({"tenant_id": "verify"})).expect(201).await;
@@ -46,9 +46,24 @@ pub async fn run(client: &TestClient<'_>) -> Result<()> {
         client.get(callback).header("cookie", cookie(&begun)?).send().await?;
     }
 
+    agree(client).await?;
     client.delete("/branding").expect(200).await?;
     let unused = new_link().await?.text_at("/id")?;
     client.delete(format!("/link-token/{unused}")).expect(200).await.map(drop)
+}
+
+/// A link with a policy, to which its holder agrees.
+async fn agree(client: &TestClient<'_>) -> Result<()> {
+    let secret = &client.marks.credential;
+    let policy = json!({"allow": [{"resource": "items"}]});
+    client.request(Method::PUT, "/policy/agreed").json(policy).expect(200).await?;
+    let new = json!({"tenant_id": "verify", "integration_name": "plain", "policy": "agreed"});
+    let link = client.post("/link-token", new).expect(201).await?.text_at("/link_token")?;
+    let page = client.get(format!("/connect-account?link_token={link}")).expect(200).await?;
+    let page = String::from_utf8_lossy(&page.body);
+    let digest = page.split(r#""digest":""#).nth(1).and_then(|rest| rest.split('"').next());
+    let entered = json!({"integration": "plain", "authentication_method": "bearer", "values": {"api_key": secret}, "agreed": digest});
+    step(client, &link, "credentials", entered).expect(200).await.map(drop)
 }
 
 fn step<'a>(client: &'a TestClient<'_>, link: &str, name: &str, body: Value) -> TestRequest<'a> {
