@@ -103,6 +103,7 @@ const ROUTES: &[(&str, &str, Rule)] = &[
     ("GET /access-event", "", OrAuditor(&Admin, 0)),
     ("GET /access-event/verify", "", OrAuditor(&Operator, 0)),
     ("GET /metrics", "", Operator),
+    ("GET /status", "", Operator),
     ("GET /ping", "", AnyToken),
     ("GET /openapi.json", "", AnyToken),
 

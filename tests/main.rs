@@ -30,6 +30,7 @@ mod protocols;
 mod providers;
 mod rate_limits;
 mod replies;
+mod report;
 mod retention;
 mod sandbox;
 mod sensitive_fields;

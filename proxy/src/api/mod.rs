@@ -27,6 +27,7 @@ pub mod openapi;
 mod overrides;
 mod policies;
 mod preview;
+pub(crate) mod status;
 mod stray;
 mod subscriptions;
 mod tenant_keys;
@@ -186,6 +187,7 @@ fn routes() -> OpenApiRouter<App> {
         .merge(overrides::routes())
         .merge(policies::routes())
         .merge(preview::routes())
+        .merge(status::routes())
         .merge(subscriptions::routes())
         .merge(tenant_keys::routes())
         .merge(tokens::routes())

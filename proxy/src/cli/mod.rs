@@ -15,6 +15,7 @@ mod import;
 mod input;
 mod map;
 mod policies;
+mod report;
 mod serve;
 mod tenant_keys;
 mod tenants;
@@ -89,6 +90,9 @@ enum Command {
     /// Manage the policies of a running server
     #[command(subcommand, after_help = client::SERVER_HELP)]
     Policies(policies::Policies),
+    /// Write an HTML page on who can reach what, keys, the sandbox and the trails
+    #[command(after_help = client::SERVER_HELP)]
+    Report(report::Report),
     /// Work on the vault itself, with its master key
     #[command(subcommand)]
     Vault(vault::VaultCommand),
@@ -144,6 +148,7 @@ impl Command {
             Self::Branding(branding) => block_on(branding.run()),
             Self::Audit(audit) => while_read(block_on(audit.run())),
             Self::Policies(policies) => block_on(policies.run()),
+            Self::Report(report) => block_on(report.run()),
             Self::Vault(vault) => block_on(vault.run()),
             Self::Verify(verify) => verify.run(),
         }

@@ -85,6 +85,23 @@ impl Fields {
         path.split('.').fold(self, Self::child)
     }
 
+    /// The visibility of each member that is not named.
+    pub fn rest(&self) -> Visibility {
+        self.rest
+    }
+
+    /// Each dotted path whose visibility differs from that of the value around it.
+    pub fn exceptions(&self) -> Vec<(String, Visibility)> {
+        let mut found = Vec::new();
+        for (key, node) in &self.named {
+            found.extend((node.rest != self.rest).then(|| (key.clone(), node.rest)));
+            found.extend(
+                node.exceptions().into_iter().map(|(path, it)| (format!("{key}.{path}"), it)),
+            );
+        }
+        found
+    }
+
     /// Whether all of the value goes out as it is.
     pub fn is_clear(&self) -> bool {
         *self == Self::all(Visibility::Clear)

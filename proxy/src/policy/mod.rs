@@ -8,6 +8,7 @@
 //! Within a policy, the rules that match a call add up. Across policies, every one must allow.
 
 mod condition;
+mod exposure;
 mod fields;
 mod lint;
 mod parse;
@@ -22,6 +23,7 @@ use culvert_config::expression::Expression;
 use serde::Serialize;
 use utoipa::ToSchema;
 
+pub(crate) use self::exposure::Exposure;
 pub(crate) use self::lint::Vocabulary;
 pub(crate) use self::pattern::{PathPattern, Pattern};
 pub(crate) use self::request::{Effect, PathRequest, ResourceRequest};

@@ -14,6 +14,7 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 use rustix::process::{Resource, Rlimit, setrlimit};
 
+use crate::api::status::SANDBOX_LACKS;
 use crate::log::{self, Level};
 use crate::workers::{self, Worker};
 
@@ -66,6 +67,7 @@ impl Sandbox {
             "--require-sandbox is set, but {}",
             self.lacks.join("; ")
         );
+        SANDBOX_LACKS.get_or_init(|| self.lacks.clone());
         for lack in &self.lacks {
             log::notice(Level::Warn, "sandbox_incomplete", lack);
         }

@@ -24,6 +24,7 @@ const PATHS: &[&str] = &[
     "/healthz",
     "/readyz",
     "/ping",
+    "/status",
     "/openapi.json",
     "/integration",
     "/integration/plain",
