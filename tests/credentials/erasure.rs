@@ -102,6 +102,12 @@ async fn all_of_one_tenant_goes_and_nothing_else_and_the_receipt_is_in_the_trail
     assert_eq!((&event["subject"], &event["fields"]), (&receipt["tenant_id"], &json!(fields)));
     let deletions = events(&culvert, "integrated_account.deleted").await;
     assert_eq!(deletions[0]["fields"], json!(["revocation=revoked"]));
+    let of_tenant = "/audit-event?environment_id=default&tenant_id=Zo%C3%AB%20%26%20Co%2F1";
+    let history = culvert.get(of_tenant).await.expect(200)["result"].take();
+    assert!(
+        history.as_array().unwrap().ends_with(&[deletions[0].clone(), event.clone()]),
+        "{history}"
+    );
     assert_eq!(culvert.get("/audit-event/verify").await.expect(200)["verdict"], "intact");
 }
 

@@ -190,8 +190,11 @@ impl Erasure {
             fields,
         };
         let mut change = self.store().erasure(&self.tenant, accounts).await?;
-        for AccountRevocation { integrated_account_id: id, revocation, .. } in &revocations {
-            change.audit(entry("integrated_account.deleted", id, vec![revocation.audit_field()]));
+        for (account, AccountRevocation { revocation, .. }) in accounts.iter().zip(&revocations) {
+            let fields = vec![revocation.audit_field()];
+            change.audit(
+                entry("integrated_account.deleted", &account.id, fields).labelled(&account.labels),
+            );
         }
         let id = random::id();
         let tally = RevocationOutcome::ALL.into_iter().filter_map(|outcome| {
