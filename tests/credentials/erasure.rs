@@ -210,8 +210,13 @@ async fn a_token_goes_to_no_revocation_endpoint_outside_allowed_hosts() {
 }
 
 /// `servers` share a vault. The first is refreshing when the last is asked to erase.
-async fn erase_during_a_refresh(issuer: &Issuer, endpoint: &Provider, servers: &[Culvert]) {
-    let account = account_of(&servers[0], "t1", consented(3600)).await;
+async fn erase_during_a_refresh(
+    issuer: &Issuer,
+    endpoint: &Provider,
+    servers: &[Culvert],
+    context: Value,
+) {
+    let account = account_of(&servers[0], "t1", context).await;
     issuer.answers.send_replace(false);
     let refreshing = tokio::spawn(refresh_now(&servers[0], &account).into_future());
     issuer.until_exchanges(1).await;
@@ -231,7 +236,7 @@ async fn erase_during_a_refresh(issuer: &Issuer, endpoint: &Provider, servers: &
 async fn the_token_of_a_refresh_under_way_is_the_one_that_is_revoked() {
     let (issuer, endpoint) = (Issuer::start(), accepting());
     let culvert = with_endpoint(&issuer, &endpoint).start();
-    erase_during_a_refresh(&issuer, &endpoint, &[culvert]).await;
+    erase_during_a_refresh(&issuer, &endpoint, &[culvert], consented(3600)).await;
 }
 
 #[tokio::test]
@@ -239,7 +244,50 @@ async fn the_token_of_a_refresh_under_way_is_the_one_that_is_revoked() {
 async fn postgres_a_refresh_on_another_replica_is_waited_for() {
     let (issuer, endpoint, cluster) = (Issuer::start(), accepting(), Postgres::new().await);
     let setup = with_endpoint(&issuer, &endpoint).env("CULVERT_DATABASE", &cluster.url);
-    erase_during_a_refresh(&issuer, &endpoint, &[setup.clone().start(), setup.start()]).await;
+    erase_during_a_refresh(
+        &issuer,
+        &endpoint,
+        &[setup.clone().start(), setup.start()],
+        consented(3600),
+    )
+    .await;
+}
+
+#[tokio::test]
+async fn an_accounts_first_token_is_waited_for_too() {
+    let (issuer, endpoint) = (Issuer::start(), accepting());
+    let keys = format!("type: oauth2_client_credentials, revoke_url: '{}'", endpoint.url);
+    let culvert = issuer.setup(&keys).start();
+    let client = json!({"client_id": "client", "client_secret": "client-secret"});
+    erase_during_a_refresh(&issuer, &endpoint, &[culvert], client).await;
+}
+
+#[tokio::test]
+async fn a_request_of_the_tenants_own_that_is_under_way_adds_nothing_afterwards() {
+    use tokio::io::{AsyncReadExt, AsyncWriteExt};
+    let (issuer, endpoint) = (Issuer::start(), accepting());
+    let culvert = with_endpoint(&issuer, &endpoint).start();
+    let account = json!({"integration_name": "acme", "context": consented(3600)});
+    for (path, body) in [("/integrated-account", account), ("/link-token", json!({}))] {
+        let admin = culvert.token(json!({"role": "admin", "tenant_id": "t1"})).await;
+        let (token, body) = (text(&admin["token"]), body.to_string());
+        let head = format!(
+            "POST {path} HTTP/1.1\r\nhost: x\r\nconnection: close\r\nauthorization: Bearer {token}\r\ncontent-length: {}\r\n\r\n",
+            body.len()
+        );
+        let mut tcp =
+            tokio::net::TcpStream::connect(&culvert.url["http://".len()..]).await.unwrap();
+        tcp.write_all(head.as_bytes()).await.unwrap();
+        let shown = culvert.get(&format!("/api-token/{}", text(&admin["id"])));
+        let is_used = async || shown.clone().await.expect(200)["last_used_at"].as_str().map(drop);
+        eventually("the request is authenticated", is_used).await;
+        erase(&culvert, "t1").await.expect(200);
+
+        let mut reply = String::new();
+        tcp.write_all(body.as_bytes()).await.unwrap();
+        tcp.read_to_string(&mut reply).await.unwrap();
+        assert!(reply.starts_with("HTTP/1.1 503") && kinds(&culvert, "true").is_empty(), "{reply}");
+    }
 }
 
 /// An endpoint that answers only while the switch is on.

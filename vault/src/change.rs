@@ -93,6 +93,11 @@ impl Change {
         self.push(Write::DeleteTenant { environment, tenant, known })
     }
 
+    /// Changes nothing, and conflicts unless the record exists at the commit.
+    pub fn require(&mut self, kind: &'static str, id: impl AsRef<str>) -> &mut Self {
+        self.push(Write::Require { kind, id: id.as_ref().to_owned() })
+    }
+
     /// Adds a last event to the audit trail, whose `fields` gain `deleted.KIND=COUNT` for each kind
     /// of record that the change deletes.
     pub fn audit_deletions(&mut self, entry: AuditEntry) -> &mut Self {
@@ -206,6 +211,9 @@ impl Vault {
                     self.0.cache.forget(kind, id);
                     return Err(Error::Conflict.into());
                 }
+                if matches!(write, Write::Require { .. }) {
+                    continue;
+                }
                 for row in rows {
                     let address = Address::from_row(row)?;
                     if matches!(write, Write::DeleteTenant { known, .. } if *known == address.kind)
@@ -233,6 +241,7 @@ enum Write {
     Update(UnsealedRecord, u64),
     Delete { kind: &'static str, id: String, version: Option<u64> },
     DeleteOwnedBy(String),
+    Require { kind: &'static str, id: String },
     DeleteTenant { environment: String, tenant: String, known: &'static str },
 }
 
@@ -272,6 +281,10 @@ impl Write {
                 Statement::new("DELETE FROM culvert_records WHERE owner = $1 RETURNING kind, id")
                     .bind(owner.as_str())
             }
+            Self::Require { kind, id } => {
+                let select = "SELECT kind, id FROM culvert_records WHERE kind = $1 AND id = $2";
+                Statement::new(select).bind(*kind).bind(id.as_str())
+            }
             Self::DeleteTenant { environment, tenant, .. } => Statement::new(
                 "DELETE FROM culvert_records WHERE environment = $1 AND tenant = $2
                  RETURNING kind, id",
@@ -300,7 +313,9 @@ impl Write {
     fn required_record(&self) -> Option<(&str, &str)> {
         match self {
             Self::Insert(draft) | Self::Update(draft, _) => Some((draft.kind, &draft.id)),
-            Self::Delete { kind, id, version: Some(_) } => Some((kind, id)),
+            Self::Delete { kind, id, version: Some(_) } | Self::Require { kind, id } => {
+                Some((kind, id))
+            }
             Self::InsertBeside(..)
             | Self::Delete { version: None, .. }
             | Self::DeleteOwnedBy(_)
@@ -317,7 +332,9 @@ impl Write {
             Self::Insert(draft) | Self::InsertBeside(draft, _) | Self::Update(draft, _) => {
                 draft.labels.texts().chain([&draft.id]).all(|text| storable(text))
             }
-            Self::Delete { id, .. } | Self::DeleteOwnedBy(id) => storable(id),
+            Self::Delete { id, .. } | Self::DeleteOwnedBy(id) | Self::Require { id, .. } => {
+                storable(id)
+            }
             Self::DeleteTenant { environment, tenant, .. } => {
                 storable(environment) && storable(tenant)
             }

@@ -3,7 +3,9 @@
 use culvert_vault::Change;
 
 use crate::error::{Error, Result};
+use crate::store::account::Account;
 use crate::store::principal::Principal;
+use crate::store::token::ApiToken;
 use crate::store::{Saved, Store, Stored};
 
 /// Writes `record`, as the `action` of `caller` on these `fields`.
@@ -14,10 +16,24 @@ pub async fn save<T: Stored>(
     action: &str,
     fields: Vec<String>,
 ) -> Result<()> {
-    let mut change = Change::new();
+    let mut change = change_by(caller);
+    // What is bound to an account must not arrive just after that was deleted, and stay for good.
+    if let Some(account) = record.labels().owner {
+        change.require(Account::KIND, account);
+    }
     record.put(&mut change);
     record.audit(&mut change, &caller.id, action, fields);
     store.commit(change).await
+}
+
+/// A change for `caller` to add records in. A tenant's own token ends with the tenant, and its
+/// request that was under way must not add to what has been erased.
+pub fn change_by(caller: &Principal) -> Change {
+    let mut change = Change::new();
+    if caller.scope.tenant.is_some() {
+        change.require(ApiToken::KIND, &caller.id);
+    }
+    change
 }
 
 /// Deletes the record that a look-up `found`, or found damaged.

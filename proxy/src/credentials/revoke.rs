@@ -71,7 +71,8 @@ impl<'a> Revoker<'a> {
         Self { credentials, tried: HashMap::new() }
     }
 
-    /// What became of the grant that `account` has now. `None` if it is still to be revoked.
+    /// What became of the grant that `account` has now. `None` if it is still to be revoked,
+    /// which goes for an account without a token too: it may be getting its first.
     pub fn outcome(&self, account: &Account) -> Option<Revocation> {
         let Ok(integration) = self.credentials.store.integration(&account.integration) else {
             return Some(Revocation::failed("the integration's file is not loaded"));
@@ -161,7 +162,9 @@ impl<'a> Revoker<'a> {
             let pauses = if outcomes.is_empty() { &PAUSES[..] } else { &[] };
             outcomes.push(self.send(|| endpoint.request(&context, kind, token), pauses).await);
         }
-        outcomes.into_iter().next().transpose()?;
+        if outcomes.into_iter().next().transpose()?.is_none() {
+            return Ok(Revocation::unsupported("the account has no token to revoke"));
+        }
         let detail = (!is_consented(endpoint.auth)).then(|| CLIENT_REMAINS.to_owned());
         Ok(Revocation { outcome: RevocationOutcome::Revoked, detail })
     }
@@ -213,6 +216,10 @@ impl Revocation {
         Self { outcome: RevocationOutcome::Failed, detail: Some(cause.to_owned()) }
     }
 
+    fn unsupported(cause: &str) -> Self {
+        Self { outcome: RevocationOutcome::Unsupported, detail: Some(cause.to_owned()) }
+    }
+
     /// How the audit trail tells it, on the deletion of the account.
     pub fn audit_field(&self) -> String {
         format!("revocation={}", self.outcome.name())
@@ -235,20 +242,12 @@ impl RevocationOutcome {
 impl<'a> Endpoint<'a> {
     /// Where the grant of `account` is revoked, or why it cannot be.
     fn new(integration: &'a Integration, account: &Account) -> Result<Self, Revocation> {
-        let unsupported = |cause: &str| Revocation {
-            outcome: RevocationOutcome::Unsupported,
-            detail: Some(cause.to_owned()),
-        };
         let auth = account.auth(integration).map_err(|it| Revocation::failed(it.message()))?;
-        let source = auth.token_source().ok_or_else(|| unsupported(STATIC))?;
-        let endpoint = (source.grant.client())
+        let source = auth.token_source().ok_or_else(|| Revocation::unsupported(STATIC))?;
+        (source.grant.client())
             .and_then(|client| Some((client, client.revocation()?)))
             .map(|(client, revocation)| Self { integration, auth, client, revocation })
-            .ok_or_else(|| unsupported("the integration's file has no `revoke_url`"))?;
-        match endpoint.tokens(&account.context).is_empty() {
-            true => Err(unsupported("the account has no token to revoke")),
-            false => Ok(endpoint),
-        }
+            .ok_or_else(|| Revocation::unsupported("the integration's file has no `revoke_url`"))
     }
 
     /// The tokens to send, each with its `token_type_hint`.

@@ -9,7 +9,7 @@ use std::time::Duration;
 use axum::Json;
 use axum::extract::State;
 use axum::routing::post;
-use culvert_vault::{Change, Filter};
+use culvert_vault::Filter;
 use http::StatusCode;
 use serde::Deserialize;
 use serde_json::Value;
@@ -125,7 +125,7 @@ async fn create_account(
     let oauth_app = store.oauth_app(&account.environment, &account.integration).await?;
     intake::check(&integration, &mut account, oauth_app.as_deref(), NEW_ACCOUNT_SPREAD)?;
 
-    let mut change = Change::new();
+    let mut change = writing::change_by(&caller);
     account.save(store, &mut change);
     account.audit(&mut change, &caller.id, "integrated_account.created", Vec::new());
     store.commit(change).await?;
