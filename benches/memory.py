@@ -5,15 +5,13 @@ import argparse
 import asyncio
 import resource
 import ssl
-import subprocess
-import tempfile
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
-from contextlib import AsyncExitStack, ExitStack, asynccontextmanager, contextmanager
+from contextlib import AsyncExitStack, ExitStack, asynccontextmanager
 from pathlib import Path
 
 import heavy
 from heavy import serve_heavy
-from rig import ADMIN_TOKEN, Server, culvert
+from rig import ADMIN_TOKEN, Server, certificate, culvert
 from stand import Caller
 from workload import API_KEY, contact, integration
 
@@ -23,22 +21,6 @@ HUGE_BATCHES = 2**30 // len(RECORDS) + 1
 STREAMS = 2000
 
 Opener = Callable[[int], Awaitable[tuple[asyncio.StreamReader, asyncio.StreamWriter]]]
-
-
-@contextmanager
-def _certificate() -> Iterator[tuple[ssl.SSLContext, str]]:
-    """An origin's TLS, and the file by which to trust it."""
-    with tempfile.TemporaryDirectory() as scratch:
-        certificate, key = f"{scratch}/cert.pem", f"{scratch}/key.pem"
-        command = [
-            *("openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=origin"),
-            *("-addext", "subjectAltName=IP:127.0.0.1", "-addext", "basicConstraints=CA:FALSE"),
-            *("-out", certificate, "-keyout", key),
-        ]
-        subprocess.run(command, check=True, capture_output=True)
-        context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-        context.load_cert_chain(certificate, key)
-        yield context, certificate
 
 
 @asynccontextmanager
@@ -116,7 +98,7 @@ async def growth_a_stream(binary: Path, has_tls: bool) -> float:
     _raise_descriptors()
     may_end = asyncio.Event()
     async with AsyncExitStack() as stack:
-        tls = stack.enter_context(_certificate()) if has_tls else None
+        tls = stack.enter_context(certificate("IP:127.0.0.1")) if has_tls else None
         server, open_list = await stack.enter_async_context(_rig(binary, may_end, tls))
         may_end.clear()
         before = server.resident_bytes()

@@ -5,6 +5,7 @@ import os
 import re
 import signal
 import socket
+import ssl
 import subprocess
 import tempfile
 import threading
@@ -101,6 +102,22 @@ class Load:
 def free_port() -> int:
     with socket.create_server(("127.0.0.1", 0)) as probe:
         return int(probe.getsockname()[1])
+
+
+@contextmanager
+def certificate(name: str) -> Iterator[tuple[ssl.SSLContext, str]]:
+    """An origin's TLS under a name such as `IP:127.0.0.1`, and the file by which to trust it."""
+    with tempfile.TemporaryDirectory() as scratch:
+        public, key = f"{scratch}/cert.pem", f"{scratch}/key.pem"
+        command = [
+            *("openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=origin"),
+            *("-addext", f"subjectAltName={name}", "-addext", "basicConstraints=CA:FALSE"),
+            *("-out", public, "-keyout", key),
+        ]
+        subprocess.run(command, check=True, capture_output=True)
+        context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+        context.load_cert_chain(public, key)
+        yield context, public
 
 
 @contextmanager

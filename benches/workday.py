@@ -4,9 +4,6 @@
 import argparse
 import json
 import re
-import ssl
-import subprocess
-import tempfile
 import threading
 import time
 from collections.abc import Iterator
@@ -14,7 +11,7 @@ from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
-from rig import Server, culvert
+from rig import Server, certificate, culvert
 
 HOST = "wd2-impl-services1.workday.com"
 CONTEXT = {"host": HOST, "tenant": "example", "username": "reader", "password": "made-up-password"}
@@ -99,24 +96,14 @@ def _workday(total: int) -> Iterator[list[str]]:
             self.end_headers()
             self.wfile.write(page)
 
-    with tempfile.TemporaryDirectory() as scratch:
-        certificate, key = f"{scratch}/cert.pem", f"{scratch}/key.pem"
-        command = [
-            *("openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=origin"),
-            *("-addext", f"subjectAltName=DNS:{HOST}", "-addext", "basicConstraints=CA:FALSE"),
-            *("-out", certificate, "-keyout", key),
-        ]
-        subprocess.run(command, check=True, capture_output=True)
-        context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-        context.load_cert_chain(certificate, key)
-        with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as origin:
-            origin.socket = context.wrap_socket(origin.socket, server_side=True)
-            threading.Thread(target=origin.serve_forever).start()
-            try:
-                resolve = f"--resolve={HOST}=127.0.0.1:{origin.server_port}"
-                yield [f"--upstream-ca={certificate}", resolve]
-            finally:
-                origin.shutdown()
+    origin = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+    with origin, certificate(f"DNS:{HOST}") as (context, trusted):
+        origin.socket = context.wrap_socket(origin.socket, server_side=True)
+        threading.Thread(target=origin.serve_forever).start()
+        try:
+            yield [f"--upstream-ca={trusted}", f"--resolve={HOST}=127.0.0.1:{origin.server_port}"]
+        finally:
+            origin.shutdown()
 
 
 def _walk(server: Server, total: int) -> Iterator[tuple[int, int]]:

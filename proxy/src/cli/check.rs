@@ -1,6 +1,6 @@
 //! `culvert check`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use culvert_config::Catalog;
@@ -20,12 +20,7 @@ pub struct Check {
 
 impl Check {
     pub fn run(self) -> Result<()> {
-        let Loaded { catalog, errors } = match &self.dir {
-            Some(dir) => Catalog::default()
-                .with_files(dir, &Catalog::default())
-                .with_context(|| format!("cannot read {}", dir.display()))?,
-            None => Catalog::shipped(),
-        };
+        let Loaded { catalog, errors } = load(self.dir.as_deref())?;
         for integration in catalog.iter() {
             let endpoints = &integration.endpoints;
             let methods: usize =
@@ -53,4 +48,12 @@ impl Check {
         ensure!(!self.strict || warnings.is_empty(), "there are warnings, and --strict is given");
         Ok(())
     }
+}
+
+/// The files at `dir`, or else the shipped ones.
+pub fn load(dir: Option<&Path>) -> Result<Loaded> {
+    let Some(dir) = dir else { return Ok(Catalog::shipped()) };
+    Catalog::default()
+        .with_files(dir, &Catalog::default())
+        .with_context(|| format!("cannot read {}", dir.display()))
 }

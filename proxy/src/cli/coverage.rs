@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, bail, ensure};
-use culvert_config::Catalog;
+use anyhow::{Result, bail, ensure};
 use culvert_config::catalog::Loaded;
 use culvert_config::models::Models;
 use indexmap::IndexMap;
 
+use super::check::load;
 use super::terminal::{print, print_json};
 use crate::coverage::{Coverage, ResourceCoverage, model_fields};
 
@@ -22,12 +22,7 @@ pub struct PrintCoverage {
 
 impl PrintCoverage {
     pub fn run(self) -> Result<()> {
-        let Loaded { catalog, errors } = match &self.dir {
-            Some(dir) => Catalog::default()
-                .with_files(dir, &Catalog::default())
-                .with_context(|| format!("cannot read {}", dir.display()))?,
-            None => Catalog::shipped(),
-        };
+        let Loaded { catalog, errors } = load(self.dir.as_deref())?;
         if let Some(error) = errors.first() {
             bail!("{error}");
         }
@@ -35,11 +30,7 @@ impl PrintCoverage {
         let mut all: Vec<_> = catalog.iter().map(|it| Coverage::new(it, &models)).collect();
         ensure!(!all.is_empty(), "found no .yaml, .yml or .json file");
         all.sort_by(|one, other| one.integration.cmp(&other.integration));
-        if self.json {
-            print_json(&serde_json::to_value(all)?)
-        } else {
-            print(markdown(&all, &models))
-        }
+        if self.json { print_json(&all) } else { print(markdown(&all, &models)) }
     }
 }
 
