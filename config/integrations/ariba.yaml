@@ -75,7 +75,7 @@ resources:
           filters: {type: string, description: 'JSON, such as {"createdDateFrom": "2027-01-01T00:00:00Z", "createdDateTo": "2027-01-31T00:00:00Z"}.'}
   # Ariba takes a period of at most 31 days. This walks a longer one, 30 days at a time.
   changes:
-    list:
+    list: &changes
       path: /procurement-reporting-details/v2/prod/views/{{query.view}}
       query: *realm
       response_path: Records
@@ -99,6 +99,17 @@ resources:
               "pageToken": body.PageToken ? body.PageToken
             }}
           )
+  # One receipt covers a whole order, and has an item for each of its lines, received or not.
+  receipt_items:
+    list:
+      <<: *changes
+      response_transform: |
+        body[$type(Records) = "array"].{"PageToken": PageToken, "Records": [Records.(
+          $receipt := $sift($, function($value, $name) { $name != "ReceiptItems" });
+          $exists(ReceiptItems) ? ReceiptItems[NumberAccepted or AmountAccepted.Amount].$merge([
+            $receipt, {"UniqueName": $receipt.UniqueName & ":" & NumberInCollection, "ReceiptItem": $}
+          ]) : $receipt
+        )]}
   view_templates:
     description: The fields and filters of each view.
     tags: [metadata]
@@ -160,8 +171,11 @@ resources:
     list:
       <<: &suppliers {method: POST, path: /supplierdatapagination/v4/prod/vendorDataRequests, query: *realm}
       body: {outputFormat: JSON, withQuestionnaire: false}
-      pagination: {type: dynamic, next: 'last.nextToken ? {"query": {"$skip": last.nextToken}}', id_path: [SM Vendor ID]}
-      description: List suppliers. Each of Ariba's pages but the last ends in an item that holds only `nextToken`.
+      # The token of the next page comes as the last item of the list.
+      response_transform: '$type(body) = "array" ? {"next": body[-1].nextToken, "suppliers": [body[$exists(`SM Vendor ID`)]]}'
+      response_path: suppliers
+      pagination: {type: cursor, cursor_param: $skip, cursor_path: next, id_path: [SM Vendor ID]}
+      description: List suppliers.
       query_schema:
         type: object
         properties: {$filter: {type: string, description: "Such as `updatedDateFrom ge 2027-01-01T00:00:00Z and updatedDateTo le 2027-02-01T00:00:00Z`."}}
@@ -281,11 +295,11 @@ unified:
           memo: Name
           line_items: {from: LineItems, fields: *line}
 
-    # One receipt covers a whole order, so it names a line only if it has just one.
     # Unconfirmed: the fields of receipts and payments.
     receipts:
       list:
         <<: *changed
+        resource: receipt_items
         query_mapping: {view: context.receipts_view, <<: *period}
         # Ariba opens an empty receipt with every order.
         filter: $not(StatusString = "Composing")
@@ -296,8 +310,10 @@ unified:
             from: StatusString
             translate: [[null, null], [Submitted, pending_approval], [Approved, received], [Denied, void], [Canceled, void], [ANY, other]]
           purchase_order: 'Order[UniqueName].{"id": UniqueName, "name": OrderID}'
-          purchase_order_line_id: {from: "$count(ReceiptItems) = 1 ? ReceiptItems.LineItem.NumberInCollection", format: string}
-          quantity: {from: "$count(ReceiptItems) = 1 ? ReceiptItems.NumberAccepted", format: string}
+          purchase_order_line_id: {from: ReceiptItem.LineItem.NumberInCollection, format: string}
+          quantity: {from: ReceiptItem.NumberAccepted, format: string}
+          total: {from: ReceiptItem.AmountAccepted.Amount, format: string}
+          currency: $firstNonEmpty(ReceiptItem.AmountAccepted.Currency.UniqueName, TotalCost.Currency.UniqueName)
           date: {from: "$firstNonEmpty(Date, ApprovedDate)", format: date}
 
     invoices:
@@ -431,7 +447,7 @@ unified:
               "updatedDateFrom ge " & $convertDate(query.updated_at.gte, $form) & " and updatedDateTo le " & $convertDate($now(), $form)
             )
         reuse_request: true
-        filter: $exists(`SM Vendor ID`) and ($query.type ?? "vendor") = "vendor"
+        filter: ($query.type ?? "vendor") = "vendor"
         response_mapping: &contact
           id: "`SM Vendor ID`"
           number: "`ERP Vendor ID`"

@@ -193,7 +193,7 @@ resources:
           status: {enum: [requested, approved, denied]}
           start: *date
           end: *date
-          timeOffTypeId: *text
+          timeOffTypeId: {type: integer}
           amount: {type: number}
     set_status:
       method: PUT
@@ -560,7 +560,7 @@ unified:
         resource: time_off_requests
         request_body_mapping:
           employeeId: {from: body.employee.id, required: true}
-          timeOffTypeId: {from: body.policy.id, required: true}
+          timeOffTypeId: {from: body.policy.id, format: integer, required: true}
           status: {from: body.status, translate: {declined: denied}, default: requested}
           start: {from: body.start_date, required: true}
           end: {from: body.end_date, required: true}

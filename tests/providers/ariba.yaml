@@ -110,9 +110,13 @@ accounts:
               body:
                 Records:
                   - {UniqueName: RC1, StatusString: Approved, Order: {UniqueName: PO31}, Date: "2026-01-09T00:00:00Z",
-                     ReceiptItems: [{NumberAccepted: 4, LineItem: {NumberInCollection: 1}}]}
+                     ReceiptItems: [{NumberInCollection: 1, NumberAccepted: 4, LineItem: {NumberInCollection: 1}}, {NumberInCollection: 2, NumberAccepted: 0},
+                                    {NumberInCollection: 3, AmountAccepted: *cost}]}
                   - {UniqueName: RC2, StatusString: Composing}
-        result: {result: [{id: RC1, status: received, purchase_order: {id: PO31}, purchase_order_line_id: "1", quantity: "4", date: "2026-01-09"}]}
+        result:
+          result:
+            - {id: "RC1:1", status: received, purchase_order: {id: PO31}, purchase_order_line_id: "1", quantity: "4", date: "2026-01-09"}
+            - {id: "RC1:3", total: "45.5", currency: USD}
       - call: GET /unified/accounting/invoices?updated_at[gte]=2026-01-01&updated_at[lte]=2026-01-20
         provider:
           - request: GET https://openapi.ariba.com/api/procurement-reporting-details/v2/prod/views/Invoice_SAP_updatedRange

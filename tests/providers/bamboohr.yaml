@@ -140,7 +140,7 @@ accounts:
         body: {employee: {id: "7"}, policy: {id: "1"}, start_date: "2027-02-01", end_date: "2027-02-02", note: Skiing}
         provider:
           - request: PUT https://example.bamboohr.com/api/v1/employees/7/time_off/request
-            body: {employeeId: "7", timeOffTypeId: "1", status: requested, start: "2027-02-01", end: "2027-02-02", notes: [{from: employee, note: Skiing}]}
+            body: {employeeId: "7", timeOffTypeId: 1, status: requested, start: "2027-02-01", end: "2027-02-02", notes: [{from: employee, note: Skiing}]}
             reply: {status: 201, body: {id: "90"}}
           - *get_request
         status: 201
