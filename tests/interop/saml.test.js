@@ -9,6 +9,7 @@ import { test } from "node:test";
 import { ROOT, rsaPair, run, scratch, serveAs, startCulvert } from "./support.js";
 
 const HOST = "api.acme.example";
+const SAP = "api4.successfactors.com";
 const USER = `o'neil <&">\t\r\n é 🎈`;
 const EXAMPLE = /```yaml\n(auth:\n {2}type: saml2_bearer.*?)```/s.exec(readFileSync(join(ROOT, "docs/protocols.md"), "utf8"))[1];
 const DEFAULTS = `auth: {type: saml2_bearer, token_url: "https://${HOST}/token?a=1&b=2", assertion: {subject: "{{user_id}}"}}`;
@@ -16,7 +17,7 @@ const DEFAULTS = `auth: {type: saml2_bearer, token_url: "https://${HOST}/token?a
 test("xmlsec1 accepts the SAML assertion", async (t) => {
   const [pair, other, dir] = [await rsaPair(t), await rsaPair(t), scratch(t)];
   const forms = [];
-  const { args } = await serveAs(t, [HOST], async (request, response) => {
+  const { args } = await serveAs(t, [HOST, SAP], async (request, response) => {
     const form = new URLSearchParams(await text(request));
     if (request.method === "POST") forms.push(form);
     const reply = form.get("company_id") === "gone" ? [400, { error: "invalid_grant" }] : [200, { access_token: "made-up" }];
@@ -53,6 +54,14 @@ test("xmlsec1 accepts the SAML assertion", async (t) => {
     assert.match(xml, /<saml2:Attribute Name="api_key"><saml2:AttributeValue [^>]*>made-up-id</);
     const [start, end] = /NotBefore="(.*?)" NotOnOrAfter="(.*?)"/.exec(xml).slice(1).map(Date.parse);
     assert.ok(start < Date.now() && Date.now() < end);
+  });
+
+  await t.test("from the shipped file for SuccessFactors", async () => {
+    const { form, xml } = await exchange("successfactors", { host: SAP });
+    await verify(xml, "--pubkey-cert-pem", pair.certificateFile);
+    assert.deepEqual([form.get("company_id"), form.get("client_id")], ["c1", "made-up-id"]);
+    assert.ok(xml.includes(`Recipient="https://${SAP}/oauth/token"`));
+    assert.match(xml, /<saml2:Attribute Name="api_key"><saml2:AttributeValue [^>]*>made-up-id</);
   });
 
   await t.test("as RFC 7522 has it, from a key that was pasted in any form", async () => {

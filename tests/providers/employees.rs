@@ -22,6 +22,7 @@ const SYSTEMS: &[&str] = &[
     "paylocity",
     "personio",
     "rippling",
+    "successfactors",
     "ukg_pro",
     "workday",
 ];
