@@ -60,6 +60,11 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: A tenant's key service refuses or does not answer, so that tenant's calls fail.
+      - alert: CulvertAccessUnrecorded
+        expr: increase(culvert_events_total{event=~"access_trail_failing|access_trail_gap"}[15m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: The access trail cannot be written, or has a gap. With `required`, calls are being refused.
       - alert: CulvertServerErrors
         expr: sum(rate(culvert_requests_total{code=~"internal|unavailable"}[5m])) / sum(rate(culvert_requests_total[5m])) > 0.05
         for: 10m

@@ -97,6 +97,26 @@ async fn required_fails_closed_and_recovers_by_itself() {
 }
 
 #[tokio::test]
+async fn required_relays_no_webhook_that_it_cannot_record() {
+    let (provider, subscriber) = (provider(), Provider::answering(json!({})));
+    let culvert = setup(&provider, "required").start();
+    let (account, database) = (account_of(&culvert, "t1").await, database(&culvert.setup));
+    let subscription = json!({"target_url": subscriber.url, "event_types": ["hired"]});
+    culvert.post("/webhook", subscription).await.expect(201);
+    let hired = webhook(&culvert, &account, &json!({"event": "hired"}));
+    database.execute_batch(REFUSE_WRITES).unwrap();
+    hired.clone().await.expect_error(503, "unavailable");
+    assert_eq!(subscriber.seen().len(), 0);
+    database.execute_batch("DROP TRIGGER refuse").unwrap();
+    hired.await.expect(200);
+    assert_eq!(subscriber.seen().len(), 1);
+    assert_eq!(
+        columns(&settled(&culvert, 2).await, &["records", "status"]),
+        json!([[0, 503], [1, 200]])
+    );
+}
+
+#[tokio::test]
 async fn on_serves_through_an_outage_and_saves_its_events_afterwards() {
     let provider = provider();
     let culvert = setup(&provider, "on").start();

@@ -9,6 +9,7 @@ mod tokens;
 
 use culvert_vault::{AccessBlock, Location, MasterKey, Unlock, Vault};
 use jiff::{SignedDuration, Timestamp};
+use ring::hmac;
 
 use crate::support::culvert::Setup;
 use crate::support::*;
@@ -64,6 +65,14 @@ async fn token(culvert: &Culvert, body: Value) -> (String, String) {
     let made = culvert.post("/api-token", body).await.expect(201);
     let text = |name: &str| made[name].as_str().unwrap().to_owned();
     (text("id"), text("token"))
+}
+
+/// A signed request of the provider.
+fn webhook(culvert: &Culvert, account: &Account, body: &Value) -> Call {
+    let key = hmac::Key::new(hmac::HMAC_SHA256, API_KEY.as_bytes());
+    let signature = hex::encode(hmac::sign(&key, body.to_string().as_bytes()));
+    let path = format!("/integrated-account-webhook/{}", account.id);
+    Call::new("POST", &culvert.url, &path).json(body).header("x-signature", &signature)
 }
 
 /// Every event that `query` finds.

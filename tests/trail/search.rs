@@ -101,6 +101,10 @@ async fn changes_take_the_same_filters_and_outlive_their_subjects() {
     }
     let by_token = columns(&changes(format!("token_id={id}")).await, &["subject", "actor_name"]);
     assert_eq!(by_token, json!([[gone.id, "deploy"]]));
+
+    culvert.call("DELETE", "/tenant/t2").await.expect(200);
+    let erased = columns(&changes("tenant_id=t2".into()).await, &["subject"]);
+    assert_eq!(erased, json!([[other.id], [other.id], ["t2"]]));
 }
 
 #[tokio::test]

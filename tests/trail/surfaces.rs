@@ -4,19 +4,11 @@ use std::fs;
 
 use futures_util::{StreamExt, stream};
 use http_body_util::BodyExt;
-use ring::hmac;
 
 use super::*;
 
 const MARK: &str = "markedpayload5d1c";
 const WHAT: &[&str] = &["surface", "resource", "method", "records", "status", "decision"];
-
-fn webhook(culvert: &Culvert, account: &Account, body: &Value) -> Call {
-    let key = hmac::Key::new(hmac::HMAC_SHA256, API_KEY.as_bytes());
-    let signature = hex::encode(hmac::sign(&key, body.to_string().as_bytes()));
-    let path = format!("/integrated-account-webhook/{}", account.id);
-    Call::new("POST", &culvert.url, &path).json(body).header("x-signature", &signature)
-}
 
 async fn mcp_url(account: &Account) -> String {
     let made = account.manage("POST", "/mcp").json(&json!({"name": "agent"})).await.expect(201);

@@ -53,6 +53,15 @@ async fn an_auditor_is_no_second_credential_and_no_token_of_the_released_kind() 
     let call = culvert.post(&format!("/mcp/{}", url["token"].as_str().unwrap()), list);
     call.token(made.trim()).await.expect_error(403, "forbidden");
 
+    let bound = json!({"name": "review", "role": "auditor", "policy": "any"});
+    assert!(
+        culvert
+            .post("/api-token", bound)
+            .await
+            .expect_error(400, "invalid_request")
+            .contains("bind nothing")
+    );
+
     // An earlier release looks for `culvert_api_…` among the records of this kind, and nowhere else.
     let released = "SELECT count(*) FROM culvert_records WHERE kind = 'api_token'";
     assert_eq!(database(&culvert.setup).query_row(released, [], |row| row.get(0)), Ok(0));

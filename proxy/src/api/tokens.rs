@@ -292,6 +292,9 @@ fn no_token() -> Error {
 async fn create(app: &App, caller: &Principal, new: NewToken) -> Result<TokenView> {
     let store = &app.engine.store;
     check_label("name", &new.name)?;
+    if new.role == Role::Auditor && new.policy.is_some() {
+        return Err(Error::invalid("an auditor reaches no data, so a `policy` would bind nothing"));
+    }
     let (environment, tenant) = (new.environment_id.as_deref(), new.tenant_id.as_deref());
     let scope = store
         .named_scope(caller, environment, tenant, new.integrated_account_id.as_deref())

@@ -319,6 +319,7 @@ impl AccountSession {
     }
 
     async fn run_plan(self: &Arc<Self>, mut plan: plan::Plan) -> Result<Reply> {
+        self.count_access(None);
         if plan.method.job().is_some() {
             let unfinished = Box::pin(self.await_job(&mut plan)).await.transpose();
             if let Some(outcome) = unfinished {
@@ -326,7 +327,6 @@ impl AccountSession {
             }
         }
         let plan = Arc::new(plan);
-        self.count_access(None);
         let outcome = self
             .replaying(|| async {
                 match &plan.list {

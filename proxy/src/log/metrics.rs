@@ -130,7 +130,9 @@ fn resident_bytes() -> Option<usize> {
 const BUCKETS: [f64; 12] = [0.001, 0.005, 0.025, 0.05, 0.1, 0.25, 0.5, 1.0, 2.5, 10.0, 30.0, 120.0];
 
 /// The events that `deploy/prometheus/alerts.yaml` watches.
-const ALERTING_EVENTS: [&str; 16] = [
+const ALERTING_EVENTS: [&str; 18] = [
+    "access_trail_failing",
+    "access_trail_gap",
     "delivery_abandoned",
     "grant_lost",
     "key_service_failed",

@@ -112,7 +112,6 @@ fn surface(route: &str) -> &'static str {
         "custom" => "custom",
         "proxy" => "proxy",
         "unified" => "unified",
-        "origin" => "origin",
         "batch-request" | "batch-requests" => "batch",
         "mcp" => "mcp",
         "mapping-preview" => "preview",

@@ -51,7 +51,10 @@ impl<'a> Accesses<'a> {
         self.is_relayed = true;
         let outcome = match self.secure().await {
             Ok(()) => relay.await,
-            unsaved => unsaved,
+            unsaved => {
+                self.by_account.values_mut().for_each(|(_, event)| event.records = Some(0));
+                unsaved
+            }
         };
         self.status = outcome.as_ref().map_or_else(|error| error.status().as_u16(), |()| 200);
         outcome
