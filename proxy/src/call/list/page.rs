@@ -180,9 +180,9 @@ impl Page {
             }
             Seen::Lost => Ok(Step::Lost),
             Seen::Repeat => Ok(Step::Repeat),
-            Seen::StatusLine if is_full && self.tracker.is_searching() => Ok(Step::Lost),
+            Seen::Hold if is_full && self.tracker.is_searching() => Ok(Step::Lost),
             // Too much is alike to hold, which is no evidence that the list has ended.
-            Seen::StatusLine if is_full => Err(loop_error()),
+            Seen::Hold if is_full => Err(loop_error()),
             seen => {
                 self.held.0.push_back(record.to_vec());
                 self.held.1 += record.len() + size_of::<Vec<u8>>();

@@ -67,7 +67,7 @@ pub enum Seen {
     /// It is new, but the one that was held heads every page, as a thread's first message does.
     SendAlone,
     /// Keep it back until later records show what it is.
-    StatusLine,
+    Hold,
     /// The page is the one before.
     Repeat,
     /// The place where the last call stopped cannot be found.
@@ -104,7 +104,7 @@ impl Tracker {
                 Resume::Lost => Seen::Lost,
                 _ if !was_checking => Seen::Skip,
                 Resume::Found => Seen::Send,
-                _ => Seen::StatusLine,
+                _ => Seen::Hold,
             };
         }
         let Some(before) = self.suspect.take() else { return Seen::Send };
@@ -118,7 +118,7 @@ impl Tracker {
             count if count == before.count => Seen::Send,
             _ => {
                 self.suspect = Some(before);
-                Seen::StatusLine
+                Seen::Hold
             }
         }
     }
