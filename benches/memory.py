@@ -196,7 +196,7 @@ def ratio_rows(binary: Path) -> Iterator[str]:
         ("A body of 500,000 small values, counted", _body("counted", dense), 15),
         ("The same, with each item mapped", _body("renamed", dense), 15),
         ("The same, counted in a worker", _body("counted_in_worker", dense), 15),
-        ("The same, put into a template", _body("templated", dense), None),
+        ("The same, put into a template", _body("templated", dense), 15),
         ("A mapped record of 15 MiB", _record, 15),
     ]
     for name, work, most in works:

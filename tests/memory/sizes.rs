@@ -77,6 +77,49 @@ unified:
 }
 
 #[tokio::test]
+async fn a_template_makes_the_same_of_a_large_body_as_of_a_small_one() {
+    let provider = Provider::answering(json!({}));
+    let file = "
+resources:
+  items:
+    create:
+      method: POST
+      path: '/items/{{body.to.id}}'
+      body:
+        all: '{{body}}'
+        nested: [{lines: '{{body.lines:json}}', absent: '{{body.absent?:}}'}, 'n={{body.n}}']
+        first: '{{body.lines.0}}'
+        chosen: '{{body.options}}'
+        dotted: '{{body.odata.type}}'";
+    let (_culvert, account) = connect(&provider, file).await;
+    for count in [2, 5000] {
+        let lines: Vec<_> = (0..count).map(|n| json!({"text": format!("é\"{n}")})).collect();
+        let options = vec![json!({"value": 1, "label": "One"}); count];
+        let body = json!({"to": {"id": "a/b"}, "n": 7, "lines": lines, "options": options, "odata.type": "x"});
+        account.call("POST", "/proxy/items").json(&body).await.expect(200);
+        let seen = provider.seen().pop().unwrap();
+        let nested = json!([{"lines": lines}, "n=7"]);
+        let expected = json!({"all": body, "nested": nested, "first": lines[0], "chosen": vec![1; count], "dotted": "x"});
+        assert!(seen.json() == expected, "with {count} lines");
+        assert_eq!(seen.path(), "/items/a%2Fb");
+    }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_large_body_enters_a_template_within_15_times_its_size() {
+    let provider = Provider::answering(json!({}));
+    let file =
+        "resources: {items: {create: {method: POST, path: /items, body: {data: '{{body}}'}}}}";
+    // A tenant's share is half of this.
+    let culvert =
+        Culvert::builder().integration(acme(&provider, file)).args(["--max-memory=128MiB"]).start();
+    let body = json!({"items": vec![json!({"a": "0123456789"}); 249_999]});
+    let account = account_of(&culvert, "a").await;
+    account.call("POST", "/proxy/items").json(&body).await.expect(200);
+    assert!(provider.seen()[0].json() == json!({"data": body}));
+}
+
+#[tokio::test]
 async fn a_template_that_multiplies_a_body_is_refused_before_it_is_rendered() {
     let provider = Provider::answering(json!({}));
     let culvert = setup(&provider, &[]).start();

@@ -74,7 +74,9 @@ impl Expression {
         finish: impl FnOnce(Option<Json<'_>>) -> Result<T, EvalError>,
     ) -> Result<T, EvalError> {
         let excerpts = scope.excerpts(|name| self.shape_of(name), budget)?;
-        let value = self.run(Input { named: &excerpts.parse(budget)?, subject: None }, budget)?;
+        let named = excerpts.parse(self.runs_only_in_worker(), budget)?;
+        let value = self.run(Input { named: &named, subject: None }, budget)?;
+        drop(named);
         finish(value)
     }
 
@@ -107,6 +109,10 @@ impl Expression {
     /// As [`Self::reads`], where the expression is given a record or an item of a list.
     pub(crate) fn reads_beside_subject(&self, name: &str) -> Reads {
         if self.0.starts_at_response() { self.reads(name) } else { self.0.reads_variable(name) }
+    }
+
+    pub(crate) fn runs_only_in_worker(&self) -> bool {
+        self.0.runs_only_in_worker()
     }
 
     /// As [`Self::reads`], but at any depth.

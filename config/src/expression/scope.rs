@@ -85,7 +85,11 @@ impl Scope {
                 Some(Shape::Whole) => Cow::Borrowed(text),
                 Some(shape) => budget.uncounted(|| {
                     let _at_most = budget.borrow(text.len())?;
-                    shape.cut(text).map(Cow::Owned)
+                    // A copy that leaves out next to nothing is not worth holding.
+                    let is_worth = |cut: &[u8]| cut.len() < text.len() - text.len() / 16;
+                    shape
+                        .cut(text)
+                        .map(|cut| if is_worth(&cut) { cut.into() } else { Cow::Borrowed(text) })
                 })?,
             };
             texts.push((&**name, excerpt));
@@ -113,13 +117,17 @@ pub(crate) struct Excerpts<'s> {
 }
 
 impl Excerpts<'_> {
-    /// An object of all the named values.
-    pub fn parse(&self, budget: &Budget) -> Result<Json<'_>, Fault> {
+    /// An object of all the named values. What `is_for_worker` alone is parsed only in part.
+    pub fn parse(&self, is_for_worker: bool, budget: &Budget) -> Result<Json<'_>, Fault> {
         let mut named = self.named.clone();
         for (name, text) in &self.texts {
             let value = budget.uncounted(|| {
                 let copied = if let Cow::Owned(copy) = text { copy.len() } else { 0 };
-                budget.reserve(copied + parsed_bytes(text))?;
+                budget.reserve(copied)?;
+                if is_for_worker {
+                    return Json::parse_but_long_lists(text, budget);
+                }
+                budget.reserve(parsed_bytes(text))?;
                 Json::parse_within(text, usize::MAX)
             })?;
             named.members_mut().and_then(|all| all.insert(Text::Borrowed(name), value));

@@ -131,7 +131,9 @@ fn merge_layers<T>(
         _ => Shape::new(layers.iter().map(|layer| layer.reads(name)).collect()),
     };
     let excerpts = scope.excerpts(shape, budget)?;
-    let (named, mut merged) = (excerpts.parse(budget)?, None);
+    let is_for_worker =
+        matches!(layers, [Mapping(Form::Expression(only))] if only.runs_only_in_worker());
+    let (named, mut merged) = (excerpts.parse(is_for_worker, budget)?, None);
     for layer in layers {
         if let Some(result) = layer.run(Input { named: &named, subject: None }, budget)? {
             merge::merge(merged.get_or_insert(Json::Null), result, budget)?;

@@ -200,6 +200,11 @@ impl Variable {
         self.default.is_none()
     }
 
+    /// Whether a list or an object stays what it is, where this is a whole JSON value.
+    pub fn keeps_containers(&self) -> bool {
+        matches!(self.kind, Kind::Text | Kind::Json)
+    }
+
     fn unfit(&self, wanted: &'static str) -> RenderError {
         RenderError::Unfit(self.path.join("."), wanted)
     }

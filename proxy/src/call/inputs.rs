@@ -86,4 +86,4 @@ pub(super) fn cover_rendering(variables: &[&Variable], values: Values) -> Result
     Ok(())
 }
 
-const PARSED_BODY_BYTES: usize = 32 << 10;
+pub(super) const PARSED_BODY_BYTES: usize = 32 << 10;

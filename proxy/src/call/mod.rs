@@ -19,6 +19,7 @@ mod include;
 mod inputs;
 mod job;
 mod lanes;
+mod large_body;
 mod list;
 mod mapper;
 mod missing;

@@ -14,6 +14,7 @@ use serde_json::{Map, Value, json};
 
 use super::filters::check_filters;
 use super::inputs::{Inputs, cover_rendering};
+use super::large_body::LargeBody;
 use super::paging::cursor::{ListRequest, Mapped};
 use super::parameters::Options;
 use super::unsent::{UnifiedWrite, blank_cleared};
@@ -207,9 +208,18 @@ impl AccountSession {
         steps: &Value,
     ) -> Result<Plan> {
         let context = self.public_context();
-        let variables = method.request.variables();
-        let reads_body = variables.iter().any(|variable| variable.root() == "body");
-        let body = if reads_body { call.payload.value()? } else { Value::Null };
+        let reads_body = method.request.variables().iter().any(|it| it.root() == "body");
+        // Paging reads and changes the body as a value.
+        let mut large = match reads_body && method.pagination.is_none() {
+            true => LargeBody::new(&method.request, &call.payload)?,
+            false => None,
+        };
+        let body = match &mut large {
+            Some(large) => large.small_parts.take(),
+            None if reads_body => call.payload.value()?,
+            None => Value::Null,
+        };
+        let template = large.as_ref().map_or(&method.request, |large| &large.template);
         let (id, query, resource) =
             (call.id.clone().into(), call.query.values().clone().into(), resource.into());
         let named = [
@@ -220,9 +230,12 @@ impl AccountSession {
             ("resource", &resource),
         ];
         let values = Values::new(&context, &named);
-        cover_rendering(&variables, values)?;
+        cover_rendering(&template.variables(), values)?;
 
-        let mut draft = RequestBuilder::render(&method.request, self.base_target()?, values)?;
+        let mut draft = RequestBuilder::render(template, self.base_target()?, values)?;
+        if let Some(large) = &large {
+            large.fill(&mut draft.content)?;
+        }
         check_flat_size(call.query.values())?;
         call.query.pass_on(&mut draft, &method.placed_parameters);
         add_headers(&mut draft.headers, &self.integration.headers, values)?;

@@ -58,6 +58,10 @@ impl Program {
         self.general.source()
     }
 
+    pub fn runs_only_in_worker(&self) -> bool {
+        self.fast_path.is_none() && supervisor().is_some()
+    }
+
     pub fn starts_at_response(&self) -> bool {
         self.starts_at_response
     }

@@ -10,7 +10,7 @@ use jlens_core::input::{Sink, Source, Sources};
 use jlens_core::output::Builder;
 use jlens_core::reads::Read;
 
-use crate::expression::json::{self, Json, MAX_DEPTH, Members, Text};
+use crate::expression::json::{self, Json, MAX_DEPTH, Members, Text, Tokens};
 
 /// Writes values one after another.
 #[derive(Default)]
@@ -27,7 +27,15 @@ impl Packer {
     /// Writes the parts of `value` that `read` names.
     pub fn json(&mut self, value: &Json<'_>, read: &Read) {
         match value {
-            Json::Null | Json::Verbatim(_) => self.null(),
+            Json::Null => self.null(),
+            Json::Verbatim(items) => {
+                let mut list = self.open(LIST);
+                for item in Tokens(items).inside() {
+                    self.json(&Json::parse(item).unwrap_or(Json::Null), read);
+                    self.push(&mut list, ());
+                }
+                self.close(list);
+            }
             Json::Bool(value) => self.bool(*value),
             Json::Number(value) => self.number(*value),
             Json::String(text) => self.string(text),

@@ -15,7 +15,7 @@ use super::packed::{Packed, Packer};
 use super::{Program, check};
 use crate::expression::functions::LIBRARY;
 use crate::expression::isolation::{Job, Stopped, Supervisor};
-use crate::expression::json::{Json, Text};
+use crate::expression::json::{Json, Text, Tokens};
 use crate::expression::{Budget, EvalError, Fault, Limits, SyntaxError};
 
 /// Answers jobs, in a process that may be ended at any moment.
@@ -158,6 +158,7 @@ fn measure(value: &Json<'_>, read: &Read, room: &mut usize, budget: &Budget) -> 
     let mut take = |bytes| room.checked_sub(bytes).map(|left| *room = left).ok_or(Fault::TOO_LARGE);
     match (value, read) {
         (Json::String(text), _) => take(5 + text.len()),
+        (Json::Verbatim(list), _) => take(Tokens(list).map(packed_bytes).sum()),
         (Json::Array(items), _) => {
             take(9)?;
             items.iter().try_for_each(|item| measure(item, read, room, budget))
@@ -172,6 +173,15 @@ fn measure(value: &Json<'_>, read: &Read, room: &mut usize, budget: &Budget) -> 
             found().try_for_each(|(_, value, read)| measure(value, read, room, budget))
         }
         _ => take(9),
+    }
+}
+
+/// The most that a token of JSON text takes when packed.
+fn packed_bytes(token: &[u8]) -> usize {
+    match token {
+        [b'"', ..] => 3 + token.len(),
+        [b']' | b'}'] => 0,
+        _ => 9,
     }
 }
 
@@ -218,6 +228,11 @@ mod tests {
             let items = json!([{"n": 1, "tags": ["a"]}, {"n": 2.5, "tags": []}, {"m": null}]);
             let input = json!({"filler": "a".repeat(filler), "items": items, "v": {"x": [1, 2]}});
             let root = Json::from_payload(&input).unwrap();
+            let text =
+                input.to_string().replace("\"items\":[", &format!("\"items\":[{:20000}", ""));
+            let unparsed =
+                Json::parse_but_long_lists(text.as_bytes(), &Budget::start(limits)).unwrap();
+            assert!(matches!(unparsed.get("items"), Some(Json::Verbatim(_))));
             for source in [
                 "items[n > 1]",
                 "items.tags",
@@ -236,10 +251,12 @@ mod tests {
                 let plain = |outcome: Result<Option<Json<'_>>, EvalError>| {
                     outcome.map(|value| value.map(|value| value.to_value()))
                 };
-                let here = general.run(&root, &root, &Budget::start(limits));
-                let there =
-                    evaluate(&SameProcess, &general, (&root, &root), &Budget::start(limits));
-                assert_eq!(plain(there), plain(here), "{source} with {filler}");
+                let here = plain(general.run(&root, &root, &Budget::start(limits)));
+                for root in [&root, &unparsed] {
+                    let there =
+                        evaluate(&SameProcess, &general, (root, root), &Budget::start(limits));
+                    assert_eq!(plain(there), here, "{source} with {filler}");
+                }
             }
         }
     }

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::parse::plain_length;
-use super::{CONTAINER_BYTES, Json, MAX_DEPTH, TEXT_BYTES};
-use crate::expression::{Fault, Reads};
+use super::{CONTAINER_BYTES, Json, MAX_DEPTH, Members, TEXT_BYTES};
+use crate::expression::{Budget, Fault, Reads};
 
 /// The parts of a value that are read.
 pub(crate) enum Shape {
@@ -82,6 +82,33 @@ impl Shape {
     }
 }
 
+impl<'a> Json<'a> {
+    /// Parses `json` for a worker. A long list of short items stays text, and is packed from that.
+    pub fn parse_but_long_lists(json: &'a [u8], budget: &Budget) -> Result<Self, Fault> {
+        Self::parse_top(json.trim_ascii(), SEARCHED_LEVELS, budget)
+    }
+
+    fn parse_top(json: &'a [u8], levels: usize, budget: &Budget) -> Result<Self, Fault> {
+        let mut parts = Tokens(json).inside();
+        match json.first().filter(|_| json.len() > SHORT_BYTES && levels > 0) {
+            Some(b'[') if parts.all(|item| item.len() <= SHORT_BYTES) => Ok(Self::Verbatim(json)),
+            Some(b'{') => {
+                let mut members = Members::default();
+                while let Some((key, value)) = parts.next().zip(parts.next()) {
+                    budget.reserve(parsed_bytes(key))?;
+                    let Self::String(key) = Self::parse(key)? else { return Err(Fault::NOT_JSON) };
+                    members.insert(key, Self::parse_top(value, levels - 1, budget)?);
+                }
+                Ok(members.into())
+            }
+            _ => {
+                budget.reserve(parsed_bytes(json))?;
+                Self::parse_within(json, usize::MAX)
+            }
+        }
+    }
+}
+
 /// About what `json` takes once it is parsed, beside its text and with room for its lists to grow.
 pub(crate) fn parsed_bytes(json: &[u8]) -> usize {
     let size = |token: &[u8]| match token[0] {
@@ -101,9 +128,15 @@ fn member<'s>(members: &'s BTreeMap<String, Shape>, quoted: &[u8]) -> Option<&'s
 }
 
 /// Brackets, strings and other scalars. In valid JSON, the commas and colons between tell nothing.
-struct Tokens<'a>(&'a [u8]);
+pub(crate) struct Tokens<'a>(pub &'a [u8]);
 
 impl<'a> Tokens<'a> {
+    /// The text of each item of a list, or of each key and value of an object.
+    pub fn inside(mut self) -> impl Iterator<Item = &'a [u8]> {
+        self.next();
+        std::iter::from_fn(move || self.value())
+    }
+
     fn peek(&mut self) -> Option<u8> {
         self.0 = &self.0[self.0.iter().position(|byte| !is_between(*byte))?..];
         Some(self.0[0])
@@ -153,6 +186,9 @@ fn is_between(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t' | b'\n' | b'\r' | b',' | b':')
 }
 
+const SHORT_BYTES: usize = 16 << 10;
+/// Each level reads the text once more.
+const SEARCHED_LEVELS: usize = 4;
 const SLOT_BYTES: usize = size_of::<Json<'_>>() * 3 / 2;
 
 #[cfg(test)]

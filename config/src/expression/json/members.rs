@@ -9,42 +9,44 @@ use foldhash::HashMap;
 
 use super::{Json, Text};
 
-#[derive(Clone, Default)]
-pub(crate) struct Members<'a> {
-    entries: Vec<(Text<'a>, Json<'a>)>,
-    /// A Bloom filter of the keys, which spares most searches for a key that is being added.
-    filter: u64,
-    /// The place of each key, once there are too many to search.
-    index: Option<Box<HashMap<Text<'a>, usize>>>,
+/// It is four words, since a dense document has one for every few bytes of its text.
+#[derive(Clone)]
+pub(crate) enum Members<'a> {
+    /// With a Bloom filter of the keys, which spares most searches for a key that is being added.
+    Narrow(Entries<'a>, u64),
+    /// With the place of each key.
+    Wide(Box<(Entries<'a>, HashMap<Text<'a>, usize>)>),
 }
+
+type Entries<'a> = Vec<(Text<'a>, Json<'a>)>;
 
 impl<'a> Members<'a> {
     pub fn with_capacity(capacity: usize) -> Self {
-        Self { entries: Vec::with_capacity(capacity), filter: 0, index: None }
+        Self::Narrow(Vec::with_capacity(capacity), 0)
     }
 
     pub fn len(&self) -> usize {
-        self.entries.len()
+        self.entries().len()
     }
 
     pub fn is_empty(&self) -> bool {
-        self.entries.is_empty()
+        self.entries().is_empty()
     }
 
     pub fn iter(&self) -> slice::Iter<'_, (Text<'a>, Json<'a>)> {
-        self.entries.iter()
+        self.entries().iter()
     }
 
     pub fn keys(&self) -> impl Iterator<Item = &Text<'a>> {
-        self.entries.iter().map(|(key, _)| key)
+        self.entries().iter().map(|(key, _)| key)
     }
 
     pub fn values(&self) -> impl Iterator<Item = &Json<'a>> {
-        self.entries.iter().map(|(_, value)| value)
+        self.entries().iter().map(|(_, value)| value)
     }
 
     pub fn values_mut(&mut self) -> impl Iterator<Item = &mut Json<'a>> {
-        self.entries.iter_mut().map(|(_, value)| value)
+        self.entries_mut().iter_mut().map(|(_, value)| value)
     }
 
     pub fn contains_key(&self, key: &str) -> bool {
@@ -53,18 +55,18 @@ impl<'a> Members<'a> {
 
     #[inline]
     pub fn get(&self, key: &str) -> Option<&Json<'a>> {
-        self.position(key).map(|at| &self.entries[at].1)
+        self.position(key).map(|at| &self.entries()[at].1)
     }
 
     pub fn get_mut(&mut self, key: &str) -> Option<&mut Json<'a>> {
-        self.position(key).map(|at| &mut self.entries[at].1)
+        self.position(key).map(|at| &mut self.entries_mut()[at].1)
     }
 
     /// Sets a member, and gives the value that it had. It keeps its place if it had one.
     #[inline(always)]
     pub fn insert(&mut self, key: Text<'a>, value: Json<'a>) -> Option<Json<'a>> {
         if let Some(at) = self.claim(&key) {
-            return Some(mem::replace(&mut self.entries[at].1, value));
+            return Some(mem::replace(&mut self.entries_mut()[at].1, value));
         }
         self.push(key, value);
         None
@@ -74,7 +76,7 @@ impl<'a> Members<'a> {
     #[inline(always)]
     pub fn insert_new(&mut self, key: Text<'a>, value: Json<'a>) {
         debug_assert!(!self.contains_key(&key));
-        self.filter |= bit(&key);
+        self.add_to_filter(&key);
         self.push(key, value);
     }
 
@@ -85,51 +87,83 @@ impl<'a> Members<'a> {
         if at == self.len() {
             self.push(key, Json::Null);
         }
-        &mut self.entries[at].1
+        &mut self.entries_mut()[at].1
     }
 
     pub fn remove(&mut self, key: &str) {
         let Some(removed) = self.position(key) else { return };
-        self.entries.remove(removed);
-        if let Some(index) = &mut self.index {
-            index.remove(key);
-            index.values_mut().filter(|at| **at > removed).for_each(|at| *at -= 1);
+        self.entries_mut().remove(removed);
+        if let Self::Wide(wide) = self {
+            wide.1.remove(key);
+            wide.1.values_mut().filter(|at| **at > removed).for_each(|at| *at -= 1);
+        }
+    }
+
+    #[inline(always)]
+    fn entries(&self) -> &Entries<'a> {
+        match self {
+            Self::Narrow(entries, _) => entries,
+            Self::Wide(wide) => &wide.0,
+        }
+    }
+
+    #[inline(always)]
+    fn entries_mut(&mut self) -> &mut Entries<'a> {
+        match self {
+            Self::Narrow(entries, _) => entries,
+            Self::Wide(wide) => &mut wide.0,
         }
     }
 
     fn position(&self, key: &str) -> Option<usize> {
-        if let Some(index) = &self.index {
-            return indexed(index, key);
-        }
         let last = key.as_bytes().last();
-        self.keys().position(|known| {
-            known.len() == key.len() && known.as_bytes().last() == last && **known == *key
-        })
+        match self {
+            Self::Narrow(entries, _) => entries.iter().position(|(known, _)| {
+                known.len() == key.len() && known.as_bytes().last() == last && **known == *key
+            }),
+            Self::Wide(wide) => indexed(&wide.1, key),
+        }
     }
 
     /// Adds `key` to the filter, and gives its place if it has one already.
     #[inline(always)]
     fn claim(&mut self, key: &str) -> Option<usize> {
-        let before = self.filter;
-        self.filter |= bit(key);
-        if self.filter == before { self.position(key) } else { None }
+        if self.add_to_filter(key) { None } else { self.position(key) }
+    }
+
+    /// Whether the filter shows `key` to be new.
+    #[inline(always)]
+    fn add_to_filter(&mut self, key: &str) -> bool {
+        let Self::Narrow(_, filter) = self else { return false };
+        mem::replace(filter, *filter | bit(key)) != *filter
     }
 
     #[inline(always)]
     fn push(&mut self, key: Text<'a>, value: Json<'a>) {
-        self.entries.push((key, value));
-        if self.len() > MAX_SEARCHED || self.index.is_some() {
-            self.extend_index();
+        match self {
+            Self::Narrow(entries, _) if entries.len() < MAX_SEARCHED => entries.push((key, value)),
+            _ => self.push_indexed(key, value),
         }
     }
 
     #[inline(never)]
-    fn extend_index(&mut self) {
-        let index = self.index.get_or_insert_default();
-        index.reserve(self.entries.capacity() - index.len());
-        for at in index.len()..self.entries.len() {
-            index.insert(self.entries[at].0.clone(), at);
+    fn push_indexed(&mut self, key: Text<'a>, value: Json<'a>) {
+        if let Self::Narrow(entries, _) = self {
+            *self = Self::Wide(Box::new((mem::take(entries), HashMap::default())));
         }
+        let Self::Wide(wide) = self else { return };
+        let (entries, index) = &mut **wide;
+        entries.push((key, value));
+        index.reserve(entries.capacity() - index.len());
+        for (at, (key, _)) in entries.iter().enumerate().skip(index.len()) {
+            index.insert(key.clone(), at);
+        }
+    }
+}
+
+impl Default for Members<'_> {
+    fn default() -> Self {
+        Self::with_capacity(0)
     }
 }
 
@@ -153,8 +187,8 @@ impl<'a> IntoIterator for Members<'a> {
     type Item = (Text<'a>, Json<'a>);
     type IntoIter = vec::IntoIter<Self::Item>;
 
-    fn into_iter(self) -> Self::IntoIter {
-        self.entries.into_iter()
+    fn into_iter(mut self) -> Self::IntoIter {
+        mem::take(self.entries_mut()).into_iter()
     }
 }
 

@@ -19,7 +19,7 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
-pub(crate) use self::excerpt::{Shape, parsed_bytes};
+pub(crate) use self::excerpt::{Shape, Tokens, parsed_bytes};
 pub(crate) use self::members::Members;
 pub(crate) use self::number::with_digits;
 pub(crate) use self::parse::MAX_VALUES;
@@ -34,7 +34,8 @@ pub(crate) enum Json<'a> {
     String(Text<'a>),
     Array(Arc<Vec<Json<'a>>>),
     Object(Arc<Members<'a>>),
-    /// JSON text to be written as it is. It is put into a result once no expression is left to run.
+    /// JSON text that no expression of this process looks into: a part of a finished result, or a
+    /// long list on its way to a worker.
     Verbatim(&'a [u8]),
 }
 

@@ -119,6 +119,7 @@ impl AsyncWrite for Io {
 
 const MINOR_VERSION: usize = "HTTP/1.".len();
 /// hyper doubles its buffer whenever a read fills it. One byte short of a power of two stops that.
-const LATER_READ: u64 = (64 << 10) - 1;
+/// A stream whose caller has stalled holds up to three such buffers.
+const LATER_READ: u64 = (32 << 10) - 1;
 /// A reply of about 64 KiB is still read, and so passed on, in one piece.
 const FIRST_READ: u64 = (128 << 10) - 1;

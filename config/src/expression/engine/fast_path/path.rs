@@ -138,7 +138,14 @@ impl<'a> Run<'_, 'a> {
                 continue;
             }
             results += 1;
+            // A step in the middle of a path hands a long list on without a copy.
+            if count == 1 && !is_last && value.kind == Kind::Plain && value.items().len() > 1 {
+                return Ok(Value { kind: Kind::Sequence, ..value });
+            }
             if is_last && results == 1 && value.as_list().is_some() && !value.is_sequence() {
+                if count == 1 {
+                    return Ok(value);
+                }
                 latest = value.clone();
             }
             match value.kind {
