@@ -15,6 +15,7 @@ use std::borrow::Cow;
 use std::fmt;
 use std::sync::OnceLock;
 
+use anchor::Anchors;
 use escape::Escaping;
 use needle::Needle;
 use serde::de::IgnoredAny;
@@ -26,6 +27,8 @@ pub struct Redactor {
     secrets: Vec<Secret>,
     /// How many of them, from the first, are looked for in successful bodies too.
     long: usize,
+    /// Those secrets' anchors, made on first use.
+    anchors: OnceLock<Box<Anchors>>,
 }
 
 struct Secret {
@@ -40,7 +43,8 @@ impl Redactor {
     pub fn new<'a>(secrets: impl IntoIterator<Item = &'a str>) -> Self {
         let mut secrets: Vec<_> = secrets.into_iter().filter_map(Secret::new).collect();
         secrets.sort_by_key(|secret| !secret.is_long);
-        Self { long: secrets.partition_point(|secret| secret.is_long), secrets }
+        let long = secrets.partition_point(|secret| secret.is_long);
+        Self { secrets, long, anchors: OnceLock::new() }
     }
 
     /// Adds texts that may be secret, and so are blanked only where no record can be spoiled by it.
@@ -69,6 +73,10 @@ impl Redactor {
 
     fn long_secrets(&self) -> &[Secret] {
         &self.secrets[..self.long]
+    }
+
+    fn anchors(&self) -> &Anchors {
+        self.anchors.get_or_init(|| Anchors::new(self.long_secrets().iter().map(|it| &it.text[..])))
     }
 
     /// `text` with `[redacted]` in place of each secret: plain or in base64, and percent-, JSON- or

@@ -7,9 +7,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use bytes::Bytes;
-use memchr::{memchr, memchr3_iter, memmem};
+use memchr::{memchr, memchr3_iter};
 
-use super::anchor::each_anchor;
 use super::escape::Escaping;
 use super::{ESCAPE_LAYERS, Redactor, Secret, marks};
 
@@ -33,7 +32,7 @@ impl StreamBlanker {
         }
         let text =
             if self.held.is_empty() { chunk } else { [&self.held[..], &chunk].concat().into() };
-        let found = find(secrets, &text);
+        let found = find(redactor, &text);
         let end = if is_last { text.len() } else { undecided_from(secrets, &text) };
 
         let mut blanked = text.clone();
@@ -74,9 +73,9 @@ impl StreamBlanker {
     }
 }
 
-/// The places of `secrets` in `text`. Only the words around an anchor get the full search.
-fn find(secrets: &[Secret], text: &[u8]) -> Vec<Range<usize>> {
-    let mut words = BTreeSet::new();
+/// The places of the long secrets in `text`. Only the words around an anchor get the full search.
+fn find(redactor: &Redactor, text: &[u8]) -> Vec<Range<usize>> {
+    let (secrets, mut words) = (redactor.long_secrets(), BTreeSet::new());
     let is_wide = memchr(0, text).is_some();
     let shortest = secrets.iter().map(|secret| secret.text.len()).min().unwrap_or_default();
     let mut note_word_at = |at: usize| {
@@ -86,14 +85,7 @@ fn find(secrets: &[Secret], text: &[u8]) -> Vec<Range<usize>> {
         }
         word.end.max(at + 1)
     };
-    for secret in secrets.iter().filter(|secret| secret.text.len() <= text.len()) {
-        each_anchor(&secret.text, is_wide, |anchor| {
-            let (finder, mut from) = (memmem::Finder::new(anchor), 0);
-            while let Some(found) = text.get(from..).and_then(|rest| finder.find(rest)) {
-                from = note_word_at(from + found);
-            }
-        });
-    }
+    redactor.anchors().find(text, is_wide, &mut note_word_at);
     // An encoder that escapes even letters and digits leaves no anchor.
     let mut from = 0;
     for at in memchr3_iter(b'%', b'\\', b'&', text) {
