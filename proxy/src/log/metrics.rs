@@ -4,6 +4,8 @@
 //! can add a series, and none names an account, a tenant or a resource.
 
 use std::borrow::Cow;
+use std::cell::RefCell;
+use std::collections::VecDeque;
 use std::fs;
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -41,25 +43,57 @@ struct StatusLabels {
     place: RouteLabels,
 }
 
+/// The series that one kind of request adds to, found once by each thread.
+struct Series {
+    labels: StatusLabels,
+    requests: Counter,
+    durations: Histogram,
+    bytes: Counter,
+}
+
 /// Counts a request that has ended.
 pub fn count_request(entry: &Entry) {
-    let place = RouteLabels {
-        route: entry.route.clone().unwrap_or_default(),
-        integration: entry.integration.clone().unwrap_or_default(),
-    };
-    METRICS.durations.get_or_create(&place).observe(entry.duration_ms.unwrap_or_default() / 1e3);
-    METRICS.bytes.get_or_create(&place).inc_by(entry.bytes.unwrap_or_default());
-    if let Some(records) = entry.records {
-        METRICS.records.get_or_create(&place).inc_by(records);
-    }
     let status = match entry.status.unwrap_or_default() {
         ..300 => "2xx",
         300..400 => "3xx",
         400..500 => "4xx",
         500.. => "5xx",
     };
-    let outcome = StatusLabels { status, code: entry.code.unwrap_or_default(), place };
-    METRICS.requests.get_or_create(&outcome).inc();
+    let (route, integration) = (entry.route.as_deref(), entry.integration.as_deref());
+    let wanted = (status, entry.code.unwrap_or_default());
+    RECENT_SERIES.with_borrow_mut(|recent| {
+        let found = recent.iter().position(|Series { labels, .. }| {
+            labels.place.integration == integration.unwrap_or_default()
+                && labels.place.route == route.unwrap_or_default()
+                && (labels.status, labels.code) == wanted
+        });
+        if found.is_none() {
+            let place = RouteLabels {
+                route: entry.route.clone().unwrap_or_default(),
+                integration: entry.integration.clone().unwrap_or_default(),
+            };
+            recent.truncate(MAX_RECENT_SERIES - 1);
+            recent.push_front(Series::new(StatusLabels { status, code: wanted.1, place }));
+        }
+        let series = &recent[found.unwrap_or(0)];
+        series.requests.inc();
+        series.durations.observe(entry.duration_ms.unwrap_or_default() / 1e3);
+        series.bytes.inc_by(entry.bytes.unwrap_or_default());
+        if let Some(records) = entry.records {
+            METRICS.records.get_or_create(&series.labels.place).inc_by(records);
+        }
+    });
+}
+
+impl Series {
+    fn new(labels: StatusLabels) -> Self {
+        Self {
+            requests: METRICS.requests.get_or_create_owned(&labels),
+            durations: METRICS.durations.get_or_create_owned(&labels.place),
+            bytes: METRICS.bytes.get_or_create_owned(&labels.place),
+            labels,
+        }
+    }
 }
 
 pub(super) fn count_event(event: &'static str) {
@@ -150,6 +184,12 @@ const ALERTING_EVENTS: [&str; 18] = [
     "worker_not_started",
     "worker_stopped",
 ];
+
+const MAX_RECENT_SERIES: usize = 32;
+
+thread_local! {
+    static RECENT_SERIES: RefCell<VecDeque<Series>> = const { RefCell::new(VecDeque::new()) };
+}
 
 static VAULT_UP: AtomicBool = AtomicBool::new(true);
 static UNSAVED_TOKENS: LazyLock<Gauge> = LazyLock::new(Gauge::default);
