@@ -9,11 +9,11 @@
 FROM rust:1.95-bookworm AS build
 WORKDIR /source
 COPY . .
-RUN cargo build --release --locked --bin culvert
+RUN cargo build --profile dist --locked --bin culvert
 
 FROM debian:bookworm-slim
 COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/ca-certificates.crt
-COPY --from=build /source/target/release/culvert /usr/local/bin/culvert
+COPY --from=build /source/target/dist/culvert /usr/local/bin/culvert
 RUN install --directory --owner=65532 --group=65532 --mode=0700 /var/lib/culvert
 USER 65532:65532
 ENV CULVERT_LISTEN=0.0.0.0:8080 \
