@@ -24,6 +24,15 @@ class Origin:
     def certificate(self) -> Path:
         return self.dir / "cert.pem"
 
+    @property
+    def base_urls(self) -> dict[str, str]:
+        return {"plain": f"http://127.0.0.1:{self.plain_port}", "tls": f"https://{HOST}"}
+
+    @property
+    def flags(self) -> list[str]:
+        """What Culvert needs to reach it over TLS."""
+        return [f"--resolve={HOST}=127.0.0.1:{self.tls_port}", f"--upstream-ca={self.certificate}"]
+
 
 @contextmanager
 def origin(dir: Path) -> Iterator[Origin]:

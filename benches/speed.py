@@ -58,14 +58,8 @@ def measure(binary: Path, unwiped: Path, rounds: int, seconds: int, only: str) -
 
 
 def _works(stack: ExitStack, origin: peers.Origin, binary: Path, unwiped: Path) -> list[Work]:
-    files = [
-        integration("plain", f"http://127.0.0.1:{origin.plain_port}"),
-        integration("tls", f"https://{peers.HOST}"),
-    ]
-    reach = (
-        f"--resolve={peers.HOST}=127.0.0.1:{origin.tls_port}",
-        f"--upstream-ca={origin.certificate}",
-    )
+    files = [integration(name, url) for name, url in origin.base_urls.items()]
+    reach = origin.flags
     ours = {
         "Culvert": stack.enter_context(culvert(binary, files, *reach, "--no-access-log")),
         "Culvert, access log on": stack.enter_context(culvert(binary, files, *reach)),
