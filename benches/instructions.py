@@ -16,6 +16,10 @@ import peers
 from rig import Server, culvert
 from workload import API_KEY, integration
 
+# callgrind would count `rep stosb` once for each byte.
+VECTOR_MEMSET = "GLIBC_TUNABLES=" + ":".join(
+    f"glibc.cpu.x86_rep_{kind}_threshold={1 << 30}" for kind in ("stosb", "movsb")
+)
 WORKS = {
     "/raw, 1 KB, plain": ("plain", "/raw/1k", 500),
     "/raw, 1 KB, TLS origin": ("tls", "/raw/1k", 500),
@@ -46,7 +50,8 @@ def _count(server: Server, path: str, token: str, times: int, dumps: Path) -> tu
     _control(server, "zero")
     _call(server, path, token, times)
     _control(server, "dump")
-    profile = max(dumps.glob("callgrind.*"), key=lambda file: file.stat().st_mtime)
+    # The first thread serves the calls. The others poll the vault, by the clock.
+    profile = max(dumps.glob("callgrind.*-01"), key=lambda file: file.stat().st_mtime)
     totals = profile.read_text().rpartition("totals:")[2]
     return int(totals.split()[0]) // times, profile
 
@@ -63,7 +68,8 @@ def main() -> None:
         # The sandbox lets the server's process write only here.
         data = Path(scratch, "data")
         data.mkdir(mode=0o700)
-        callgrind = ["valgrind", "--tool=callgrind", "--instr-atstart=no"]
+        callgrind = ["env", VECTOR_MEMSET, "valgrind", "--tool=callgrind", "--instr-atstart=no"]
+        callgrind.append("--separate-threads=yes")
         callgrind.append(f"--callgrind-out-file={data}/callgrind")
         files = [integration(name, url) for name, url in origin.base_urls.items()]
         flags += [*origin.flags, f"--data={data}", "--no-access-log"]

@@ -28,6 +28,7 @@ mod audit;
 mod backup;
 mod cache;
 mod change;
+mod derived;
 mod erase;
 mod error;
 mod head;

@@ -1,9 +1,10 @@
 //! A record, and what its seal covers: the body, and everything that is stored in clear beside it.
 
+use std::any::Any;
 use std::borrow::Cow;
 use std::collections::HashMap;
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
@@ -28,6 +29,7 @@ pub struct Record {
     /// Set once the outer seal of a record under a tenant's key is off. So a cached record takes
     /// one decryption to open, whether its tenant has a key or not.
     pub(crate) inner: Option<InnerKey>,
+    pub(crate) derived: OnceLock<Arc<dyn Any + Send + Sync>>,
 }
 
 /// The tenant's key that opens a record.
@@ -45,7 +47,17 @@ impl Record {
         version: u64,
         labels: Labels,
     ) -> Self {
-        Self { id, version, labels, kind, key_version: 0, key: None, sealed: vec![], inner: None }
+        Self {
+            id,
+            version,
+            labels,
+            kind,
+            key_version: 0,
+            key: None,
+            sealed: vec![],
+            inner: None,
+            derived: OnceLock::new(),
+        }
     }
 
     /// Seals `body` with the tenant's key, if there is one, and then with the ring's current key.

@@ -29,6 +29,7 @@ impl Record {
             key_version: row.take::<i64>()?.try_into().unwrap_or(0),
             key: None,
             inner: None,
+            derived: Default::default(),
             sealed: row.take()?,
         })
     }

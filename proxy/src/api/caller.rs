@@ -1,39 +1,36 @@
 //! Who is calling. After this, no part of the request holds the caller's token.
 
+use std::sync::Arc;
+
 use http::request::Parts;
 use http::{HeaderMap, Uri, header};
 
 use crate::body::header_text;
 use crate::error::{Code, Error, Result};
 use crate::store::Store;
-use crate::store::principal::Principal;
-use crate::store::token::{ApiToken, AuditorToken, SecretHash};
+use crate::store::token::{ApiToken, AuditorToken};
 use crate::wire::query;
 
-/// Finds who holds the bearer token and its name, and takes the token out of `head`, wherever it is.
+/// Finds the API token of the request, and takes it out of `head`, wherever it is.
 pub async fn authenticate(
     store: &Store,
-    operator: &SecretHash,
+    operator: &Arc<ApiToken>,
     Parts { headers, uri, .. }: &mut Parts,
-) -> Result<(Principal, String)> {
+) -> Result<Arc<ApiToken>> {
     let token = bearer_token(headers)
         .ok_or_else(|| unauthorized("send an API token as `Authorization: Bearer <token>`"))?;
-    let found = match store.redeem::<ApiToken>(token).await? {
-        Some(found) => Some(found.into_inner()),
-        None if store.hash(token).matches(operator) => None,
+    let caller = match store.redeem_api_token(token).await? {
+        Some(found) => found,
+        None if store.hash(token).matches(&operator.hash) => operator.clone(),
         None => {
             let auditor = Box::pin(store.redeem::<AuditorToken>(token)).await?;
             let unknown = || unauthorized("the API token is unknown, expired or revoked");
-            Some(auditor.ok_or_else(unknown)?.into_inner().0)
+            Arc::new(auditor.ok_or_else(unknown)?.into_inner().0)
         }
     };
-    let caller = match found {
-        Some(ApiToken { authority, name, .. }) => {
-            store.note_use(&authority.id);
-            (authority, name)
-        }
-        None => (Principal::operator(), Principal::operator().id),
-    };
+    if !Arc::ptr_eq(&caller, operator) {
+        store.note_use(&caller.authority.id);
+    }
     // A provider's SDK that is pointed here may repeat its "API key" in a header or a
     // parameter of its own.
     if let Some(cleaned) = without_parameters_holding(uri, token) {
@@ -45,10 +42,10 @@ pub async fn authenticate(
     };
     let holders: Vec<_> = headers
         .iter()
-        .filter(|(name, value)| *name == header::AUTHORIZATION || holds_token(value))
+        .filter(|(name, value)| *name != header::AUTHORIZATION && holds_token(value))
         .map(|(name, _)| name.clone())
         .collect();
-    holders.iter().for_each(|name| drop(headers.remove(name)));
+    holders.iter().chain([&header::AUTHORIZATION]).for_each(|name| drop(headers.remove(name)));
     Ok(caller)
 }
 

@@ -1,5 +1,6 @@
 //! The data routes: `/raw`, `/custom`, `/proxy` and `/unified`.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use http::request::Parts;
@@ -11,7 +12,6 @@ use crate::body::{Body, Reply, header_text};
 use crate::call::{Call, Engine, Payload, Query, RawCall};
 use crate::error::{Error, Result};
 use crate::log::RequestLog;
-use crate::memory;
 use crate::store::principal::{Principal, Role};
 use crate::wire::query;
 
@@ -52,10 +52,8 @@ pub async fn respond(
 ) -> Result<Reply> {
     request_log.note(|entry| entry.route = Some(surface.prefix().into()));
     let path = &head.uri.path()[surface.prefix().len()..];
-    let account = engine.store.account(caller, &account_id(caller, head)?).await?.into_inner();
-    memory::admit(account.payer()).await?;
+    let session = engine.open_session(caller, &account_id(caller, head)?, request_log).await?;
     if matches!(surface, Surface::Raw | Surface::Custom) {
-        let session = engine.connect(account, request_log)?.for_principal(caller);
         let is_read = matches!(head.method, Method::GET | Method::HEAD);
         if let Err(error) = caller.require(if is_read { Role::Read } else { Role::Write }) {
             return Err(Box::pin(session.refused_raw(path, error)).await);
@@ -79,13 +77,7 @@ pub async fn respond(
         let segments: Vec<&str> = segments.iter().map(AsRef::as_ref).collect();
         let mut call = match (surface, &segments[..]) {
             (Surface::Unified, [model, resource, "meta", method]) if head.method == Method::GET => {
-                return meta::describe(
-                    &engine.connect(account, request_log)?.for_principal(caller),
-                    model,
-                    resource,
-                    method,
-                )
-                .await;
+                return meta::describe(&session, model, resource, method).await;
             }
             (Surface::Unified, [_, _, "meta", _]) => return Err(takes_only("GET")),
             (Surface::Unified, [model, resource, rest @ ..]) => {
@@ -94,7 +86,6 @@ pub async fn respond(
             (Surface::Proxy, [resource, rest @ ..]) => call_of(&head.method, resource, rest)?,
             _ => return Err(no_route()),
         };
-        let session = engine.connect(account, request_log)?.for_principal(caller);
         session.require_role(caller, &call).await?;
         call.query = Query::parse(head.uri.query().unwrap_or_default())?;
         let body = body.read(engine.limits.max_body_size, "--max-body-size").await?;
@@ -111,17 +102,17 @@ pub async fn respond(
 }
 
 /// The account that the query, a header or the token names. They must not disagree.
-fn account_id(caller: &Principal, head: &Parts) -> Result<String> {
+fn account_id<'a>(caller: &'a Principal, head: &'a Parts) -> Result<Cow<'a, str>> {
     let in_query = query::pairs(head.uri.query().unwrap_or_default())
         .filter(|pair| pair.name == "integrated_account_id")
         .map(|pair| pair.value);
     let mut named = in_query
-        .chain(header_text(&head.headers, "x-integrated-account-id").map(Into::into))
+        .chain(header_text(&head.headers, &ACCOUNT_ID).map(Into::into))
         .filter(|id| !id.is_empty());
     match named.next() {
-        Some(id) if named.all(|other| other == id) => Ok(id.into_owned()),
+        Some(id) if named.all(|other| other == id) => Ok(id),
         Some(_) => Err(Error::invalid("the request names two different accounts")),
-        None => caller.scope.account.clone().ok_or_else(|| {
+        None => caller.scope.account.as_deref().map(Cow::from).ok_or_else(|| {
             Error::invalid("name the account, by `integrated_account_id` in the query or by the header `x-integrated-account-id`")
         }),
     }
@@ -152,4 +143,5 @@ fn takes_only(methods: &'static str) -> Error {
     wrong_method().with_headers(HeaderMap::from_iter([allow]))
 }
 
+static ACCOUNT_ID: header::HeaderName = header::HeaderName::from_static("x-integrated-account-id");
 const IDEMPOTENCY_KEY: header::HeaderName = header::HeaderName::from_static("idempotency-key");

@@ -51,14 +51,14 @@ use crate::call::Engine;
 use crate::error::{Code, Error, Result};
 use crate::log::RequestLog;
 use crate::memory;
-use crate::store::principal::Role;
-use crate::store::token::SecretHash;
+use crate::store::principal::{Principal, Role};
+use crate::store::token::{ApiToken, SecretHash};
 use crate::webhooks::Webhooks;
 
 /// Answers requests.
 pub struct Api {
     app: App,
-    operator: SecretHash,
+    operator: Arc<ApiToken>,
     /// The token that reads `/metrics` alone.
     scraper: Option<SecretHash>,
     router: Router,
@@ -86,6 +86,9 @@ impl Api {
             .method_not_allowed_fallback(async || wrong_method())
             .layer(axum::extract::DefaultBodyLimit::disable())
             .with_state(app.clone());
+        let authority = Principal::operator();
+        let (name, created_at) = (authority.id.clone(), jiff::Timestamp::now());
+        let operator = Arc::new(ApiToken { name, authority, hash: operator, created_at });
         Self { app, operator, scraper: None, router }
     }
 
@@ -111,7 +114,8 @@ impl Api {
         }
         if is_under(head.uri.path(), mcp::PATH) {
             let holder = Box::pin(authenticate(store, &self.operator, &mut head)).await;
-            let holder = holder.and_then(|(holder, _)| holder.require(Role::Read).map(|()| holder));
+            let holder = holder.map(|token| token.authority.clone());
+            let holder = holder.and_then(|holder| holder.require(Role::Read).map(|()| holder));
             head.extensions.insert(mcp::SecondCredential(holder));
             Box::pin(mcp::admit(store, head.uri.path())).await?;
         }
@@ -119,20 +123,21 @@ impl Api {
         if is_scrape || PUBLIC.iter().any(|public| is_under(head.uri.path(), public)) {
             return Box::pin(self.route(head, body, request_log)).await;
         }
-        let (caller, token_name) = authenticate(store, &self.operator, &mut head).await?;
+        let token = authenticate(store, &self.operator, &mut head).await?;
+        let caller = &token.authority;
         request_log.note(|entry| entry.token_id = Some(caller.id.clone()));
         if trail.is_on() {
-            request_log.note_client(|client| client.token_name = Some(token_name.into()));
+            request_log.note_client(|client| client.token_name = Some(token.name.as_str().into()));
         }
         if caller.role == Role::Auditor && !TRAILS.iter().any(|it| is_under(head.uri.path(), it)) {
             caller.require(Role::Read)?;
         }
         if let Some(surface) = data::Surface::from_path(head.uri.path()) {
-            return data::respond(&self.app.engine, &caller, surface, &head, body, request_log)
+            return data::respond(&self.app.engine, caller, surface, &head, body, request_log)
                 .await;
         }
         memory::admit(caller.payer()).await?;
-        head.extensions.insert(caller);
+        head.extensions.insert(caller.clone());
         Box::pin(self.route(head, body, request_log)).await
     }
 

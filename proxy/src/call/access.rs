@@ -77,7 +77,7 @@ impl AccountSession {
         if self.engine.trail.mode != Mode::Required {
             return Ok(());
         }
-        let (trail, account) = (&self.engine.trail, self.account());
+        let (trail, account) = (&self.engine.trail, self.account_facts());
         let receipt = self.with_access(|access| {
             let event = &mut access.event;
             (!access.is_durable).then(|| trail.record_now(event, &account, &self.request_log))
@@ -162,7 +162,7 @@ impl Drop for AccountSession {
         if !self.engine.trail.is_on() {
             return;
         }
-        let account = self.account();
+        let account = self.account_facts();
         for access in lock(&self.accesses.0).iter_mut() {
             access.add_up();
             if access.is_running {

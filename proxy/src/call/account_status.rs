@@ -29,11 +29,11 @@ struct RefusalCount {
 impl AccountSession {
     /// Takes note of a call that ended with `status`, as judged. That never fails the call.
     pub(super) async fn update_account_status(self: &Arc<Self>, status: StatusCode) {
-        let account = self.account();
+        let account = self.account_facts();
         let noted = if status == StatusCode::UNAUTHORIZED {
-            Box::pin(self.note_refusal(&account)).await
+            Box::pin(self.note_refusal(&self.account())).await
         } else if status.is_success() && (account.is_key_refused() || is_suspect(&account)) {
-            Box::pin(self.change_account_status(&account, Account::mark_working)).await
+            Box::pin(self.change_account_status(&self.account(), Account::mark_working)).await
         } else {
             Ok(())
         };

@@ -5,8 +5,8 @@
 //! Those of one account run one at a time, in its tenant's [lanes](super::lanes).
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU32, AtomicUsize};
 use std::time::Instant;
 
 use culvert_config::expression::{EvalError, Expression, Limits, Scope};
@@ -23,7 +23,7 @@ use crate::workers;
 /// Evaluates for one account, or one caller.
 pub struct Evaluator {
     pub(super) limits: Limits,
-    own: Share<Queue>,
+    own: Arc<Share<Party>>,
     shared: Arc<Shared>,
     /// Microseconds spent on the serving thread since other calls last had a turn.
     unpaused: AtomicU32,
@@ -32,7 +32,7 @@ pub struct Evaluator {
 /// What all evaluators share.
 #[derive(Default)]
 pub(super) struct Evaluations {
-    of_account: PerKey<Queue>,
+    of_account: PerKey<Party>,
     shared: Arc<Shared>,
 }
 
@@ -43,6 +43,16 @@ struct Shared {
     paused: PerKey<Queue>,
 }
 
+/// What the evaluators of one id share.
+#[derive(Default)]
+struct Party {
+    queue: Queue,
+    calls: AtomicUsize,
+}
+
+/// One of an account's calls in flight, until this is dropped.
+pub(super) struct CallInFlight(Arc<Share<Party>>);
+
 /// Lets one through at a time.
 struct Queue(Arc<Semaphore>);
 
@@ -51,7 +61,7 @@ impl Engine {
     pub fn evaluator(&self, id: &str) -> Evaluator {
         Evaluator {
             limits: self.limits.expressions(),
-            own: self.evaluations.of_account.share(id),
+            own: Arc::new(self.evaluations.of_account.share(id)),
             shared: self.evaluations.shared.clone(),
             unpaused: AtomicU32::new(0),
         }
@@ -99,7 +109,7 @@ impl Evaluator {
         &self,
         job: impl FnOnce(Limits) -> Result<T, EvalError>,
     ) -> Option<Result<T, EvalError>> {
-        let began = (self.own.0.available_permits() > 0).then(Instant::now)?;
+        let began = (self.own.queue.0.available_permits() > 0).then(Instant::now)?;
         let outcome = workers::try_inline(|| job(self.limits.quick()));
         self.unpaused.fetch_add(began.elapsed().as_micros() as u32, Relaxed);
         Some(outcome).filter(|outcome| !outcome.as_ref().is_err_and(EvalError::is_out_of_time))
@@ -110,7 +120,7 @@ impl Evaluator {
         &self,
         job: impl FnOnce(Limits) -> T + Send + 'static,
     ) -> Result<T> {
-        let turn = (self.own.0.clone().acquire_owned().await, self.shared.lanes.turn().await);
+        let turn = (self.own.queue.0.clone().acquire_owned().await, self.shared.lanes.turn().await);
         let limits = self.limits;
         // The turn lasts through a wait for memory, or every job of the tenant would begin.
         run_blocking((), move || (job(limits), turn).0).await
@@ -136,9 +146,22 @@ impl Evaluator {
         }
     }
 
-    /// How many evaluators of this id there were when this one was made.
-    pub(super) fn sharers(&self) -> usize {
-        self.own.users()
+    /// Another evaluator of the same id.
+    pub(super) fn sibling(&self) -> Self {
+        let (own, shared) = (self.own.clone(), self.shared.clone());
+        Self { limits: self.limits, own, shared, unpaused: AtomicU32::new(0) }
+    }
+
+    /// Counts a call of this id, unless there are `most` already.
+    pub(super) fn admit_call(&self, most: usize) -> Option<CallInFlight> {
+        let (before, call) = (self.own.calls.fetch_add(1, Relaxed), CallInFlight(self.own.clone()));
+        (before < most).then_some(call)
+    }
+}
+
+impl Drop for CallInFlight {
+    fn drop(&mut self) {
+        self.0.calls.fetch_sub(1, Relaxed);
     }
 }
 

@@ -28,6 +28,7 @@ mod parameters;
 mod payload;
 mod plan;
 mod policy;
+mod prepared;
 mod rate_limit;
 mod raw;
 mod read_only;
@@ -105,7 +106,9 @@ pub struct AccountSession {
     pub integration: Arc<Integration>,
     /// Runs this account's expressions.
     pub evaluator: Evaluator,
+    /// Until a renewal replaces it, that of a prepared account has no context.
     account: Mutex<Arc<Account>>,
+    opened: Option<prepared::OpenedAccount>,
     /// What the provider last said of its limits.
     rate_limit: Mutex<RateLimit>,
     /// How the reply was judged that went back as it came, if that was as a failure.
@@ -116,7 +119,7 @@ pub struct AccountSession {
     callers_policies: OnceLock<Vec<String>>,
     request_log: RequestLog,
     accesses: access::Accesses,
-    _admission: OwnedSemaphorePermit,
+    _admission: (evaluate::CallInFlight, OwnedSemaphorePermit),
 }
 
 /// A call to a method of a resource.
@@ -187,27 +190,40 @@ impl Engine {
         account: Account,
         request_log: &RequestLog,
     ) -> Result<Arc<AccountSession>> {
+        self.begin_session(Arc::new(account), None, request_log)
+    }
+
+    fn begin_session(
+        self: &Arc<Self>,
+        account: Arc<Account>,
+        opened: Option<prepared::OpenedAccount>,
+        request_log: &RequestLog,
+    ) -> Result<Arc<AccountSession>> {
         request_log.note(|entry| {
             (entry.account_id, entry.integration) =
                 (Some(account.id.clone()), Some(account.integration.clone()))
         });
-        memory::reassign(account.payer())?;
+        let prepared = opened.as_ref().map(|opened| &*opened.prepared);
+        memory::reassign(prepared.map_or_else(|| account.payer(), |it| it.payer))?;
+        let evaluator =
+            prepared.map_or_else(|| self.evaluator(&account.id), |it| it.evaluator.sibling());
         let busy = |cause| Code::Unavailable.error(cause).with_retry_after(1);
-        let evaluator = self.evaluator(&account.id);
-        if evaluator.sharers() > self.limits.max_account_calls {
-            return Err(busy(
-                "this account has too many calls in flight; try again, or raise --max-account-calls",
-            ));
-        }
-        let admission = self.calls.clone().try_acquire_owned();
+        let of_account = evaluator.admit_call(self.limits.max_account_calls).ok_or_else(|| {
+            busy("this account has too many calls in flight; try again, or raise --max-account-calls")
+        })?;
+        let of_all = (self.calls.clone().try_acquire_owned())
+            .map_err(|_| busy("too many calls are in flight; try again, or raise --max-calls"))?;
+        let integration = match prepared {
+            Some(prepared) => prepared.integration.clone(),
+            None => self.store.integration(&account.integration)?,
+        };
         Ok(Arc::new(AccountSession {
-            _admission: admission.map_err(|_| {
-                busy("too many calls are in flight; try again, or raise --max-calls")
-            })?,
+            _admission: (of_account, of_all),
             engine: self.clone(),
-            integration: self.store.integration(&account.integration)?,
+            integration,
             evaluator,
-            account: Mutex::new(Arc::new(account)),
+            account: Mutex::new(account),
+            opened,
             rate_limit: Mutex::default(),
             passed_failure: Mutex::default(),
             step_calls: AtomicUsize::new(0),
@@ -294,13 +310,11 @@ impl AccountSession {
         .await
     }
 
-    /// The account as it is now. A refresh during the call replaces it.
-    pub fn account(&self) -> Arc<Account> {
-        lock(&self.account).clone()
-    }
-
     /// The account's base URL.
     fn base_target(&self) -> Result<Target> {
+        if let Some(prepared) = self.prepared() {
+            return Ok(prepared.credential.base.clone());
+        }
         let account = self.account();
         base_target(&self.integration, account.auth(&self.integration)?, &account.context)
     }

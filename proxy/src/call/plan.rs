@@ -71,7 +71,7 @@ impl AccountSession {
         }
         let endpoints = self.endpoints().await?;
         // A token reply can bring part of the base URL.
-        self.ready_account().await?;
+        self.ready_unless_prepared().await?;
         let plan = match call.model.clone() {
             Some(model) => {
                 self.plan_unified(&endpoints, &model, call, restriction.as_deref_mut()).await?

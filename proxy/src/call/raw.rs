@@ -71,13 +71,13 @@ impl AccountSession {
             let body = body.as_ref().and_then(Body::try_clone).or_else(|| body.take());
             async move {
                 let body = body.ok_or_else(upload_is_spent)?;
-                let account = self.ready_account().await?;
+                let ready = self.ready_unless_prepared().await?;
                 let request = Request {
                     headers: self.with_file_headers(forwarded(headers, method))?,
                     body,
                     ..Request::new(method.clone(), self.raw_target(path, query)?)
                 };
-                let response = self.send(&account, request).await?;
+                let response = self.send_ready(ready, request).await?;
                 self.pass_back(response, None, wraps).await
             }
         })
@@ -101,6 +101,12 @@ impl AccountSession {
     }
 
     pub(super) fn with_file_headers(&self, mut headers: HeaderMap) -> Result<HeaderMap> {
+        if let Some(prepared) = self.prepared() {
+            for (name, value) in &prepared.headers {
+                headers.entry(name).or_insert_with(|| value.clone());
+            }
+            return Ok(headers);
+        }
         let templates = &self.integration.headers;
         let reads_context = templates.iter().any(|(_, value)| value.variables().next().is_some());
         let context = if reads_context { self.public_context() } else { Map::new() };

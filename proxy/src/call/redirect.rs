@@ -36,7 +36,7 @@ impl AccountSession {
         for _ in 0..MAX_REDIRECTS {
             let response = match is_download {
                 true => Box::pin(self.download(&draft)).await?,
-                false => self.send(&*self.ready_account().await?, draft.clone().finish()?).await?,
+                false => self.send_ready(None, draft.clone().finish()?).await?,
             };
             let is_followed = match response.status.as_u16() {
                 302 | 303 if see_other == SeeOther::Stop => false,

@@ -1,4 +1,4 @@
-//! Sends a request with the account's credential on it. This is the only caller of `attach`.
+//! Sends a request with the account's credential on it. Every request to a provider leaves here.
 
 use std::sync::Arc;
 
@@ -28,12 +28,38 @@ impl AccountSession {
         Ok(account)
     }
 
+    /// The same, unless the prepared credential can be used.
+    pub(super) async fn ready_unless_prepared(&self) -> Result<Option<Arc<Account>>> {
+        match self.prepared() {
+            Some(_) => Ok(None),
+            None => Box::pin(self.ready_account()).await.map(Some),
+        }
+    }
+
+    /// Sends `request` with the prepared credential, or else that of the account, which may be
+    /// `ready` already.
+    pub(super) async fn send_ready(
+        &self,
+        ready: Option<Arc<Account>>,
+        mut request: Request,
+    ) -> Result<ProviderResponse> {
+        if let Some(redactor) = self.attach_prepared(&mut request) {
+            return self.transmit(request, redactor).await;
+        }
+        Box::pin(async {
+            match ready {
+                Some(account) => self.send(&account, request).await,
+                None => self.send(&*self.ready_account().await?, request).await,
+            }
+        })
+        .await
+    }
+
     pub(super) async fn send(
         &self,
         account: &Account,
         mut request: Request,
     ) -> Result<ProviderResponse> {
-        self.secure_access().await?;
         let auth = account.auth(&self.integration)?;
         if auth.body().is_some_and(|credentials| takes_credentials(credentials, &request)) {
             let reading = request.body.read(self.engine.limits.max_body_size, "--max-body-size");
@@ -66,6 +92,7 @@ impl AccountSession {
         request: Request,
         redactor: Redactor,
     ) -> Result<ProviderResponse> {
+        self.secure_access().await?;
         let redactor = Arc::new(redactor);
         let Response { status, headers, body } = self.engine.upstream.send(request).await?;
         let body =

@@ -14,6 +14,7 @@ mod jwt;
 mod lease;
 mod login;
 mod oauth1;
+mod prepared;
 mod refresh;
 pub(crate) mod revoke;
 mod saml;
@@ -33,6 +34,7 @@ pub use attach::{attach, base_target};
 pub(crate) use attach::{redactor, set_secret_header};
 pub(crate) use body::takes_credentials;
 pub(crate) use cookies::Cookies;
+pub(crate) use prepared::PreparedCredential;
 pub use refresh::Renewal;
 pub(crate) use token_reply::TokenReply;
 

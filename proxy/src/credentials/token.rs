@@ -60,6 +60,12 @@ impl<'a> Token<'a> {
         ))
     }
 
+    /// A moment before which [`Self::is_due_at`] is false, unless there is no access token.
+    pub(super) fn not_due_before(&self) -> Option<Timestamp> {
+        let end = self.access.map(|_| self.expires_at.unwrap_or(Timestamp::MAX))?;
+        end.checked_sub(ON_DEMAND_MARGIN).ok()
+    }
+
     /// When to renew it unasked: 60 to 180 s before its end, or after two thirds or so of a short
     /// life. One that is overdue gets a random moment within `spread`, so that many do not crowd.
     /// One that cannot be renewed is left until its end, when its account needs to connect again.

@@ -1,8 +1,11 @@
 //! One request and its reply, over HTTP/1.1 or HTTP/2: reads the head, feeds the body to the
 //! handler, notices a caller who leaves, writes the reply, and logs it.
 
+use std::future::poll_fn;
 use std::net::IpAddr;
+use std::pin::{Pin, pin};
 use std::sync::Arc;
+use std::task::Poll;
 use std::time::{Duration, Instant};
 
 use bytes::Bytes;
@@ -45,7 +48,7 @@ pub struct Service<H> {
 }
 
 /// The caller left, or stopped sending or taking bytes.
-struct CallerGone;
+pub(super) struct CallerGone;
 
 impl<H: Handler> Service<H> {
     /// Serves `handler` within `limits`.
@@ -66,7 +69,8 @@ impl<H: Handler> Service<H> {
         request_log.note(|entry| entry.method = Some(head::loggable_method(&head.method).into()));
         let (body, feed) =
             if session.is_body_done() { (Body::empty(), None) } else { incoming(&head) };
-        let watch = async {
+        let responding = pin!(self.handler.respond(head, body, request_log));
+        let watch = pin!(async {
             if let Some(feed) = feed
                 && let Err(error) = Box::pin(feed.run(session, self.limits.caller_timeout)).await
             {
@@ -75,10 +79,10 @@ impl<H: Handler> Service<H> {
             // With the body read, this ends only when the caller leaves.
             drop(session.read_body_or_idle(true).await);
             Err(CallerGone)
-        };
+        });
         tokio::select! {
             biased;
-            reply = self.handler.respond(head, body, request_log) => Ok(reply),
+            reply = responding => Ok(reply),
             interruption = watch => interruption,
         }
     }
@@ -107,7 +111,7 @@ impl<H: Handler> Service<H> {
         }
         let (mut head, ()) = http::Response::new(()).into_parts();
         (head.status, head.headers) = (status, headers);
-        self.in_time(session.write_response_header(Box::new(head.into()))).await?;
+        self.in_time(pin!(session.write_response_header(Box::new(head.into())))).await?;
 
         match body {
             _ if has_no_body => {}
@@ -128,7 +132,7 @@ impl<H: Handler> Service<H> {
                 }
             },
         }
-        self.in_time(session.finish_body()).await.map(|()| None)
+        self.in_time(pin!(session.finish_body())).await.map(|()| None)
     }
 
     /// Writes in pieces, so that the timeout asks for progress and not for a large reply at once.
@@ -141,29 +145,38 @@ impl<H: Handler> Service<H> {
         while !chunk.is_empty() {
             let piece = chunk.split_to(chunk.len().min(MAX_WRITE));
             *sent += piece.len() as u64;
-            self.in_time(session.write_response_body(piece, false)).await?;
+            self.in_time(pin!(session.write_response_body(piece, false))).await?;
         }
         Ok(())
     }
 
-    async fn in_time<T, E>(&self, io: impl Future<Output = Result<T, E>>) -> Result<T, CallerGone> {
-        timeout(self.limits.caller_timeout, io).await.ok().and_then(Result::ok).ok_or(CallerGone)
+    /// The outcome of `io`, unless the caller stalls. Most writes are done at once, and need no timer.
+    pub(super) async fn in_time<T, E>(
+        &self,
+        mut io: Pin<&mut impl Future<Output = Result<T, E>>>,
+    ) -> Result<T, CallerGone> {
+        let outcome = match poll_fn(|cx| Poll::Ready(io.as_mut().poll(cx))).await {
+            Poll::Ready(outcome) => outcome,
+            Poll::Pending => timeout(self.limits.caller_timeout, io).await.or(Err(CallerGone))?,
+        };
+        outcome.or(Err(CallerGone))
     }
 
     /// Serves the request whose head was read, or refuses one whose head could not be. True if the
     /// reply was written whole.
-    pub(super) fn serve(
+    pub(super) async fn serve(
         &self,
         session: &mut ServerSession,
         is_readable: bool,
         slot: &Arc<Slot>,
         shutdown: &watch::Receiver<bool>,
-    ) -> impl Future<Output = bool> {
+    ) -> bool {
         let charge = match is_readable {
             true => slot.request_charge(head::length(session), !session.is_body_done()),
             false => slot.request_charge(0, false),
         };
-        Claim::scope(charge, self.exchange(session, is_readable, slot.peer, shutdown))
+        // Pinned here, its kilobytes are not copied into each wrapper.
+        Claim::scope(charge, pin!(self.exchange(session, is_readable, slot.peer, shutdown))).await
     }
 
     async fn exchange(

@@ -8,7 +8,7 @@ use pingora_core::ErrorType;
 use pingora_core::protocols::Stream;
 use pingora_core::protocols::http::ServerSession;
 use tokio::sync::watch;
-use tokio::time::{Instant, sleep, timeout};
+use tokio::time::{Instant, sleep};
 
 use super::exchange::{Handler, Service};
 use crate::memory::connections::Slot;
@@ -47,8 +47,8 @@ pub async fn serve<H: Handler>(
         if !service.serve(&mut session, is_readable, &slot, shutdown).await {
             return;
         }
-        let finished = timeout(service.limits.caller_timeout, session.finish()).await;
-        let Ok(Ok(Some(reusable))) = finished else { return };
+        let finished = service.in_time(pin!(session.finish())).await;
+        let Ok(Some(reusable)) = finished else { return };
         (stream, pipelined) = reusable.into_parts();
     }
 }

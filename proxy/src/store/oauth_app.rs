@@ -35,6 +35,13 @@ impl Account {
         context.extend(self.context.0.clone());
         context
     }
+
+    /// The id of the OAuth app that its calls draw on, if they would on one.
+    pub(crate) fn oauth_app_id(&self, auth: &Auth) -> Option<String> {
+        let needs_client = !self.context.contains_key("client_id")
+            && auth.variables().iter().any(|variable| is_client_field(variable.root()));
+        needs_client.then(|| id(&self.environment, &self.integration))
+    }
 }
 
 impl Store {
@@ -45,12 +52,10 @@ impl Store {
         account: &'a Account,
         auth: &Auth,
     ) -> Result<Cow<'a, AccountSecrets>> {
-        if account.context.contains_key("client_id")
-            || !auth.variables().iter().any(|variable| is_client_field(variable.root()))
-        {
+        let Some(id) = account.oauth_app_id(auth) else {
             return Ok(Cow::Borrowed(&account.context));
-        }
-        let app = Box::pin(self.oauth_app(&account.environment, &account.integration)).await?;
+        };
+        let app = Box::pin(self.get::<OauthApp>(&id)).await?;
         Ok(Cow::Owned(account.context_over(app.as_deref())))
     }
 

@@ -3,6 +3,8 @@
 //! A secret is `<prefix>_<id>_<256 random bits>`. The id finds the record, and the record holds
 //! only a keyed hash of the whole, so a stolen vault yields no token even with its master key.
 
+use std::sync::Arc;
+
 use base64::prelude::*;
 use culvert_vault::{Change, Labels};
 use jiff::Timestamp;
@@ -71,27 +73,38 @@ impl Store {
 
     /// The record that `secret` belongs to, unless it has expired or an ancestor was revoked.
     pub async fn redeem<T: Bearer>(&self, secret: &str) -> Result<Option<Saved<T>>> {
-        let id = secret.strip_prefix(T::PREFIX).and_then(|rest| rest.split('_').nth(1));
-        let Some(id) = id.filter(|id| uuid::Uuid::try_parse(id).is_ok()) else { return Ok(None) };
-        match self.get::<T>(id).await? {
-            Some(found)
-                if found.hash().matches(&self.hash(secret))
-                    && self.is_alive(found.authority()).await? =>
-            {
-                Ok(Some(found))
-            }
-            _ => Ok(None),
-        }
+        let Some(id) = id_in::<T>(secret) else { return Ok(None) };
+        let Some(found) = self.get::<T>(id).await? else { return Ok(None) };
+        Ok(self.accepts(&*found, secret).await?.then_some(found))
     }
 
-    /// Whether `authority` has not expired, and every token that it descends from still exists.
-    pub(super) async fn is_alive(&self, authority: &Principal) -> Result<bool> {
-        for ancestor in &authority.ancestors {
+    /// The same for an API token, whose record is parsed once for as long as the vault caches it.
+    pub(crate) async fn redeem_api_token(&self, secret: &str) -> Result<Option<Arc<ApiToken>>> {
+        let Some(id) = id_in::<ApiToken>(secret) else { return Ok(None) };
+        let Some(record) = self.vault.get(ApiToken::KIND, id).await? else { return Ok(None) };
+        let token = match record.derived() {
+            Some(token) => token,
+            None => {
+                let token = Arc::new(self.open::<ApiToken>(&record)?.into_inner());
+                record.keep(token.clone());
+                token
+            }
+        };
+        Ok(self.accepts(&*token, secret).await?.then_some(token))
+    }
+
+    async fn accepts<T: Bearer>(&self, bearer: &T, secret: &str) -> Result<bool> {
+        Ok(bearer.hash().matches(&self.hash(secret)) && self.is_alive(bearer.authority()).await?)
+    }
+
+    /// Whether `principal` has not expired, and every token that it descends from still exists.
+    pub(super) async fn is_alive(&self, principal: &Principal) -> Result<bool> {
+        for ancestor in &principal.ancestors {
             if self.vault.get(ApiToken::KIND, ancestor).await?.is_none() {
                 return Ok(false);
             }
         }
-        Ok(authority.expires_at.is_none_or(|at| at > Timestamp::now()))
+        Ok(principal.expires_at.is_none_or(|at| at > Timestamp::now()))
     }
 
     /// The hash of the operator's token: of `given`, or else of the one that Culvert made. If there
@@ -179,6 +192,11 @@ impl Stored for OperatorToken {
     fn labels(&self) -> Labels {
         Labels::default()
     }
+}
+
+fn id_in<T: Bearer>(secret: &str) -> Option<&str> {
+    let id = secret.strip_prefix(T::PREFIX)?.split('_').nth(1)?;
+    uuid::Uuid::try_parse(id).is_ok().then_some(id)
 }
 
 const OPERATOR_TOKEN: &str = "operator";

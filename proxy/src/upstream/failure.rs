@@ -44,7 +44,7 @@ impl From<&hyper::Error> for Failure {
     }
 }
 
-/// The outcome of `io`, unless it takes longer than `patience`.
+/// The outcome of `io`, unless it takes longer than `timeout`.
 pub(super) fn in_time<T>(
     timeout: Duration,
     io: impl Future<Output = T>,

@@ -1,6 +1,7 @@
 //! Where a request goes.
 
 use std::collections::HashSet;
+use std::sync::Arc;
 
 use url::{Position, Url};
 
@@ -9,7 +10,7 @@ use crate::error::{Error, Result};
 /// An origin, and a path and query that are sent exactly as they are spelled here.
 #[derive(Clone)]
 pub struct Target {
-    url: Url,
+    url: Arc<Url>,
     /// The path and the query.
     pub path: String,
     is_http1_only: bool,
@@ -36,12 +37,13 @@ impl Target {
             Error::invalid("an address is not an https:// URL without a user name")
         })?;
         let path = url[Position::BeforePath..Position::AfterQuery].to_owned();
-        Ok(Self { url, path, is_http1_only: false })
+        Ok(Self { url: Arc::new(url), path, is_http1_only: false })
     }
 
     /// Goes on to `path` under this target's path.
     pub fn descend(&mut self, path: &str) {
         if !path.is_empty() {
+            self.path.reserve(path.len() + 1);
             self.path.truncate(self.path.trim_end_matches('/').len());
             if !path.starts_with(['/', '?']) || (self.path.is_empty() && path.starts_with('?')) {
                 self.path.push('/');
@@ -102,7 +104,7 @@ impl Target {
         self.is_http1_only = true;
     }
 
-    pub(super) fn is_http1_only(&self) -> bool {
+    pub(crate) fn is_http1_only(&self) -> bool {
         self.is_http1_only
     }
 

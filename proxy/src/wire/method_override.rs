@@ -11,7 +11,7 @@ use serde_json::value::RawValue;
 
 /// Whether a header of this name overrides the method.
 pub(crate) fn is_header(name: &str) -> bool {
-    (name.contains("method") || name.contains("verb")) && is_known(&letters(name))
+    could_be_known(name.as_bytes()) && is_known(&letters(name))
 }
 
 /// Whether a parameter asks for a write. `method=card` is a filter, and `method=delete` is not.
@@ -70,8 +70,10 @@ fn is_in_parts(body: &[u8]) -> bool {
 
 /// A test that allocates nothing, since nearly every parameter fails it.
 fn could_be_known(name: &[u8]) -> bool {
+    // The words `method` and `verb`, of which most names lack even these letters.
+    let has = |lower: u8| memchr::memchr3(b'%', lower, lower.to_ascii_uppercase(), name).is_some();
     let holds = |word: &[u8]| name.windows(word.len()).any(|it| it.eq_ignore_ascii_case(word));
-    name.contains(&b'%') || holds(b"method") || holds(b"verb")
+    (has(b'm') || has(b'v')) && (name.contains(&b'%') || holds(b"method") || holds(b"verb"))
 }
 
 fn letters(name: &str) -> String {

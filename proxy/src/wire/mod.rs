@@ -14,7 +14,9 @@ use http::{HeaderMap, HeaderName, HeaderValue, header};
 
 /// The headers that are not about one connection, by their nature or by its `Connection` header.
 pub fn end_to_end(headers: &HeaderMap) -> impl Iterator<Item = (&HeaderName, &HeaderValue)> {
-    let named: Vec<_> = header_tokens(headers, header::CONNECTION).collect();
+    let is_usual = |token: &&[u8]| token.eq_ignore_ascii_case(b"keep-alive");
+    let named: Vec<_> =
+        header_tokens(headers, header::CONNECTION).filter(|token| !is_usual(token)).collect();
     headers.iter().filter(move |(name, _)| {
         !is_transport_header(name) && !named.iter().any(|it| it.eq_ignore_ascii_case(name.as_ref()))
     })

@@ -20,7 +20,7 @@ mod service;
 mod tenant;
 
 pub use cipher::Opened;
-pub(crate) use cipher::{Transcript, random};
+pub(crate) use cipher::{Cipher, Transcript, random};
 pub(crate) use lasting::LastingKeys;
 pub(crate) use locked::all_locked;
 pub(crate) use master::WrappingKey;

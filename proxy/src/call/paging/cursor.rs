@@ -149,7 +149,7 @@ impl AccountSession {
 
     fn cursor_binding(&self, call: &Call) -> Vec<u8> {
         let Call { model, resource, method, id, .. } = call;
-        to_json(&("cursor", &self.account().id, model, resource, method, id))
+        to_json(&("cursor", &self.account_facts().id, model, resource, method, id))
     }
 }
 

@@ -31,7 +31,7 @@ impl AccountSession {
 
     /// Whether any policy binds the calls.
     pub(crate) fn has_policy(&self) -> bool {
-        self.callers_policies.get().is_some() || self.account().has_policy()
+        self.callers_policies.get().is_some() || self.account_facts().has_policy()
     }
 
     /// The verdict on `call`.
@@ -85,7 +85,7 @@ impl AccountSession {
     /// They are looked up for each call, so a change reaches a batch that is running.
     async fn policies(&self) -> Result<Policies> {
         let of_caller = self.callers_policies.get().into_iter().flatten().map(String::as_str);
-        self.engine.policies(&self.account(), of_caller.collect()).await
+        self.engine.policies(&self.account_facts(), of_caller.collect()).await
     }
 
     /// Every verdict on a call passes here.

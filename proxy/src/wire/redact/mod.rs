@@ -71,6 +71,12 @@ impl Redactor {
         self.long > 0
     }
 
+    /// What [`Self::new`] and [`Self::and_outside_records`] would make the same redactor of.
+    pub(crate) fn secrets(&self) -> [impl Iterator<Item = &[u8]>; 2] {
+        let (long, others) = self.secrets.split_at(self.long);
+        [long, others].map(|secrets| secrets.iter().map(|secret| &secret.text[..]))
+    }
+
     fn long_secrets(&self) -> &[Secret] {
         &self.secrets[..self.long]
     }
