@@ -13,6 +13,7 @@ mod import;
 mod killed;
 mod lease;
 mod outages;
+mod prepared;
 mod refresh;
 mod replicas;
 mod vault;
