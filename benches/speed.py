@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import peers
-from rig import Load, Server, culvert, load
+from rig import CORES, Load, Server, culvert, load
 from workload import API_KEY, TEN_FIELDS, integration
 
 
@@ -63,6 +63,12 @@ def _works(stack: ExitStack, origin: peers.Origin, binary: Path, unwiped: Path) 
     ours = {
         "Culvert": stack.enter_context(culvert(binary, files, *reach, "--no-access-log")),
         "Culvert, access log on": stack.enter_context(culvert(binary, files, *reach)),
+        "Culvert, no recycling": stack.enter_context(
+            culvert(binary.with_name("unrecycled"), files, *reach, "--no-access-log")
+        ),
+        "Culvert, two threads": stack.enter_context(
+            culvert(binary, files, *reach, "--no-access-log", "--threads=2", cores=CORES)
+        ),
         "Access trail on": stack.enter_context(
             culvert(binary, files, *reach, "--no-access-log", "--access-trail=on")
         ),
@@ -124,7 +130,7 @@ def _works(stack: ExitStack, origin: peers.Origin, binary: Path, unwiped: Path) 
             1.35,
             "plain",
             "1k",
-            ["Culvert, access log on", "Culvert, no wiping"],
+            ["Culvert, access log on", "Culvert, no wiping", "Culvert, two threads"],
         ),
         Work(
             "/raw, 1 KB, with the access trail",
@@ -136,7 +142,12 @@ def _works(stack: ExitStack, origin: peers.Origin, binary: Path, unwiped: Path) 
         raw("/raw, 1 KB, TLS origin", 1.25, "tls", "1k", []),
         raw("/raw, 64 KB, TLS origin", 1.05, "tls", "64k", ["Culvert, no wiping"]),
         Work("/proxy, 100 records of 1 KB", 2.0, [listed, whole]),
-        mapped("/unified, 100 contacts", 20, "contacts", ["Culvert, no wiping"]),
+        mapped(
+            "/unified, 100 contacts",
+            20,
+            "contacts",
+            ["Culvert, no wiping", "Culvert, no recycling"],
+        ),
         mapped("/unified, 100 orders of eight lines", 12, "orders", []),
         under_policy("/unified, 100 contacts, a policy of ten fields", ""),
         under_policy(

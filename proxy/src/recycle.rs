@@ -1,6 +1,6 @@
 //! An allocator that hands out the block which was freed last, while the processor still has it
-//! in its cache. mimalloc alone goes through a whole page of blocks before it returns to one, which
-//! costs a call about a tenth of its time.
+//! in its cache. mimalloc alone goes through a whole page of blocks before it returns to one.
+//! `benches/unrecycled` measures the gain.
 #![expect(unsafe_code, reason = "an allocator cannot be written without it")]
 
 use std::alloc::{GlobalAlloc, Layout};

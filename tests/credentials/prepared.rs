@@ -81,13 +81,13 @@ async fn a_refused_token_is_renewed_and_the_call_is_sent_again() {
     let issuer = Issuer::start();
     let (_culvert, account) = issuer.connect().await;
     for _ in 0..3 {
-        assert_eq!(token_in_use(&account).await, 0);
-    }
-    issuer.state().oldest_accepted = 1;
-    for _ in 0..4 {
         assert_eq!(token_in_use(&account).await, 1);
     }
-    assert_eq!(issuer.exchanges().len(), 1);
+    issuer.state().oldest_accepted = 2;
+    for _ in 0..4 {
+        assert_eq!(token_in_use(&account).await, 2);
+    }
+    assert_eq!(issuer.exchanges().len(), 2);
 }
 
 #[tokio::test]

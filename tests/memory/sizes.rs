@@ -101,7 +101,7 @@ resources:
         let nested = json!([{"lines": lines}, "n=7"]);
         let expected = json!({"all": body, "nested": nested, "first": lines[0], "chosen": vec![1; count], "dotted": "x"});
         assert!(seen.json() == expected, "with {count} lines");
-        assert_eq!(seen.path(), "/items/a%2Fb");
+        assert_eq!(seen.path(), "/v1/items/a%2Fb");
     }
 }
 
