@@ -190,8 +190,9 @@ unified:
         # A worker's `LastUpdateDate` does not move when a name or a job changes, nor when a dated change takes effect.
         filter: |
           ($not($exists($query.employment_status)) or $query.employment_status = (
-            workRelationships.items[PrimaryFlag and StartDate and assignments.items]^(>StartDate)[0].$translate(
-              [WorkerType, assignments.items[PrimaryAssignmentFlag][0].AssignmentStatusType],
+            $all := (workRelationships.items[PrimaryFlag and StartDate]^(>StartDate));
+            ($all[assignments.items] ?? $all)[0].$translate(
+              [StartDate > $now() ? "P" : WorkerType, assignments.items[PrimaryAssignmentFlag][0].AssignmentStatusType],
               [["ANY", "INACTIVE", "inactive"], ["P", "ANY", "pending"], ["N", "ANY", "other"], ["ANY", "ACTIVE", "active"], ["ANY", "SUSPENDED", "on_leave"]]
             )
           ))
@@ -201,15 +202,18 @@ unified:
               or $exists($parts[EffectiveStartDate and EffectiveStartDate >= $convertDate($query.updated_at.gte, {"to": "date"})])
           ))
         after:
+          # The latest work relationship serves. One that has not begun has no assignment yet, and serves only if it is alone.
           - &job
             name: job
             expression: |
-              response.workRelationships.items[PrimaryFlag and StartDate and assignments.items]^(>StartDate)[0].(
-                $assignment := assignments.items[PrimaryAssignmentFlag][0];
+              (
+                $all := (response.workRelationships.items[PrimaryFlag and StartDate]^(>StartDate));
+                $relationship := ($all[assignments.items] ?? $all)[0];
+                $assignment := $relationship.assignments.items[PrimaryAssignmentFlag][0];
                 {
-                  "relationship": $omit($, "assignments"),
+                  "relationship": $omit($relationship, "assignments"),
                   "assignment": $assignment,
-                  "public": ($$.steps.directory ?? $$.response).publicAssignments[$string(AssignmentId) = $string($assignment.AssignmentId)][0]
+                  "public": (steps.directory ?? response).publicAssignments[$string(AssignmentId) = $string($assignment.AssignmentId)][0]
                 }
               )
         response_mapping: &read_worker
@@ -231,7 +235,7 @@ unified:
           job_title: $steps.job.$firstNonEmpty(public.JobName, assignment.AssignmentName)
           # The types of worker are employee, contingent, pending and nonworker.
           employment_status:
-            from: "[$steps.job.relationship.WorkerType, $steps.job.assignment.AssignmentStatusType]"
+            from: '[$steps.job.relationship.(StartDate > $now() ? "P" : WorkerType), $steps.job.assignment.AssignmentStatusType]'
             translate:
               [[ANY, INACTIVE, inactive], [P, ANY, pending], ["N", ANY, other], [ANY, ACTIVE, active], [ANY, SUSPENDED, on_leave], [ANY, null, null], [ANY, ANY, other]]
           employment_type:

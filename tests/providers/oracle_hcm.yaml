@@ -51,15 +51,16 @@ samples:
       items:
         - {WorkerType: P, PrimaryFlag: true, StartDate: "2026-12-01",
            assignments: {items: [{AssignmentId: 300000000000091, PrimaryAssignmentFlag: true, AssignmentStatusType: ACTIVE, ProjectedStartDate: "2099-01-04"}]}}
+  - &future_hire {PersonId: 300000000000010, workRelationships: {items: [{WorkerType: E, PrimaryFlag: true, StartDate: "2099-02-01", assignments: {items: []}}]}}
   - &children "names,emails,phones,workersDFF,workRelationships.assignments"
   - &workers
     request: GET https://abcd.fa.us2.oraclecloud.com/hcmRestApi/resources/11.13.18.05/workers
     query: &first_workers {onlyData: true, orderBy: PersonId, expand: *children, limit: 100, offset: 0}
     headers: {rest-framework-version: 4}
-    reply: {body: {items: [*worker, *leaver, *starter], count: 3, hasMore: false, offset: 0}}
+    reply: {body: {items: [*worker, *leaver, *starter, *future_hire], count: 4, hasMore: false, offset: 0}}
   - &directory
     request: GET https://abcd.fa.us2.oraclecloud.com/hcmRestApi/resources/11.13.18.05/publicWorkers
-    query: &of_people {onlyData: true, expand: assignments.managers, limit: 100, q: "PersonId in (300000000000007,300000000000008,300000000000009)"}
+    query: &of_people {onlyData: true, expand: assignments.managers, limit: 100, q: "PersonId in (300000000000007,300000000000008,300000000000009,300000000000010)"}
     reply:
       body:
         items:
@@ -80,6 +81,20 @@ samples:
   - &unified_absence
     {id: "300000000000901", employee: {id: "300000000000007"}, policy: {id: "300000000000911", name: Vacation}, status: requested, amount: 2, unit: days}
 accounts:
+  # A replay uses the first account, and recordings of workers come without public workers.
+  - authentication_method: oauth2_client_credentials
+    context:
+      {host: abcd.fa.us2.oraclecloud.com, identity_host: idcs-0.identity.oraclecloud.com, client_id: made-up-id, client_secret: made-up-secret,
+       scopes: "urn:opc:resource:consumer::all", directory: "off"}
+    calls:
+      - call: GET /unified/hris/employees?employment_status=active
+        provider:
+          - request: POST https://idcs-0.identity.oraclecloud.com/oauth2/v1/token
+            headers: {authorization: Basic bWFkZS11cC1pZDptYWRlLXVwLXNlY3JldA==}
+            body: {grant_type: client_credentials, scope: "urn:opc:resource:consumer::all"}
+            reply: {body: {access_token: made-up-token, expires_in: 3600}}
+          - {<<: *workers, headers: {authorization: Bearer made-up-token}}
+        result: {result: [{id: "300000000000007", job_title: E21, manager: null}]}
   - authentication_method: basic
     context: {host: abcd.fa.us2.oraclecloud.com, username: made-up-user, password: made-up-password}
     calls:
@@ -96,7 +111,7 @@ accounts:
         result: {result: [{<<: *unified_worker, remote_data: {DateOfBirth: null}}], next_cursor: null}
       - call: GET /unified/hris/employees?employment_status=pending
         provider: [*workers, *directory]
-        result: {result: [{id: "300000000000009", employment_status: pending, start_date: "2099-01-04"}]}
+        result: {result: [{id: "300000000000009", employment_status: pending, start_date: "2099-01-04"}, {employment_status: pending, start_date: "2099-02-01"}]}
       # Only an assignment of the first has changed since, and the second's last day has passed.
       - call: GET /unified/hris/employees?updated_at[gte]=2026-07-01T00:00:00Z
         provider: [*workers, *directory]
@@ -235,16 +250,3 @@ accounts:
             reply: {status: 429}
         status: 429
         result: {code: rate_limited}
-  - authentication_method: oauth2_client_credentials
-    context:
-      {host: abcd.fa.us2.oraclecloud.com, identity_host: idcs-0.identity.oraclecloud.com, client_id: made-up-id, client_secret: made-up-secret,
-       scopes: "urn:opc:resource:consumer::all", directory: "off"}
-    calls:
-      - call: GET /unified/hris/employees?employment_status=active
-        provider:
-          - request: POST https://idcs-0.identity.oraclecloud.com/oauth2/v1/token
-            headers: {authorization: Basic bWFkZS11cC1pZDptYWRlLXVwLXNlY3JldA==}
-            body: {grant_type: client_credentials, scope: "urn:opc:resource:consumer::all"}
-            reply: {body: {access_token: made-up-token, expires_in: 3600}}
-          - {<<: *workers, headers: {authorization: Bearer made-up-token}}
-        result: {result: [{id: "300000000000007", job_title: E21, manager: null}]}

@@ -44,6 +44,8 @@ export class Tally {
       this.schemas.set(call.route, schema);
       return records.flatMap((record) => misfits(record, schema));
     }
+    // A transform decides how many records a reply holds.
+    if (call.definition.response_transform) return [];
     const path = call.definition.response_path ?? [];
     const sent = (Array.isArray(path) ? path : path.split(".")).reduce((value, key) => value?.[key], recorded);
     const isCut = call.verb === "list" && served.at(-1) === recording && Array.isArray(sent) && records.length < sent.length;
