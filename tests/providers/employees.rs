@@ -13,6 +13,7 @@ const CALL: &str = "/unified/hris/employees?employment_status=active";
 const SYSTEMS: &[&str] = &[
     "adp",
     "bamboohr",
+    "dayforce",
     "deel",
     "entra",
     "gusto",
