@@ -32,7 +32,7 @@ test("shipped mappings agree with npm jsonata", async (t) => {
     await t.test(name, async () => {
       const script = readYaml("tests/providers", name);
       await convertXml(culvert, echo, script);
-      await addTransformed(file, script);
+      await transformPages(file, script);
       const cases = casesOf(file, script);
       let values = 0;
       for (const [source, inputs] of cases) {
@@ -77,16 +77,18 @@ async function convertXml(culvert, echo, script) {
   }
 }
 
-/** Adds to each call the pages that the file's transforms make of its replies, as further replies. */
-async function addTransformed(file, script) {
-  const transforms = Object.values(file.resources).flatMap(Object.values).flatMap((method) => method?.response_transform ?? []);
-  for (const { provider } of script.accounts.flatMap(({ calls }) => calls).filter(({ provider }) => provider)) {
-    const bodies = provider.map(({ reply }) => reply.body);
-    for (const expression of transforms.map((source) => jsonata(source))) {
-      expression.registerFunction("pick", (object, ...names) => Object.fromEntries(Object.entries(object).filter(([name]) => names.includes(name))));
-      expression.registerFunction("omit", (object, ...names) => Object.fromEntries(Object.entries(object).filter(([name]) => !names.includes(name))));
-      const pages = await Promise.all(bodies.map((body) => expression.evaluate({ body })));
-      provider.push(...pages.filter(Boolean).map((page) => ({ reply: { body: JSON.parse(JSON.stringify(page)) } })));
+/** Gives the replies of each unified list whose resource has a transform the `body` that its mapping sees. */
+async function transformPages(file, script) {
+  for (const { call, provider = [] } of script.accounts.flatMap(({ calls }) => calls)) {
+    const [, model, resource] = /^GET \/unified\/([^/]+)\/([^/?]+)(\?|$)/.exec(call) ?? [];
+    const source = file.resources[file.unified[model]?.[resource]?.list?.resource ?? resource]?.list?.response_transform;
+    if (!source) continue;
+    const expression = jsonata(source);
+    const members = (isKept) => (object, ...names) => Object.fromEntries(Object.entries(object).filter(([name]) => names.includes(name) === isKept));
+    expression.registerFunction("pick", members(true));
+    expression.registerFunction("omit", members(false));
+    for (const { reply } of provider.filter(({ reply }) => reply.body)) {
+      reply.body = JSON.parse(JSON.stringify((await expression.evaluate({ body: reply.body })) ?? reply.body));
     }
   }
 }
