@@ -8,7 +8,9 @@ use culvert_config::Integration;
 
 /// The paths of each integration, as of the last time that its file was loaded.
 #[derive(Default)]
-pub(crate) struct RawNames(RwLock<HashMap<String, (Weak<Integration>, Vec<Route>)>>);
+pub(crate) struct RawNames(RwLock<HashMap<String, Routes>>);
+
+type Routes = (Weak<Integration>, Vec<Route>);
 
 struct Route {
     resource: String,

@@ -15,6 +15,7 @@ pub type Step<T> = Result<T, ConnectError>;
 
 /// Why a step did not work. Nothing was saved.
 #[derive(Serialize, ToSchema)]
+#[schema(as = Setback)]
 pub struct ConnectError {
     pub problems: Vec<Problem>,
     #[serde(skip)]

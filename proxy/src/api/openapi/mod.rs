@@ -47,6 +47,12 @@ fn generate() -> Value {
     components["securitySchemes"]["bearer"] =
         json!({"type": "http", "scheme": "bearer", "description": "An API token."});
     components["schemas"]["Error"] = json!(ErrorBody::schema());
+    // A generated client has types of these names.
+    for item in ["Account", "ApiToken"] {
+        let mut former = component("schemas", &format!("List_Listed_{item}"));
+        former["deprecated"] = true.into();
+        components["schemas"][format!("List_{item}")] = former;
+    }
     components["responses"]["Error"] = json!({
         "description": "A failure. Its `message` says what to do.",
         "content": {"application/json": {"schema": component("schemas", "Error")}},
