@@ -82,6 +82,13 @@ struct State {
     failure: Option<Failure>,
 }
 
+impl State {
+    fn usable_key(&self, now: Instant) -> Option<Arc<TenantCipher>> {
+        let term = self.term.as_ref().filter(|term| now - term.began < term.stop_after)?;
+        Some(term.key.clone())
+    }
+}
+
 /// A key's time in memory.
 struct Term {
     key: Arc<TenantCipher>,
@@ -120,6 +127,11 @@ impl Slot {
         })
     }
 
+    /// The key, if new work may begin with it. Reads and writes thus stop at the same moment.
+    pub(super) fn usable_key(&self) -> Option<Arc<TenantCipher>> {
+        Held::get(self.id).or_else(|| guard(&self.state).usable_key(Instant::now()))
+    }
+
     /// The key, from the key service if need be.
     pub(crate) async fn open(self: &Arc<Self>, vault: &Vault) -> Result<Arc<TenantCipher>> {
         if let Some(key) = Held::get(self.id) {
@@ -141,7 +153,8 @@ impl Slot {
     /// Keeps `key`, which the key service has just given out, for `ttl`.
     pub(super) fn keep(self: &Arc<Self>, key: TenantCipher, ttl: Duration) -> Arc<TenantCipher> {
         let (key, began, slot) = (Arc::new(key), Instant::now(), self.clone());
-        let (renew_after, stop_after) = (ttl - ttl / 4, ttl - (ttl / 10).min(UNSEAL_MARGIN));
+        let margin = (ttl / 4).min(UNSEAL_MARGIN);
+        let (renew_after, stop_after) = (ttl - (ttl / 4).max(2 * margin), ttl - margin);
         let mut state = guard(&self.state);
         state.term = Some(Term { key: key.clone(), began, renew_after, stop_after });
         state.failure = None;
@@ -161,8 +174,8 @@ impl Slot {
             let task = tokio::spawn(self.clone().ask(vault.clone()));
             state.request = Some(Request { outcome: joined(task).boxed().shared(), began: now });
         }
-        if let Some(term) = state.term.as_ref().filter(|term| now - term.began < term.stop_after) {
-            return Ok(Found::Key(term.key.clone()));
+        if let Some(key) = state.usable_key(now) {
+            return Ok(Found::Key(key));
         }
         match (state.request.clone(), state.failure.as_ref().map(|it| it.error.clone())) {
             (Some(request), None) => Ok(Found::Coming(request)),

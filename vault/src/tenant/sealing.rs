@@ -169,11 +169,11 @@ impl<'a> Sealer<'a> {
         Ok(tenant.filter(|tenant| tenant.environment == labels.environment))
     }
 
-    /// The keys `ids`, which are then held, unless one of them is not in memory.
+    /// The keys `ids`, which are then held, unless one of them must be opened first.
     fn opened(&self, ids: HashSet<KeyId>) -> Result<HashMap<KeyId, Arc<TenantCipher>>, Halt> {
         let (mut keys, mut closed) = (HashMap::new(), HashSet::new());
         for id in ids {
-            if let Ok(key) = self.vault.0.opened_keys.slot(id).key() {
+            if let Some(key) = self.vault.0.opened_keys.slot(id).usable_key() {
                 Held::add(&key);
                 keys.insert(id, key);
             } else {
