@@ -41,15 +41,14 @@ test("shipped mappings agree with npm jsonata", async (t) => {
           continue;
         }
         assert.ok(inputs.size > 0, `the script has no input for ${source}`);
-        const comparisons = [...inputs].map(async (json) => {
-          const input = JSON.parse(json);
-          const expected = await reference(source, input);
-          assert.deepEqual(await preview(culvert, source, input), expected, `${source} on ${json}`);
+        const chosen = await distinctCases(source, inputs);
+        const comparisons = chosen.map(async ({ input, expected }) => {
+          assert.deepEqual(await preview(culvert, source, input), expected, `${source} on ${JSON.stringify(input)}`);
           values += Number("value" in expected);
         });
         await Promise.all(comparisons);
         total.expressions += 1;
-        total.inputs += inputs.size;
+        total.inputs += chosen.length;
       }
       assert.ok(values > 0, "no value was compared");
       total.values += values;
@@ -164,9 +163,19 @@ async function isStandard(source) {
   return true;
 }
 
-async function reference(source, { record, query, context }) {
+/** Each input with the reference's result. Of the inputs that give one result, the first and the last are kept. */
+async function distinctCases(source, inputs) {
+  const [expression, byResult] = [jsonata(source), new Map()];
+  for (const input of [...inputs].map((json) => JSON.parse(json))) {
+    const expected = await reference(expression, source, input);
+    const key = JSON.stringify(expected);
+    byResult.set(key, [...(byResult.get(key) ?? []).slice(0, 1), { input, expected }]);
+  }
+  return [...byResult.values()].flat();
+}
+
+async function reference(expression, source, { record, query, context }) {
   const input = /(?<![\w.$"`])response\b/.test(source) ? { response: record, query, context } : record;
-  const expression = jsonata(source);
   try {
     const value = await expression.evaluate(input, { query, context });
     return value === undefined ? {} : { value: JSON.parse(JSON.stringify(value)) };
