@@ -4,6 +4,8 @@
 //! The template is rendered with a placeholder for each large part, and the caller's own bytes
 //! then take its place.
 
+use std::collections::BTreeMap;
+
 use bytes::Bytes;
 use culvert_config::request::{Body, BodyFormat, RequestTemplate};
 use culvert_config::template::{JsonTemplate, Variable};
@@ -32,19 +34,27 @@ impl LargeBody {
         let (Payload::Json(json), BodyFormat::Json) = (payload, template.body_format) else {
             return Ok(None);
         };
-        let Some(mut template) = (json.len() > PARSED_BODY_BYTES).then(|| template.clone()) else {
+        if json.len() <= PARSED_BODY_BYTES {
             return Ok(None);
-        };
+        }
+        // Finding a part reads the body, so each is found once, and only a few are.
+        let paths = paths_in_body(template);
+        if paths.len() > MAX_PATHS {
+            return Ok(None);
+        }
+        let large = paths.into_iter().filter_map(|path| {
+            let part = records::select(json, path).filter(|part| is_large_container(part))?;
+            Some((path, json.slice_ref(part)))
+        });
+        let (large, mut template) = (large.collect(), template.clone());
         let (Body::Value(body) | Body::Graphql { variables: body, .. }) = &mut template.body else {
             return Ok(None);
         };
         payload.check_values()?;
         let mut large_parts = Vec::new();
-        set_placeholders(body, json, &mut large_parts);
+        set_placeholders(body, &large, &mut large_parts);
 
-        let mut paths: Vec<_> = template.variables().into_iter().filter_map(path_in_body).collect();
-        paths.sort_unstable();
-        paths.dedup();
+        let paths = paths_in_body(&template);
         if paths.array_windows().any(|[shorter, longer]| longer.starts_with(shorter)) {
             return Ok(None);
         }
@@ -76,26 +86,37 @@ impl LargeBody {
     }
 }
 
-fn set_placeholders(template: &mut JsonTemplate, json: &Bytes, parts: &mut Vec<(Vec<u8>, Bytes)>) {
+fn set_placeholders(
+    template: &mut JsonTemplate,
+    large: &BTreeMap<&[String], Bytes>,
+    parts: &mut Vec<(Vec<u8>, Bytes)>,
+) {
     match template {
         JsonTemplate::Fixed(_) => {}
         JsonTemplate::List(items) => {
-            items.iter_mut().for_each(|item| set_placeholders(item, json, parts));
+            items.iter_mut().for_each(|item| set_placeholders(item, large, parts));
         }
         JsonTemplate::Table(members) => {
-            members.iter_mut().for_each(|(_, member)| set_placeholders(member, json, parts));
+            members.iter_mut().for_each(|(_, member)| set_placeholders(member, large, parts));
         }
         JsonTemplate::Text(text) => {
             let path =
                 text.lone_variable().filter(|it| it.keeps_containers()).and_then(path_in_body);
-            let part = path.and_then(|path| records::select(json, path));
-            if let Some(part) = part.filter(|part| is_large_container(part)) {
+            if let Some(part) = path.and_then(|path| large.get(path)) {
                 let placeholder = Value::from(random::id());
-                parts.push((to_json(&placeholder), json.slice_ref(part)));
+                parts.push((to_json(&placeholder), part.clone()));
                 *template = JsonTemplate::Fixed(placeholder);
             }
         }
     }
+}
+
+/// Sorted, and each once.
+fn paths_in_body(template: &RequestTemplate) -> Vec<&[String]> {
+    let mut paths: Vec<_> = template.variables().into_iter().filter_map(path_in_body).collect();
+    paths.sort_unstable();
+    paths.dedup();
+    paths
 }
 
 fn path_in_body(variable: &Variable) -> Option<&[String]> {
@@ -113,3 +134,5 @@ fn is_large_container(part: &[u8]) -> bool {
             _ => false,
         }
 }
+
+const MAX_PATHS: usize = 64;
