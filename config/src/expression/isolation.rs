@@ -15,7 +15,7 @@ pub use super::engine::Interpreter;
 /// Runs jobs elsewhere, and grants memory here.
 pub trait Supervisor: Sync {
     /// What an [`Interpreter`] answers to `job`.
-    fn run(&self, job: &Job) -> Result<Finished, Stopped>;
+    fn run(&self, job: Job) -> Result<Finished, Stopped>;
 
     /// Memory for one evaluation, which is given back when this is dropped.
     fn room(&self) -> Box<dyn Room>;

@@ -82,10 +82,10 @@ fn in_mode<T>(mode: Mode, work: impl FnOnce() -> T) -> (T, Mode) {
 }
 
 impl Supervisor for Pool {
-    fn run(&self, job: &Job) -> Result<Finished, Stopped> {
+    fn run(&self, job: Job) -> Result<Finished, Stopped> {
         let tried = || Finished { answer: Vec::new(), waited: Duration::ZERO };
         match (MODE.get(), job.time) {
-            (Mode::Quick, Some(time)) => self.run_inline(job, time),
+            (Mode::Quick, Some(time)) => self.run_inline(&job, time),
             (_, Some(time)) => self.run_blocking(job, time).map(|(finished, _)| finished),
             (Mode::Compiling { deadline, bytes, .. }, None) => {
                 let time = deadline.checked_duration_since(Instant::now()).ok_or(Stopped::Time)?;
@@ -143,7 +143,7 @@ impl Pool {
     }
 
     /// The job's answer, and the memory that it left allocated.
-    fn run_blocking(&self, job: &Job, time: Duration) -> Result<(Finished, usize), Stopped> {
+    fn run_blocking(&self, job: Job, time: Duration) -> Result<(Finished, usize), Stopped> {
         let asked = Instant::now();
         // A part of the share is left to the call itself, so that an expression which would take
         // any amount fails as such, and is not told to try again.
@@ -155,6 +155,8 @@ impl Pool {
 
         let mut waited = asked.elapsed();
         let allowed = time + GRACE + TIME_FOR_A_BYTE * job.message.len() as u32;
+        // The worker has its own copy now.
+        drop(job);
         let outcome = (|| loop {
             let frame = worker.listen(asked + waited + allowed)?;
             let paused = Instant::now();

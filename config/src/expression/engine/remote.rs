@@ -92,7 +92,7 @@ pub(super) fn try_compiling(supervisor: &dyn Supervisor, source: &str) -> Result
     let mut message = Packer::default();
     message.string(source);
     let job = Job { message: message.0, time: None, max_bytes: MAX_COMPILED_BYTES };
-    supervisor.run(&job).map(drop).map_err(|cause| {
+    supervisor.run(job).map(drop).map_err(|cause| {
         let cause = match cause {
             Stopped::Time => "Compiling takes too long",
             Stopped::Memory | Stopped::Died => "Compiling takes too much memory",
@@ -130,7 +130,7 @@ pub(super) fn evaluate(
     message.members(variables());
     input.inspect(|(root, read)| message.json(root, read));
     let max_bytes = limits.working_bytes().saturating_mul(4).saturating_add(32 * size);
-    let finished = supervisor.run(&Job { message: message.0, time: Some(time), max_bytes });
+    let finished = supervisor.run(Job { message: message.0, time: Some(time), max_bytes });
     let finished = finished.map_err(Fault::from)?;
     budget.extend(finished.waited);
 
@@ -207,7 +207,7 @@ mod tests {
     struct SameProcess;
 
     impl Supervisor for SameProcess {
-        fn run(&self, job: &Job) -> Result<Finished, Stopped> {
+        fn run(&self, job: Job) -> Result<Finished, Stopped> {
             let answer = Interpreter::default().answer(&job.message);
             Ok(Finished { answer, waited: Duration::ZERO })
         }
