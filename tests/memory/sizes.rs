@@ -77,6 +77,33 @@ unified:
 }
 
 #[tokio::test]
+async fn each_item_of_a_long_list_is_mapped_whoever_reads_the_result() {
+    let provider = Provider::answering(json!({}));
+    let file = r#"
+resources: {items: {create: {method: POST, path: /items}}}
+unified:
+  crm:
+    items:
+      create:
+        request_body_mapping:
+          by_path: 'body.lines.{"b": a}'
+          by_function: '$map(body.lines, function($line) { {"b": $line.a} })'
+          by_table: {from: body.lines, fields: {b: a}}
+          by_both: {from: 'body.lines.{"c": a}', fields: {b: c}}"#;
+    let (_culvert, account) = connect(&provider, file).await;
+    let lines = |key: &str| Vec::from_iter((0..600).map(|n| json!({key: format!("é\"{n}")})));
+    account
+        .call("POST", "/unified/crm/items")
+        .json(&json!({"lines": lines("a")}))
+        .await
+        .expect(200);
+    let sent = provider.seen()[0].json();
+    for field in ["by_path", "by_function", "by_table", "by_both"] {
+        assert!(sent[field] == json!(lines("b")), "{field}");
+    }
+}
+
+#[tokio::test]
 async fn a_template_makes_the_same_of_a_large_body_as_of_a_small_one() {
     let provider = Provider::answering(json!({}));
     let file = "

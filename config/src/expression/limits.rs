@@ -69,6 +69,7 @@ pub(crate) struct Budget {
     asked: Cell<usize>,
     granted: Cell<usize>,
     room: RefCell<Option<Box<dyn Room>>>,
+    is_result_text: Cell<bool>,
 }
 
 impl Budget {
@@ -82,7 +83,27 @@ impl Budget {
             asked: Cell::new(0),
             granted: Cell::new(STEP_BYTES),
             room: RefCell::new(None),
+            is_result_text: Cell::new(false),
         }
+    }
+
+    /// The same for an evaluation whose result is only written as JSON text.
+    pub fn start_for_text(limits: Limits) -> Self {
+        Self { is_result_text: Cell::new(true), ..Self::start(limits) }
+    }
+
+    /// Whether nothing will look into the lists of the result that is being built.
+    pub fn is_result_text(&self) -> bool {
+        self.is_result_text.get()
+    }
+
+    /// Does `work`, whose result is looked into if `is_read`.
+    #[inline]
+    pub fn reading<T>(&self, is_read: bool, work: impl FnOnce() -> T) -> T {
+        let outer = self.is_result_text.replace(self.is_result_text() && !is_read);
+        let outcome = work();
+        self.is_result_text.set(outer);
+        outcome
     }
 
     pub fn time_left(&self) -> Result<Duration, Fault> {

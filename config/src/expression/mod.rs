@@ -57,7 +57,7 @@ impl Expression {
         scope: &Scope,
         limits: Limits,
     ) -> Result<Option<Vec<u8>>, EvalError> {
-        let budget = Budget::start(limits);
+        let budget = Budget::start_for_text(limits);
         self.evaluate_to(scope, &budget, |value| budget.hand_over_json(value))
     }
 

@@ -116,7 +116,7 @@ pub fn evaluate_layers_json(
     scope: &Scope,
     limits: Limits,
 ) -> Result<Option<Vec<u8>>, EvalError> {
-    let budget = Budget::start(limits);
+    let budget = Budget::start_for_text(limits);
     merge_layers(layers, scope, &budget, |merged| budget.hand_over_json(merged))
 }
 

@@ -6,7 +6,7 @@ use super::format::Format;
 use super::merge::merge;
 use super::sensitive::Sensitive;
 use super::translation::Translation;
-use crate::expression::json::{Json, Members, Text};
+use crate::expression::json::{Json, Members, Text, Written};
 use crate::expression::{Budget, EvalError, Expression, Fault, Input, Reads};
 use crate::problem::Problem;
 
@@ -132,14 +132,16 @@ impl Field {
         budget: &Budget,
     ) -> Result<Option<Json<'a>>, EvalError> {
         let mut value = match &self.from {
-            Some(from) => from.run(input, budget)?,
+            Some(from) => budget.reading(self.is_converted(), || from.run(input, budget))?,
             None => None,
         };
         if let Some(value) = value.as_ref().filter(|_| self.is_converted()) {
             value.size_within(budget.limits.max_bytes)?;
         }
         if let Some(table) = &self.fields {
-            value = value.map(|list| map_items(table, list, input, budget)).transpose()?;
+            let is_read = !self.formats.is_empty() || self.translation.is_some();
+            let map = |list| budget.reading(is_read, || map_items(table, list, input, budget));
+            value = value.map(map).transpose()?;
         }
         for format in &self.formats {
             value = value.map(|value| formatted(format, value, budget)).transpose()?;
@@ -197,13 +199,15 @@ fn map_items<'a>(
         Json::Array(items) => items.as_slice(),
         item => std::slice::from_ref(item),
     };
-    let map = |item| {
+    let mut list = Vec::new();
+    for item in items {
         budget.time_left()?;
         let mapped = table.run(Input { subject: Some(item), ..input }, budget)?;
         budget.spend(&mapped)?;
-        Ok(mapped)
-    };
-    Ok(items.iter().map(map).collect::<Result<Vec<_>, EvalError>>()?.into())
+        list.push(mapped);
+        Written::compact(&mut list, budget)?;
+    }
+    Ok(list.into())
 }
 
 /// Puts `value` under a dotted name, making the objects on the way.

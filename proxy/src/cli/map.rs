@@ -130,9 +130,9 @@ fn each_in_sequence(
     let (mut line, mut lines) = (Vec::new(), 0);
     while input.by_ref().take(MAX_LINE_BYTES).read_until(b'\n', &mut line)? > 0
         && line.ends_with(b"\n")
-        && let Ok(record) = serde_json::from_slice::<&RawValue>(&line)
+        && records::is_json(&line)
     {
-        map(record.get().as_bytes())?;
+        map(line.trim_ascii())?;
         line.clear();
         lines += 1;
     }

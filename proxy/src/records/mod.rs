@@ -28,7 +28,9 @@ mod xml;
 pub use document::{document, tolerant_document};
 pub(crate) use inflate::Inflater;
 pub use inflate::inflate;
-pub(crate) use json::{check_values, items, members, parsed_size, string_text, to_any_value};
+pub(crate) use json::{
+    check_values, is_json, items, members, parsed_size, string_text, to_any_value,
+};
 pub use json::{one_line, select, set_max_values, to_value};
 pub use reader::{Next, RecordReader};
 pub(crate) use table::Table;

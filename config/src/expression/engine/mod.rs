@@ -92,6 +92,7 @@ impl Program {
     }
 
     /// Evaluates on `root`, with the members of `named` as variables.
+    #[inline]
     pub fn run<'a>(
         &'a self,
         root: &Json<'a>,

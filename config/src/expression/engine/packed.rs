@@ -27,7 +27,8 @@ impl Packer {
     /// Writes the parts of `value` that `read` names.
     pub fn json(&mut self, value: &Json<'_>, read: &Read) {
         match value {
-            Json::Null => self.null(),
+            // Only a finished result holds written objects.
+            Json::Null | Json::Written(_) => self.null(),
             Json::Verbatim(items) => {
                 let mut list = self.open(LIST);
                 for item in Tokens(items).inside() {

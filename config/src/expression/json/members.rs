@@ -72,6 +72,12 @@ impl<'a> Members<'a> {
         None
     }
 
+    /// The same, where it is too seldom needed to be worth inlining.
+    #[inline(never)]
+    pub fn set(&mut self, key: Text<'a>, value: Json<'a>) {
+        self.insert(key, value);
+    }
+
     /// Adds a member whose key is known to be new.
     #[inline(always)]
     pub fn insert_new(&mut self, key: Text<'a>, value: Json<'a>) {
@@ -135,7 +141,7 @@ impl<'a> Members<'a> {
     #[inline(always)]
     fn add_to_filter(&mut self, key: &str) -> bool {
         let Self::Narrow(_, filter) = self else { return false };
-        mem::replace(filter, *filter | bit(key)) != *filter
+        mem::replace(filter, *filter | 1 << (hash(key) >> 58)) != *filter
     }
 
     #[inline(always)]
@@ -197,15 +203,29 @@ fn indexed(index: &HashMap<Text<'_>, usize>, key: &str) -> Option<usize> {
     index.get(key).copied()
 }
 
-/// One bit of 64, by a Fibonacci hash of the key's length and its end.
+/// A larger Bloom filter than an object keeps, for while it is parsed.
+#[derive(Default)]
+pub(super) struct KeyFilter([u64; 8]);
+
+impl KeyFilter {
+    /// Whether the filter shows `key` to be new.
+    #[inline(always)]
+    pub fn add(&mut self, key: &str) -> bool {
+        let hash = hash(key);
+        let (word, bit) = (&mut self.0[(hash >> 55 & 7) as usize], 1 << (hash >> 58));
+        mem::replace(word, *word | bit) & bit == 0
+    }
+}
+
+/// A Fibonacci hash of the key's length and its end, of which the top bits are the best.
 #[inline(always)]
-fn bit(key: &str) -> u64 {
+fn hash(key: &str) -> u64 {
     let end = match (key.as_bytes().last_chunk(), key.as_bytes()) {
         (Some(end), _) => u64::from_le_bytes(*end),
         (None, [first, .., last]) => u64::from(*first) << 16 | u64::from(*last) << 8,
         (None, _) => 0,
     };
-    1 << ((end ^ key.len() as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 58)
+    (end ^ key.len() as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }
 
 const MAX_SEARCHED: usize = 40;

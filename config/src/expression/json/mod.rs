@@ -11,6 +11,7 @@ mod parse;
 #[cfg(test)]
 mod tests;
 mod write;
+mod written;
 
 use std::borrow::Borrow;
 use std::hash::{Hash, Hasher};
@@ -23,6 +24,7 @@ pub(crate) use self::excerpt::{Shape, Tokens, parsed_bytes};
 pub(crate) use self::members::Members;
 pub(crate) use self::number::with_digits;
 pub(crate) use self::parse::MAX_VALUES;
+pub(crate) use self::written::Written;
 use super::Fault;
 
 /// A JSON value. It has no `Debug`, because it holds a customer's data.
@@ -37,6 +39,8 @@ pub(crate) enum Json<'a> {
     /// JSON text that no expression of this process looks into: a part of a finished result, or a
     /// long list on its way to a worker.
     Verbatim(&'a [u8]),
+    /// The same for an object that an expression built.
+    Written(Written),
 }
 
 impl<'a> Json<'a> {
@@ -73,7 +77,7 @@ impl<'a> Json<'a> {
 
     pub fn to_value(&self) -> Value {
         match self {
-            Self::Null | Self::Verbatim(_) => Value::Null,
+            Self::Null | Self::Verbatim(_) | Self::Written(_) => Value::Null,
             Self::Bool(value) => Value::Bool(*value),
             Self::Number(value) => number::to_value(*value),
             Self::String(text) => Value::from(&**text),
@@ -87,6 +91,7 @@ impl<'a> Json<'a> {
     pub fn into_owned(self) -> Json<'static> {
         match self {
             Self::Null | Self::Verbatim(_) => Json::Null,
+            Self::Written(object) => Json::Written(object),
             Self::Bool(value) => Json::Bool(value),
             Self::Number(value) => Json::Number(value),
             Self::String(text) => Json::String(Text::copy(&text)),
@@ -123,6 +128,7 @@ impl<'a> Json<'a> {
     pub fn is_true(&self) -> bool {
         match self {
             Self::Null | Self::Verbatim(_) => false,
+            Self::Written(_) => true,
             Self::Bool(value) => *value,
             Self::Number(value) => *value != 0.0,
             Self::String(text) => !text.is_empty(),
@@ -140,6 +146,7 @@ impl<'a> Json<'a> {
             Self::Object(members) => members
                 .values()
                 .fold(CONTAINER_BYTES, |bytes, value| bytes + MEMBER_BYTES + value.footprint()),
+            Self::Written(object) => object.text().len(),
             _ => 0,
         }
     }
@@ -151,6 +158,7 @@ impl<'a> Json<'a> {
             Self::Null | Self::Bool(_) | Self::Number(_) => Some(4),
             Self::String(text) => Some(text.len() + 2),
             Self::Verbatim(text) => Some(text.len()),
+            Self::Written(object) => Some(object.text().len()),
             Self::Array(_) | Self::Object(_) => self.size_of_parts(limit),
         };
         size.filter(|size| *size <= limit).ok_or(Fault::TOO_LARGE)

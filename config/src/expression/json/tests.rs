@@ -42,7 +42,7 @@ fn a_lone_surrogate_becomes_the_replacement_character() {
 
 #[test]
 fn a_character_is_escaped_at_any_place_in_a_string_of_any_length() {
-    for (length, special) in (0..26).flat_map(|n| ['"', '\\', '\0', '\x1f', 'é'].map(|c| (n, c))) {
+    for (length, special) in (0..50).flat_map(|n| ['"', '\\', '\0', '\x1f', 'é'].map(|c| (n, c))) {
         for at in 0..=length {
             let mut text = "a".repeat(length);
             text.insert(at, special);
@@ -57,6 +57,29 @@ fn a_number_is_written_as_javascript_writes_it() {
     let edge = 2_f64.powi(53);
     for number in [0.0, -0.0, -7.0, 0.5, edge, -edge, edge + 2.0, edge * 1024.0, 1e21, -1e300] {
         assert_eq!(written(&Json::Number(number)), ryu_js::Buffer::new().format(number));
+    }
+}
+
+#[test]
+fn a_short_decimal_is_read_and_written_as_any_other_is() {
+    let mut random = StdRng::seed_from_u64(2);
+    for _ in 0..50_000 {
+        let bound = 10_i64.pow(random.gen_range(1..16));
+        let (digits, decimals) = (random.gen_range(1 - bound..bound), random.gen_range(0..5));
+        let text = format!("{:.decimals$}", digits as f64 / 10_f64.powi(decimals as i32));
+        let (parsed, number) = (Json::parse(text.as_bytes()).unwrap(), text.parse().unwrap());
+        assert!(parsed == Json::Number(number), "{text}");
+        assert_eq!(written(&parsed), ryu_js::Buffer::new().format(number));
+    }
+}
+
+#[test]
+fn of_two_members_with_one_name_the_later_stands_in_an_object_of_any_width() {
+    for width in 1..100 {
+        let members = (0..2 * width).map(|at| format!(r#""key {} end":{at}"#, at % width));
+        let text = format!("{{{}}}", members.collect::<Vec<_>>().join(","));
+        let expected = serde_json::from_str::<Value>(&text).unwrap().to_string();
+        assert_eq!(written(&Json::parse(text.as_bytes()).unwrap()), expected);
     }
 }
 

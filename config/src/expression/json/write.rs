@@ -1,6 +1,6 @@
 //! A [`Json`] to compact text, as `JSON.stringify` writes it.
 
-use super::parse::{escapes, plain_length};
+use super::parse::{escapes, escapes_in_block, plain_length};
 use super::{Json, with_digits};
 use crate::expression::Fault;
 
@@ -19,8 +19,13 @@ impl Json<'_> {
             Self::Number(number) => {
                 with_digits(*number, |digits| out.extend_from_slice(digits.as_bytes()));
             }
-            Self::String(text) => write_string(text, out),
+            Self::String(text) => {
+                out.push(b'"');
+                write_text(text, out);
+                out.push(b'"');
+            }
             Self::Verbatim(text) => out.extend_from_slice(text),
+            Self::Written(object) => out.extend_from_slice(object.text()),
             Self::Array(items) => {
                 out.push(b'[');
                 for (index, item) in items.iter().enumerate() {
@@ -32,16 +37,23 @@ impl Json<'_> {
                 out.push(b']');
             }
             Self::Object(members) => {
-                out.push(b'{');
-                for (index, (key, value)) in members.iter().enumerate() {
-                    if index > 0 {
-                        out.push(b',');
-                    }
-                    write_string(key, out);
-                    out.push(b':');
+                if members.is_empty() {
+                    out.push(b'{');
+                }
+                let mut before = b'{';
+                for (key, value) in members.iter() {
+                    out.extend_from_slice(&[std::mem::replace(&mut before, b','), b'"']);
+                    write_text(key, out);
                     match value {
-                        Self::String(text) if out.len() <= end => write_string(text, out),
-                        _ => value.write_until(out, end)?,
+                        Self::String(text) if out.len() <= end => {
+                            out.extend_from_slice(b"\":\"");
+                            write_text(text, out);
+                            out.push(b'"');
+                        }
+                        _ => {
+                            out.extend_from_slice(b"\":");
+                            value.write_until(out, end)?;
+                        }
                     }
                 }
                 out.push(b'}');
@@ -51,28 +63,30 @@ impl Json<'_> {
     }
 }
 
+/// What stands between the quotes of a string.
 #[inline(always)]
-fn write_string(text: &str, out: &mut Vec<u8>) {
-    out.push(b'"');
+fn write_text(text: &str, out: &mut Vec<u8>) {
     if needs_no_escape(text.as_bytes()) {
         out.extend_from_slice(text.as_bytes());
     } else {
         write_escaped(text.as_bytes(), out);
     }
-    out.push(b'"');
 }
 
-/// Looks at whole words, of which the last may overlap the one before.
+/// Looks at whole blocks or words, of which the last may overlap the one before.
 #[inline(always)]
 fn needs_no_escape(text: &[u8]) -> bool {
-    let is_plain = |word: u64| escapes(word) == 0;
     if let Some(last) = text.last_chunk() {
-        let mut words = text.as_chunks().0.iter().map(|word| u64::from_le_bytes(*word));
-        return is_plain(u64::from_le_bytes(*last)) && words.all(is_plain);
+        let is_plain = |block: &[u8; 16]| escapes_in_block(*block) == 0;
+        return is_plain(last) && text.as_chunks().0.iter().all(is_plain);
+    }
+    if let (Some(first), Some(last)) = (text.first_chunk(), text.last_chunk()) {
+        let [first, last] = [*first, *last].map(u64::from_le_bytes);
+        return escapes_in_block((u128::from(first) << 64 | u128::from(last)).to_le_bytes()) == 0;
     }
     if let (Some(first), Some(last)) = (text.first_chunk(), text.last_chunk()) {
         let [first, last] = [*first, *last].map(u32::from_le_bytes);
-        return is_plain(u64::from(first) << 32 | u64::from(last));
+        return escapes(u64::from(first) << 32 | u64::from(last)) == 0;
     }
     plain_length(text) == text.len()
 }

@@ -23,6 +23,11 @@ pub(super) use string::quote;
 pub(crate) use value::{check_values, parsed_size, to_any_value};
 pub use value::{set_max_values, to_value};
 
+/// Whether `text` is one JSON value, within the usual depth.
+pub(crate) fn is_json(text: &[u8]) -> bool {
+    str::from_utf8(text).is_ok() && validate(text, super::Limits::default().granted_depth()).is_ok()
+}
+
 /// Appends valid JSON to `out` without its line breaks, for NDJSON.
 pub fn one_line(json: &[u8], out: &mut Vec<u8>) {
     // A string holds line breaks only as escapes, so these are all between tokens.

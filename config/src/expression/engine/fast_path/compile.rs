@@ -22,7 +22,7 @@ use crate::expression::json::Json;
 impl FastPath {
     pub fn compile(root: &Node) -> Option<Self> {
         let mut compiler = Compiler::default();
-        let root = compiler.value(root)?;
+        let root = compiler.node(root, Use::Result)?;
         Some(Self { root, slots: compiler.slots })
     }
 }
@@ -53,6 +53,15 @@ enum Use {
     Value,
     /// Only whether it exists and is true matters.
     Test,
+    /// It goes into the expression's result, and no part of the expression looks into it.
+    Result,
+}
+
+impl Use {
+    /// The use of a value that is put into this one.
+    fn of_part(self) -> Self {
+        if self == Self::Result { self } else { Self::Value }
+    }
 }
 
 impl<'n> Compiler<'n> {
@@ -78,7 +87,7 @@ impl<'n> Compiler<'n> {
             return None;
         }
         let group = match &attrs.group {
-            Some(group) => Some(self.pairs(&group.pairs)?),
+            Some(group) => Some(self.pairs(&group.pairs, Use::Value)?),
             None => None,
         };
         Some(Expr::Refined {
@@ -98,12 +107,15 @@ impl<'n> Compiler<'n> {
             NodeKind::Variable { name } => Expr::Variable(self.variable(name)?),
             NodeKind::Name { name } if name.len() <= MAX_NAME_BYTES => Expr::Member(name.clone()),
             NodeKind::Wildcard => Expr::Wildcard,
-            NodeKind::Path { steps, keep_singleton_array: keeps } => self.path(steps, *keeps)?,
+            NodeKind::Path { steps, keep_singleton_array: keeps } => {
+                self.path(steps, *keeps, usage)?
+            }
             NodeKind::Array { items } => {
                 let kind = if node.attrs.cons_array { Kind::Constructed } else { Kind::Plain };
-                Expr::Array(items.iter().map(|item| self.item(item)).collect::<Option<_>>()?, kind)
+                let items = items.iter().map(|item| self.item(item, usage.of_part()));
+                Expr::Array(items.collect::<Option<_>>()?, kind)
             }
-            NodeKind::Object { pairs } => Expr::Object(self.pairs(pairs)?),
+            NodeKind::Object { pairs } => Expr::Object(self.pairs(pairs, usage.of_part())?),
             NodeKind::Block { exprs, .. } => self.block(exprs, usage)?,
             NodeKind::Negate { expr } => {
                 let zero = Box::new(Expr::Literal(Json::Number(0.0)));
@@ -121,7 +133,9 @@ impl<'n> Compiler<'n> {
                 let test = self.boxed(condition, Use::Test)?;
                 Expr::Condition(test, self.boxed(then, usage)?, otherwise)
             }
-            NodeKind::Function { procedure, args } => Expr::Call(self.call(procedure, None, args)?),
+            NodeKind::Function { procedure, args } => {
+                Expr::Call(self.call(procedure, None, args, usage)?)
+            }
             NodeKind::Apply { lhs, rhs } => self.chain(lhs, rhs, usage)?,
             NodeKind::Lambda(tail) if tail.thunk => match self.form(&tail.body, usage)? {
                 // The context of a tail call is not that of the place where it is written.
@@ -148,8 +162,11 @@ impl<'n> Compiler<'n> {
         })
     }
 
-    fn path(&mut self, nodes: &'n [Node], keeps_list: bool) -> Option<Expr> {
-        let steps = nodes.iter().enumerate().map(|(index, node)| self.step(node, index == 0));
+    fn path(&mut self, nodes: &'n [Node], keeps_list: bool, usage: Use) -> Option<Expr> {
+        let steps = nodes.iter().enumerate().map(|(index, node)| {
+            let is_final = index + 1 == nodes.len() && node.attrs.stages.is_empty();
+            self.step(node, index == 0, if is_final { usage.of_part() } else { Use::Value })
+        });
         let steps: Vec<_> = steps.collect::<Option<_>>()?;
         let is_absolute = variable(nodes.first()?).is_some();
         let members = members(&steps).filter(|_| !keeps_list);
@@ -160,7 +177,7 @@ impl<'n> Compiler<'n> {
         })
     }
 
-    fn step(&mut self, node: &'n Node, is_first: bool) -> Option<Step> {
+    fn step(&mut self, node: &'n Node, is_first: bool, usage: Use) -> Option<Step> {
         let action = match &node.kind {
             NodeKind::Sort { .. } if node.attrs.tuple || node.attrs.group.is_some() => return None,
             NodeKind::Sort { terms } => {
@@ -170,9 +187,10 @@ impl<'n> Compiler<'n> {
                 Action::Sort(keys.collect::<Option<_>>()?)
             }
             _ if is_first && node.attrs.cons_array => Action::Start(self.value(node)?),
-            _ => Action::Map(self.value(node)?),
+            _ => Action::Map(self.node(node, usage)?),
         };
-        Some(Step { action, filters: self.filters(&node.attrs.stages)? })
+        let filters = self.filters(&node.attrs.stages)?;
+        Some(Step { action, filters, is_result: usage == Use::Result })
     }
 
     fn filters(&mut self, stages: &'n [Stage]) -> Option<Vec<Expr>> {
@@ -186,13 +204,14 @@ impl<'n> Compiler<'n> {
         stages.iter().map(filter).collect()
     }
 
-    fn item(&mut self, node: &'n Node) -> Option<Item> {
+    fn item(&mut self, node: &'n Node, usage: Use) -> Option<Item> {
         let is_nested = matches!(node.kind, NodeKind::Array { .. });
-        Some(Item { value: self.value(node)?, is_nested })
+        Some(Item { value: self.node(node, usage)?, is_nested })
     }
 
-    fn pairs(&mut self, nodes: &'n [(Node, Node)]) -> Option<Pairs> {
-        let pairs = nodes.iter().map(|(key, value)| Some((self.value(key)?, self.value(value)?)));
+    fn pairs(&mut self, nodes: &'n [(Node, Node)], usage: Use) -> Option<Pairs> {
+        let pairs =
+            nodes.iter().map(|(key, value)| Some((self.value(key)?, self.node(value, usage)?)));
         let pairs: Vec<_> = pairs.collect::<Option<_>>()?;
         let mut keys = HashSet::new();
         let are_distinct = pairs.len() == 1
@@ -264,7 +283,7 @@ impl<'n> Compiler<'n> {
         let parameters = first..self.slots;
         let body = self.node(&definition.body, usage)?;
         self.scopes.pop();
-        Some(Lambda { parameters, body, context: None })
+        Some(Lambda { parameters, body, context: None, is_result: usage == Use::Result })
     }
 
     /// `lhs ~> rhs`.
@@ -276,9 +295,9 @@ impl<'n> Compiler<'n> {
             NodeKind::Function { procedure, args }
                 if rhs.attrs.predicate.is_empty() && rhs.attrs.group.is_none() =>
             {
-                self.call(procedure, Some(lhs), args)?
+                self.call(procedure, Some(lhs), args, usage)?
             }
-            _ => self.call(rhs, Some(lhs), &[]).filter(|call| !call.takes_context)?,
+            _ => self.call(rhs, Some(lhs), &[], usage).filter(|call| !call.takes_context)?,
         };
         Some(Expr::Call(call))
     }
@@ -288,6 +307,7 @@ impl<'n> Compiler<'n> {
         callee: &'n Node,
         first: Option<&'n Node>,
         rest: &'n [Node],
+        usage: Use,
     ) -> Option<Call> {
         let name = variable(callee).filter(|_| is_plain(callee))?;
         let nodes: Vec<_> = first.into_iter().chain(rest).collect();
@@ -296,7 +316,10 @@ impl<'n> Compiler<'n> {
             (None, Some(function)) if Function::costly_in(name).next().is_none() => {
                 Callee::Library(function)
             }
-            (None, None) => return self.standard_call(functions::standard(name)?, nodes),
+            (None, None) => {
+                let of_function = if name == "map" { usage.of_part() } else { Use::Value };
+                return self.standard_call(functions::standard(name)?, nodes, of_function);
+            }
             _ => return None,
         };
         let mut arguments: Vec<_> = nodes.iter().map(|n| self.value(n)).collect::<Option<_>>()?;
@@ -306,7 +329,12 @@ impl<'n> Compiler<'n> {
         Some(Call { callee, takes_context: false, arguments })
     }
 
-    fn standard_call(&mut self, function: Standard, mut nodes: Vec<&'n Node>) -> Option<Call> {
+    fn standard_call(
+        &mut self,
+        function: Standard,
+        mut nodes: Vec<&'n Node>,
+        of_function: Use,
+    ) -> Option<Call> {
         let takes_context = function.takes_context && nodes.len() + 1 == *function.arity.start();
         if !function.arity.contains(&(nodes.len() + usize::from(takes_context))) {
             return None;
@@ -315,7 +343,7 @@ impl<'n> Compiler<'n> {
         let second = usize::from(!takes_context);
         let callee = match (nodes.get(second), function.with_function, function.with_pattern) {
             (Some(_), Some(run), _) => {
-                let usage = if function.only_tests { Use::Test } else { Use::Value };
+                let usage = if function.only_tests { Use::Test } else { of_function };
                 Callee::WithFunction(run, self.callback(nodes.remove(second), usage)?)
             }
             (Some(Node { kind: NodeKind::Regex { .. }, .. }), _, Some(run)) => {
@@ -344,7 +372,7 @@ impl<'n> Compiler<'n> {
         let arguments = vec![Expr::Variable(Variable::Own(slot))];
         let call = Call { callee: Callee::Plain(callee), takes_context: false, arguments };
         let body = Expr::TailCall(call);
-        Some(Arc::new(Lambda { parameters: slot..slot + 1, body, context: None }))
+        Some(Arc::new(Lambda { parameters: slot..slot + 1, body, context: None, is_result: false }))
     }
 
     fn pattern(&mut self, node: &Node) -> Option<Pattern> {

@@ -93,6 +93,7 @@ impl<'a> Run<'_, 'a> {
         Ok(Value::list(joined, Kind::Plain))
     }
 
+    #[inline(always)]
     fn key(&mut self, key: &'a Expr, item: &Value<'a>) -> Result<Option<Text<'a>>, GaveUp> {
         let key = match key {
             Expr::Text(key) => Some(Text::Borrowed(key)),

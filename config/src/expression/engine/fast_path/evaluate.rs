@@ -1,6 +1,7 @@
 //! The walk through an expression's tree.
 
 use std::ops::Range;
+use std::slice;
 
 use jlens_core::ast::FallbackOp;
 
@@ -10,17 +11,41 @@ use super::{GaveUp, Outcome, Run};
 use crate::expression::json::{Json, Text};
 
 impl<'a> Run<'_, 'a> {
-    /// All recursion through the tree passes here, and is counted.
+    /// The usual leaves of the tree are taken here, since a call would cost more than they do.
     pub(super) fn evaluate(&mut self, expr: &'a Expr, context: &Value<'a>) -> Outcome<'a> {
         self.quota.work(1)?;
+        let leaf = match expr {
+            Expr::Text(text) => Some(Text::Borrowed(text).into()),
+            Expr::Members(start, names, _) if names.len() <= FEW_NAMES => {
+                self.members(start, names, context)
+            }
+            Expr::Member(name) => self.members(&Variable::Context, slice::from_ref(name), context),
+            _ => None,
+        };
+        leaf.map_or_else(|| self.descend(expr, context), Ok)
+    }
+
+    /// All recursion through the tree passes here, and is counted.
+    #[inline(never)]
+    fn descend(&mut self, expr: &'a Expr, context: &Value<'a>) -> Outcome<'a> {
         self.levels_left = self.levels_left.checked_sub(1).ok_or(GaveUp)?;
-        let value = self.unsettled(expr, context)?;
+        let value = match expr {
+            Expr::Binary(op, lhs, rhs) => self.binary(*op, lhs, rhs, context),
+            Expr::Object(pairs) => self.object(pairs, context),
+            _ => self.unsettled(expr, context),
+        }?;
         self.levels_left += 1;
         Ok(if value.is_sequence() { self.settle(value) } else { value })
     }
 
     /// Whether the value of `test` is true.
     pub(super) fn holds(&mut self, test: &'a Expr, context: &Value<'a>) -> Result<bool, GaveUp> {
+        if let Expr::Matches(text, pattern) = test
+            && let Expr::Variable(Variable::Own(slot)) = **text
+            && let Some(Json::String(text)) = &self.slots[slot].json
+        {
+            return pattern.is_match(text, &mut self.quota);
+        }
         let value = self.evaluate(test, context)?;
         self.is_true(&value)
     }
@@ -61,6 +86,7 @@ impl<'a> Run<'_, 'a> {
         Ok(result)
     }
 
+    #[inline(always)]
     pub(super) fn variable<'v>(
         &'v self,
         variable: &Variable,
@@ -74,7 +100,7 @@ impl<'a> Run<'_, 'a> {
         }
     }
 
-    #[inline]
+    #[inline(never)]
     fn unsettled(&mut self, expr: &'a Expr, context: &Value<'a>) -> Outcome<'a> {
         match expr {
             Expr::Literal(value) => Ok(value.clone().into()),
@@ -140,3 +166,6 @@ impl<'a> Run<'_, 'a> {
         }
     }
 }
+
+/// A path of so many names counts as one step.
+const FEW_NAMES: usize = 3;

@@ -3,21 +3,24 @@
 use std::cmp::Ordering;
 
 use super::operators::compare;
-use super::tree::{Action, Expr, Path, SortKey, Variable};
+use super::tree::{Action, Expr, Path, SortKey, Step, Variable};
 use super::value::{self, Kind, Value};
 use super::{GaveUp, Outcome, Run};
-use crate::expression::json::Json;
+use crate::expression::json::{Json, Written};
 
 impl<'a> Run<'_, 'a> {
     /// The value of a path of names alone, unless it needs the general rules.
+    #[inline(always)]
     pub(super) fn members(
         &self,
         start: &Variable,
         names: &[String],
         context: &Value<'a>,
     ) -> Option<Value<'a>> {
-        let found = follow(self.variable(start, context), names)?;
-        Some(found.map_or(Value::NOTHING, |found| self.load(found))).filter(|v| !v.is_sequence())
+        match follow(self.variable(start, context), names)? {
+            Some(list @ Json::Array(_)) => Some(self.load(list)).filter(|it| !it.is_sequence()),
+            found => Some(found.cloned().into()),
+        }
     }
 
     pub(super) fn path(&mut self, path: &'a Path, context: &Value<'a>) -> Outcome<'a> {
@@ -27,7 +30,7 @@ impl<'a> Run<'_, 'a> {
             // Only the context can be one item that is nothing, or a list that counts as one item.
             let is_whole = index == 0 && (path.is_absolute || context.as_list().is_none());
             value = match &step.action {
-                Action::Map(expr) => self.step(expr, &step.filters, &value, is_whole, is_last)?,
+                Action::Map(expr) => self.step(expr, step, &value, is_whole, is_last)?,
                 Action::Start(expr) => self.start(expr, value)?,
                 Action::Sort(keys) => {
                     let sorted = self.order_by(keys, value)?;
@@ -121,7 +124,7 @@ impl<'a> Run<'_, 'a> {
     fn step(
         &mut self,
         expr: &'a Expr,
-        filters: &'a [Expr],
+        Step { filters, is_result, .. }: &'a Step,
         input: &Value<'a>,
         is_whole: bool,
         is_last: bool,
@@ -129,17 +132,20 @@ impl<'a> Run<'_, 'a> {
         // A name finds each part of the input once at most. So does anything that runs only once.
         let count = if is_whole { 1 } else { input.items().len() };
         let may_repeat = count > 1 && !matches!(expr, Expr::Member(_));
-        let (mut found, mut results, mut latest) = (Vec::new(), 0, Value::NOTHING);
+        let (mut found, mut results, mut latest) = (room_for(count), 0, Value::NOTHING);
         for index in 0..count {
             let item = if is_whole { input.clone() } else { self.load(&input.items()[index]) };
-            let value = self.evaluate(expr, &item)?;
-            let value = self.filter_by_all(filters, value)?;
+            let mut value = self.evaluate(expr, &item)?;
+            if !filters.is_empty() {
+                value = self.filter_by_all(filters, value)?;
+            }
             if value.json.is_none() {
                 continue;
             }
             results += 1;
-            // A step in the middle of a path hands a long list on without a copy.
-            if count == 1 && !is_last && value.kind == Kind::Plain && value.items().len() > 1 {
+            // A long list that flattening would not change is handed on without a copy.
+            let is_flat = value.kind == Kind::Sequence || (!is_last && value.kind == Kind::Plain);
+            if count == 1 && is_flat && value.items().len() > 1 {
                 return Ok(Value { kind: Kind::Sequence, ..value });
             }
             if is_last && results == 1 && value.as_list().is_some() && !value.is_sequence() {
@@ -152,6 +158,9 @@ impl<'a> Run<'_, 'a> {
                 Kind::Constructed => self.push(&mut found, value)?,
                 _ if may_repeat => self.push_items(&mut found, value)?,
                 _ => self.quota.select(&mut found, value.items())?,
+            }
+            if *is_result && count > 1 {
+                Written::compact(&mut found, self.quota.budget)?;
             }
         }
         // A list that is the only result of the last step stays the list that it is.
@@ -174,6 +183,7 @@ impl<'a> Run<'_, 'a> {
         if input.json.is_none() && self.times_kept(test, input, 0, 1)? > 0 {
             return Err(GaveUp);
         }
+        kept = room_for(items.len());
         for (index, item) in items.iter().enumerate() {
             let value = self.load(item);
             match self.times_kept(test, &value, index, items.len())? {
@@ -193,6 +203,9 @@ impl<'a> Run<'_, 'a> {
         length: usize,
     ) -> Result<usize, GaveUp> {
         let verdict = self.evaluate(test, item)?;
+        if let Some(Json::Bool(holds)) = verdict.json {
+            return Ok(holds.into());
+        }
         self.quota.work(verdict.items().len())?;
         let times = verdict.items().iter().try_fold(0, |times, wanted| {
             value::number(wanted).map(|n| times + usize::from(position(n, length) == Some(index)))
@@ -257,6 +270,11 @@ pub(super) fn follow<'j, 'a>(
         Some(Json::Array(_)) => None,
         _ => Some(found.and_then(|found| found.get(name))),
     })
+}
+
+/// An empty list that need not grow for a few results. Two items pay for that much room.
+fn room_for<'a>(count: usize) -> Vec<Json<'a>> {
+    Vec::with_capacity(if count > 4 { 8 } else { 0 })
 }
 
 fn merge_sort(

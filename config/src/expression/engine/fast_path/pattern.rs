@@ -17,6 +17,7 @@ pub(super) struct Pattern {
     /// About how many states a search may have to follow for each byte.
     states: usize,
     ignores_case: bool,
+    affix: Option<Affix>,
 }
 
 impl Pattern {
@@ -38,10 +39,15 @@ impl Pattern {
             .size_limit(MAX_AUTOMATON_BYTES)
             .dfa_size_limit(MAX_AUTOMATON_BYTES)
             .build();
-        Some(Self { regex: regex.ok()?, states: translator.states, ignores_case })
+        let affix = Affix::new(source);
+        Some(Self { regex: regex.ok()?, states: translator.states, ignores_case, affix })
     }
 
+    #[inline]
     pub fn is_match(&self, text: &str, quota: &mut Quota<'_, '_>) -> Result<bool, GaveUp> {
+        if let Some(affix) = &self.affix {
+            return quota.work(1).map(|()| affix.is_in(text.as_bytes(), self.ignores_case));
+        }
         self.pay_for_search(text, quota)?;
         Ok(self.regex.is_match(text))
     }
@@ -70,6 +76,31 @@ impl Pattern {
             return Err(GaveUp);
         }
         quota.work(1 + worst / 4)
+    }
+}
+
+/// A pattern such as `^custom_` or `__c$`, which needs no automaton to be tested.
+struct Affix {
+    word: Box<[u8]>,
+    is_suffix: bool,
+}
+
+impl Affix {
+    fn new(source: &str) -> Option<Self> {
+        let word = source.strip_prefix('^').or_else(|| source.strip_suffix('$'))?;
+        let is_plain =
+            word.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_- ".contains(&byte));
+        (is_plain && word.len() <= MAX_AFFIX_BYTES)
+            .then(|| Self { word: word.as_bytes().into(), is_suffix: source.ends_with('$') })
+    }
+
+    /// ECMA-262 §22.2.2.7.3: no letter beyond ASCII is another case of one within it.
+    #[inline]
+    fn is_in(&self, text: &[u8], ignores_case: bool) -> bool {
+        let Some(others) = text.len().checked_sub(self.word.len()) else { return false };
+        let end = if self.is_suffix { &text[others..] } else { &text[..self.word.len()] };
+        let is_same = |(a, b): (&u8, &u8)| a == b || (ignores_case && a.eq_ignore_ascii_case(b));
+        end.iter().zip(&self.word).all(is_same)
     }
 }
 
@@ -202,6 +233,7 @@ impl Translator<'_> {
 const WHITE_SPACE: &str =
     r"\t-\r \xa0\x{1680}\x{2000}-\x{200a}\x{2028}\x{2029}\x{202f}\x{205f}\x{3000}\x{feff}";
 
+const MAX_AFFIX_BYTES: usize = 64;
 const MAX_NESTING: usize = 8;
 /// With more, `$10` in a replacement could name a group.
 const MAX_GROUPS: usize = 9;

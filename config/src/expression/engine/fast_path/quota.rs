@@ -164,6 +164,7 @@ fn weight(value: &Json<'_>, levels: usize) -> Option<usize> {
     match value {
         Json::String(text) => Some(TEXT_BYTES + text.len()),
         Json::Array(_) | Json::Object(_) => weight_of_parts(value, levels.checked_sub(1)?),
+        Json::Written(object) => Some(object.text().len()),
         _ => Some(0),
     }
 }

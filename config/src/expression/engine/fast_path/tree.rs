@@ -73,6 +73,8 @@ pub(super) struct Path {
 pub(super) struct Step {
     pub action: Action,
     pub filters: Vec<Expr>,
+    /// Whether what it finds goes into the expression's result unread.
+    pub is_result: bool,
 }
 
 pub(super) enum Action {
@@ -123,4 +125,6 @@ pub(super) struct Lambda {
     pub body: Expr,
     /// Where a function with a name keeps the context of its definition.
     pub context: Option<Slot>,
+    /// Whether what it returns goes into the expression's result unread.
+    pub is_result: bool,
 }

@@ -12,7 +12,10 @@ pub(super) struct Value<'a> {
 }
 
 /// How a list is flattened and unwrapped. Any other value is [`Kind::Plain`].
+///
+/// It fills a word, since a value with padding is moved in many small pieces.
 #[derive(Clone, Copy, PartialEq)]
+#[repr(usize)]
 pub(super) enum Kind {
     Plain,
     /// From a step such as `a.[b, c]`. A path does not flatten it.
@@ -113,14 +116,21 @@ impl<'a> Run<'_, 'a> {
     ///
     /// That is how a value can come to hold one part many times over, or to nest without end. So it
     /// is weighed here, and no value is ever larger than what was paid for.
+    #[inline(always)]
     pub(super) fn store(&mut self, value: Value<'a>) -> Result<Option<Json<'a>>, GaveUp> {
         let Some(json) = value.json else { return Ok(None) };
         self.quota.weigh(&json)?;
         if let Some(address) = address(&json).filter(|_| value.kind != Kind::Plain) {
-            self.quota.allocate_members(1)?;
-            self.kinds.insert(address, (json.clone(), value.kind));
+            self.note_kind(address, &json, value.kind)?;
         }
         Ok(Some(json))
+    }
+
+    #[inline(never)]
+    fn note_kind(&mut self, address: usize, list: &Json<'a>, kind: Kind) -> Result<(), GaveUp> {
+        self.quota.allocate_members(1)?;
+        self.kinds.insert(address, (list.clone(), kind));
+        Ok(())
     }
 
     /// Adds a value, unless it is nothing, to a list as one item.

@@ -3,7 +3,7 @@
 use super::super::value::{Kind, Value};
 use super::lists::as_list;
 use super::{Arguments, Callback, GaveUp, Outcome, Run};
-use crate::expression::json::{Json, Members};
+use crate::expression::json::{Json, Members, Written};
 
 impl<'a> Callback<'_, 'a> {
     /// Calls the function with a part of a list or an object, its index or key, and the whole.
@@ -15,6 +15,34 @@ impl<'a> Callback<'_, 'a> {
         place: Value<'a>,
         whole: &Value<'a>,
     ) -> Outcome<'a> {
+        self.assign(run, part, place, whole)?;
+        run.enter(self.function, self.context)
+    }
+
+    /// Whether the result of that call is true.
+    #[inline(always)]
+    fn holds_on(
+        self,
+        run: &mut Run<'_, 'a>,
+        part: &Json<'a>,
+        place: Value<'a>,
+        whole: &Value<'a>,
+    ) -> Result<bool, GaveUp> {
+        self.assign(run, part, place, whole)?;
+        match self.function.context {
+            Some(slot) => run.holds(&self.function.body, &run.slots[slot].clone()),
+            None => run.holds(&self.function.body, self.context),
+        }
+    }
+
+    #[inline(always)]
+    fn assign(
+        self,
+        run: &mut Run<'_, 'a>,
+        part: &Json<'a>,
+        place: Value<'a>,
+        whole: &Value<'a>,
+    ) -> Result<(), GaveUp> {
         let mut slots = self.function.parameters.clone();
         if let Some(slot) = slots.next() {
             run.slots[slot] = run.load(part);
@@ -25,7 +53,7 @@ impl<'a> Callback<'_, 'a> {
         if !slots.is_empty() {
             run.assign(slots, [whole.clone()])?;
         }
-        run.enter(self.function, self.context)
+        Ok(())
     }
 }
 
@@ -41,6 +69,9 @@ pub(super) fn map<'a>(
     for (index, item) in list.items().iter().enumerate() {
         let result = change.on(run, item, index.into(), &list)?;
         run.push(&mut results, result)?;
+        if change.function.is_result {
+            Written::compact(&mut results, run.quota.budget)?;
+        }
     }
     Ok(Value::list(results, Kind::Sequence))
 }
@@ -55,8 +86,7 @@ pub(super) fn filter<'a>(
         return Ok(list);
     }
     for (index, item) in list.items().iter().enumerate() {
-        let verdict = test.on(run, item, index.into(), &list)?;
-        if run.is_true(&verdict)? {
+        if test.holds_on(run, item, index.into(), &list)? {
             run.quota.select(&mut kept, std::slice::from_ref(item))?;
         }
     }
@@ -137,8 +167,7 @@ pub(super) fn sift<'a>(
     run.quota.allocate_members(members.len())?;
     let mut kept = Members::with_capacity(members.len());
     for (key, value) in members.iter() {
-        let verdict = test.on(run, value, key.clone().into(), object)?;
-        if run.is_true(&verdict)? {
+        if test.holds_on(run, value, key.clone().into(), object)? {
             run.quota.scan(key)?;
             kept.insert_new(key.clone(), value.clone());
         }

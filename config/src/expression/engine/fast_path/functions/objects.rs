@@ -15,7 +15,7 @@ pub(super) fn type_of<'a>(_: &mut Run<'_, 'a>, [value, ..]: &Arguments<'a>) -> O
         Some(Json::String(_)) => "string",
         Some(Json::Array(_)) => "array",
         Some(Json::Object(_)) => "object",
-        Some(Json::Verbatim(_)) => return Err(GaveUp),
+        Some(Json::Verbatim(_) | Json::Written(_)) => return Err(GaveUp),
     };
     Ok(Text::Borrowed(name).into())
 }

@@ -59,6 +59,23 @@ fn a_pattern_finds_what_the_engine_finds() {
     assert!(answered > 1500, "only {answered} searches were compared");
 }
 
+#[test]
+fn a_prefix_or_a_suffix_is_found_where_the_engine_finds_it() {
+    for pattern in ["/^k_/", "/^k_/i", "/s k$/", "/S k$/i", "/^/", "/$/", "/^k$/", "/^k|s$/"] {
+        let engine = check::parse(&format!("$contains(s, {pattern})")).unwrap();
+        let fast_path = FastPath::compile(&engine.ast().root).unwrap();
+        for text in ["", "k", "k_", "K_é", "\u{212a}_", "as k", "aS K", "\u{17f} k", "s k\n", "é"]
+        {
+            let record = json!({"s": text});
+            let root = Json::from_payload(&record).unwrap();
+            let found =
+                fast_path.run(&root, &root, &Budget::start(generous_limits())).ok().unwrap();
+            let expected = engine.evaluate(Some(&record), host::functions()).unwrap();
+            assert_eq!(found.map(|found| found.to_value()), expected, "{pattern} on {text}");
+        }
+    }
+}
+
 /// Compares the two, and gives the share of the engine's results that the fast path had too.
 fn share_answered(mut generator: Generator) -> f64 {
     let (mut answered, mut results) = (0, 0);

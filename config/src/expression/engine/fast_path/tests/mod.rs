@@ -58,6 +58,39 @@ fn the_time_is_the_same_throughout_an_evaluation() {
     assert!(time.as_i64().unwrap() >= before);
 }
 
+#[test]
+fn a_long_list_is_written_early_only_where_nothing_looks_into_it() {
+    let items: Vec<_> = (0..600).map(|n| json!({"a": n, "b": [{"c": n}]})).collect();
+    let root = Json::from_payload(&json!({"items": items})).unwrap();
+    for (source, is_written_early) in [
+        ("{'rows': items.{'x': a}}", true),
+        ("{'rows': [items[a > 3].{'x': a, 'y': b.{'z': c}}]}", true),
+        ("($n := 1; {'rows': $n ? $map(items, function($it) { {'x': $it.a} })})", true),
+        ("{'rows': items.(a % 2 ? {'x': a} : a)}", true),
+        ("{'rows': items}", false),
+        ("{'rows': items.b}", false),
+        ("{'rows': items.{'x': a}.x}", false),
+        ("{'rows': (items.{'x': a})[x > 1]}", false),
+        ("{'rows': items.{'x': a}^(>x)}", false),
+        ("{'rows': items.{'x': a}{'sum': $sum(x)}}", false),
+        ("{'rows': $reverse(items.{'x': a})}", false),
+        ("($all := items.{'x': a}; {'rows': $all, 'sum': $sum($all.x)})", false),
+        ("{'rows': $map(items, function($it) { {'x': $it.a} })[x < 5]}", false),
+        ("{'rows': $map(items, function($it) { {'x': $it.a} }) ~> $reverse}", false),
+    ] {
+        let program = Program::compile(source).unwrap();
+        let run = |budget| program.fast_path.as_ref()?.run(&root, &root, &budget).ok()?;
+        let [plain, early] = [Budget::start, Budget::start_for_text]
+            .map(|start| run(start(generous_limits())).unwrap_or_else(|| panic!("{source}")));
+        assert_eq!(plain != early, is_written_early, "{source}");
+        let [plain, early] = [plain, early].map(|result| {
+            let mut text = Vec::new();
+            result.write(&mut text, usize::MAX).map(|()| text).unwrap()
+        });
+        assert!(plain == early, "{source}");
+    }
+}
+
 /// What the fast path alone gives, or `None` if it leaves the expression to the engine.
 fn fast(source: &str, record: &Value) -> Option<Value> {
     fast_within(source, record, generous_limits())
