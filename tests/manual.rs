@@ -114,4 +114,21 @@ fn a_bad_line_ends_nothing() {
         .map(|response| json!([response["id"], response["error"]["code"]]))
         .collect();
     assert_eq!(summary, json!([[1, null], [null, -32700], [2, null]]));
+    assert_eq!(answered[1].get("id"), None);
+}
+
+#[test]
+fn clients_accept_the_tools_and_arguments_are_held_to_their_schemas() {
+    let listed = responses(br#"{"id": 1, "method": "tools/list"}"#);
+    crate::mcp::clients::assert_accepted(&listed[0]["result"]["tools"]);
+    for (limit, count) in [(json!("3"), 3), (json!(500), 20), (Value::Null, 5)] {
+        let found = parsed("search_docs", json!({"query": "account", "limit": limit}));
+        assert_eq!(found["results"].as_array().unwrap().len(), count);
+    }
+    for (arguments, cause) in [
+        (json!({"query": "account", "limit": 0}), "`limit` must be at least 1"),
+        (json!({"query": ["account"]}), "`query` must be of type string"),
+    ] {
+        assert_eq!(call("search_docs", arguments).unwrap_err(), cause);
+    }
 }

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use jiff::civil::Date;
 use jiff::tz::TimeZone;
 use jiff::{SignedDuration, Timestamp};
 use serde_json::Value;
@@ -16,6 +17,11 @@ pub fn moment(value: &Value) -> Option<Timestamp> {
             text.parse().ok().or_else(|| TimeZone::UTC.to_timestamp(text.parse().ok()?).ok())
         }
     }
+}
+
+/// Whether `text` is a date of ISO 8601, with or without a time and a zone.
+pub(crate) fn is_date_or_time(text: &str) -> bool {
+    text.parse::<Timestamp>().is_ok() || text.parse::<Date>().is_ok()
 }
 
 /// Reads a number of seconds, given as a number or as text.

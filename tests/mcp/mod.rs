@@ -1,7 +1,9 @@
 //! MCP for each account. The official clients are in `interop/mcp.test.js`.
 
 mod access;
+pub mod clients;
 mod protocol;
+mod schemas;
 mod tools;
 
 use crate::support::*;

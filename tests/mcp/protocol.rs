@@ -144,3 +144,33 @@ async fn there_is_no_stream_to_open_and_no_use_from_another_origin() {
         .expect_error(403, "forbidden");
     server.list().header("origin", &server.origin).await.expect(200);
 }
+
+#[tokio::test]
+async fn an_error_has_the_requests_id_or_none() {
+    let (_culvert, server) = start().await;
+    for (text, id) in [
+        ("{", None),
+        ("[]", None),
+        (r#"{"id": null, "method": "ping"}"#, None),
+        (r#"{"id": {}, "method": "ping"}"#, None),
+        (r#"{"id": 0, "method": 7}"#, Some(json!(0))),
+    ] {
+        let response = server.list().body("application/json", text).await.expect(400);
+        assert_eq!((response.get("id"), response["error"].is_object()), (id.as_ref(), true));
+    }
+    let in_batch = server.post(&json!([7])).await.expect(200)[0].take();
+    assert_eq!((in_batch.get("id"), in_batch["error"].is_object()), (None, true));
+}
+
+#[tokio::test]
+async fn a_client_that_looks_for_oauth_finds_none() {
+    let (_culvert, server) = start().await;
+    for name in ["oauth-protected-resource", "oauth-authorization-server", "openid-configuration"] {
+        let (known, own) = (format!("/.well-known/{name}"), &server.path);
+        for path in [format!("{known}{own}"), format!("{own}{known}"), known] {
+            let reply = Call::new("GET", &server.origin, &path).await;
+            assert_eq!((reply.status, reply.header("www-authenticate")), (404, None), "{path}");
+        }
+    }
+    Call::new("GET", &server.origin, "/.well-known/../ping").await.expect(404);
+}

@@ -7,6 +7,7 @@ mod employees;
 mod matching;
 mod records;
 mod script;
+mod tools;
 mod wide;
 
 use std::collections::{BTreeSet, VecDeque};

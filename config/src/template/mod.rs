@@ -205,6 +205,16 @@ impl Variable {
         matches!(self.kind, Kind::Text | Kind::Json)
     }
 
+    /// The type of JSON Schema that `:int`, `:num` or `:bool` asks for.
+    pub fn schema_type(&self) -> Option<&'static str> {
+        match self.kind {
+            Kind::Int => Some("integer"),
+            Kind::Num => Some("number"),
+            Kind::Bool => Some("boolean"),
+            Kind::Text | Kind::Json | Kind::Sql | Kind::Odata => None,
+        }
+    }
+
     fn unfit(&self, wanted: &'static str) -> RenderError {
         RenderError::Unfit(self.path.join("."), wanted)
     }

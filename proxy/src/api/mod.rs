@@ -253,5 +253,12 @@ fn wrong_method() -> Error {
 /// All that the role `auditor` may reach.
 const TRAILS: [&str; 2] = ["/audit-event", "/access-event"];
 /// The paths that answer without an API token, with all below them.
-const PUBLIC: &[&str] =
-    &["/healthz", "/readyz", connect::PATH, inbound::ACCOUNT_PATH, inbound::APP_PATH, mcp::PATH];
+const PUBLIC: &[&str] = &[
+    "/healthz",
+    "/readyz",
+    connect::PATH,
+    inbound::ACCOUNT_PATH,
+    inbound::APP_PATH,
+    mcp::PATH,
+    mcp::DISCOVERY_PATH,
+];

@@ -3,11 +3,10 @@
 use culvert_config::resource::Method;
 use culvert_config::suggest::suggest;
 use culvert_config::unified::UnifiedMethod;
-use jiff::Timestamp;
-use jiff::civil::Date;
 use serde_json::{Map, Value};
 
 use crate::error::{Error, Result};
+use crate::time::is_date_or_time;
 
 /// Refuses a parameter that nothing reads: a filter that is ignored gives wrong records silently.
 pub fn check_filters(
@@ -60,7 +59,6 @@ fn check_value(name: &str, given: &Value, schema: &Value) -> Result<()> {
     let is_single =
         matches!(schema["type"].as_str(), Some("string" | "boolean" | "integer" | "number"));
     let wants_time = matches!(schema["format"].as_str(), Some("date" | "date-time"));
-    let is_time = |text: &str| text.parse::<Timestamp>().is_ok() || text.parse::<Date>().is_ok();
     let text = |value: &Value| value.as_str().map_or_else(|| value.to_string(), String::from);
     let words: Vec<String> = schema["enum"].as_array().into_iter().flatten().map(text).collect();
     match given {
@@ -71,7 +69,7 @@ fn check_value(name: &str, given: &Value, schema: &Value) -> Result<()> {
             check_value(&format!("{name}[{operator}]"), operand, &schema["properties"][operator])
         }),
         Value::Array(_) => Ok(()),
-        _ if wants_time && !is_time(&text(given)) => Err(Error::invalid(format!(
+        _ if wants_time && !is_date_or_time(&text(given)) => Err(Error::invalid(format!(
             "`{name}` must be a date or a time, such as 2027-01-31 or 2027-01-31T09:00:00Z"
         ))),
         _ if words.is_empty() || words.contains(&text(given)) => Ok(()),

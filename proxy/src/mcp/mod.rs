@@ -5,9 +5,11 @@
 
 pub mod account;
 pub mod manual;
+mod names;
 mod protocol;
 mod revision;
 mod rpc;
+mod schema;
 
 use serde::Serialize;
 use serde_json::{Map, Value};

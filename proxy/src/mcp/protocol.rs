@@ -55,14 +55,16 @@ async fn answer_one(
         Ok(None) => return McpResponse::ACCEPTED,
         Err(fault) => return McpResponse::refusal(id, fault),
     };
-    let era = match RevisionFamily::new(&request, headers) {
-        Ok(era) => era,
+    let family = match RevisionFamily::new(&request, headers) {
+        Ok(family) => family,
         Err(fault) => return McpResponse::refusal(id, fault),
     };
-    let outcome = serve(tools, request, era).await;
+    let outcome = serve(tools, request, family).await;
     let status = match &outcome {
-        // In the era of handshakes a 404 would mean that the session has ended.
-        Err(fault) if fault.kind == Kind::MethodNotFound && era == RevisionFamily::PerRequest => {
+        // After a handshake, a 404 would mean that the session has ended.
+        Err(fault)
+            if fault.kind == Kind::MethodNotFound && family == RevisionFamily::PerRequest =>
+        {
             StatusCode::NOT_FOUND
         }
         _ => StatusCode::OK,
@@ -73,12 +75,12 @@ async fn answer_one(
 async fn serve(
     tools: &impl Tools,
     request: Request,
-    era: RevisionFamily,
+    family: RevisionFamily,
 ) -> Result<Value, RpcError> {
     let server = json!({"name": tools.name(), "version": env!("CARGO_PKG_VERSION")});
     let capabilities = json!({"tools": {"listChanged": false}});
     let is_cacheable = request.method != "tools/call";
-    let mut result = match (request.method.as_str(), era) {
+    let mut result = match (request.method.as_str(), family) {
         ("initialize", RevisionFamily::Handshake) => json!({
             "protocolVersion": revision::negotiate(request.text("protocolVersion")),
             "capabilities": capabilities,
@@ -99,7 +101,7 @@ async fn serve(
             );
         }
     };
-    if era == RevisionFamily::PerRequest {
+    if family == RevisionFamily::PerRequest {
         result["resultType"] = "complete".into();
         result["_meta"] = json!({"io.modelcontextprotocol/serverInfo": server});
         if is_cacheable {

@@ -21,7 +21,7 @@ pub enum RevisionFamily {
 }
 
 impl RevisionFamily {
-    /// The era of `request`, which came with `headers` if it came over HTTP.
+    /// The family of `request`, which came with `headers` if it came over HTTP.
     pub fn new(request: &Request, headers: Option<&HeaderMap>) -> Result<Self, RpcError> {
         let meta = |key| request.params.get("_meta")?.get(key);
         let lacks = |key| Kind::InvalidParams.fault(format!("`params._meta` needs `{key}`"));
@@ -32,21 +32,21 @@ impl RevisionFamily {
                 ("server/discover", _) | (_, Ok(Some(Self::PerRequest))) => {
                     Err(lacks(REVISION_KEY))
                 }
-                (_, era) => era.map(|_| Self::Handshake),
+                (_, family) => family.map(|_| Self::Handshake),
             };
         };
         let named = named.as_str().ok_or_else(|| lacks(REVISION_KEY))?;
         if let Some(headers) = headers {
             check_header(headers, REVISION_HEADER, named)?;
         }
-        let era = Self::named(named)?;
-        if era == Self::PerRequest {
+        let family = Self::named(named)?;
+        if family == Self::PerRequest {
             if !meta(CAPABILITIES_KEY).is_some_and(Value::is_object) {
                 return Err(lacks(CAPABILITIES_KEY));
             }
             headers.map_or(Ok(()), |headers| check_routing(headers, request))?;
         }
-        Ok(era)
+        Ok(family)
     }
 
     fn named(revision: &str) -> Result<Self, RpcError> {

@@ -80,6 +80,10 @@ pub fn response(id: Value, outcome: Result<Value, RpcError>) -> Value {
     match outcome {
         Ok(result) => response["result"] = result,
         Err(RpcError { kind, message, data }) => {
+            // MCP's schema lets an error have no id, but not a null one.
+            if let Some(members) = response.as_object_mut().filter(|it| it["id"].is_null()) {
+                members.shift_remove("id");
+            }
             response["error"] = json!({"code": kind as i32, "message": message});
             if let Some(data) = data {
                 response["error"]["data"] = data;

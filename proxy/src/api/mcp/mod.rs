@@ -110,3 +110,6 @@ fn check_origin(headers: &HeaderMap, public_url: &str) -> Result<()> {
 
 /// Where MCP URLs are.
 pub const PATH: &str = "/mcp";
+/// Where MCP clients look for an OAuth server (RFC 9728 §3, RFC 8414 §3). Culvert is none, and a
+/// 404 tells them so. After a 401 they would start a sign-in.
+pub const DISCOVERY_PATH: &str = "/.well-known";

@@ -1,6 +1,8 @@
 //! A tool's flat arguments, and where each goes in a call: the id, the query or the body.
 
-use culvert_config::request::Body;
+use std::collections::HashMap;
+
+use culvert_config::request::{Body, RequestTemplate};
 use culvert_config::resource::Method;
 use culvert_config::suggest::suggest;
 use indexmap::IndexMap;
@@ -9,24 +11,18 @@ use serde_json::{Map, Value, json};
 use crate::call::{Call, Payload, is_own_parameter};
 use crate::error::{Error, Result};
 use crate::mcp::Arguments;
+use crate::mcp::schema::{Member, Members, Schema, Type};
 
 /// The arguments of one tool.
 #[derive(Default)]
 pub struct Inputs {
     pub is_paged: bool,
-    known: IndexMap<String, Argument>,
+    members: Members,
+    places: HashMap<String, Place>,
     /// Where other arguments go, unless the schema of that place forbids them.
     others: Option<Place>,
     /// Whether the provider expects a body even when it is empty.
     needs_body: bool,
-    /// The definitions that the schemas refer to.
-    definitions: Map<String, Value>,
-}
-
-struct Argument {
-    place: Place,
-    schema: Value,
-    is_required: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -40,13 +36,16 @@ enum Place {
     WholeBody,
 }
 
+/// The arguments that a method's schemas and templates have named so far.
+#[derive(Default)]
+struct Declared(IndexMap<String, (Place, Member)>);
+
 impl Inputs {
     pub fn new(verb: &str, method: &Method) -> Self {
         let (request, is_paged) = (&method.request, method.pagination.is_some());
-        let variables = request.variables();
         let passes_body = match request.body {
             Body::Callers => matches!(request.method.as_str(), "POST" | "PUT" | "PATCH"),
-            _ => variables.iter().any(|variable| variable.path() == ["body"]),
+            _ => request.variables().iter().any(|variable| variable.path() == ["body"]),
         };
         let needs_body =
             passes_body && (method.body_schema.is_some() || matches!(verb, "create" | "update"));
@@ -56,78 +55,59 @@ impl Inputs {
         };
         let is_closed =
             schema.as_ref().is_some_and(|schema| schema["additionalProperties"] == false);
-        let mut inputs =
-            Self { is_paged, needs_body, others: (!is_closed).then_some(place), ..Self::default() };
+        let mut others = (!is_closed).then_some(place);
 
-        // A later declaration wins a name.
-        match &method.body_schema {
-            Some(schema) if matches!(schema["type"].as_str(), Some("array" | "string")) => {
-                inputs.declare("body", Place::WholeBody, schema.clone(), true);
-                inputs.others = Some(Place::Query);
+        // A later schema wins a name.
+        let mut declared = Declared::default();
+        match method.body_schema.as_ref().map(Schema::new) {
+            Some(body) if matches!(body.first_type(), Some(Type::Array | Type::String)) => {
+                declared.0.insert("body".into(), (Place::WholeBody, Member::new(body, true)));
+                others = Some(Place::Query);
             }
-            Some(schema) => inputs.declare_members(schema, Place::Body),
+            Some(body) => declared.add_members(&body, Place::Body),
             None => {}
         }
-        if let Some(schema) = &method.query_schema {
-            inputs.declare_members(schema, Place::Query);
+        if let Some(query) = &method.query_schema {
+            declared.add_members(&Schema::new(query), Place::Query);
         }
-        for variable in variables {
-            match (variable.root(), variable.path().get(1)) {
-                ("id", _) => inputs.declare_id(variable.is_required()),
-                ("query", Some(name)) => {
-                    inputs.declare_used(name, Place::Query, variable.is_required())
-                }
-                ("body", Some(name)) => {
-                    inputs.declare_used(name, Place::Body, variable.is_required())
-                }
-                _ => {}
-            }
-        }
+        declared.add_variables(request);
         if is_paged {
-            let limit = json!({"type": "integer", "minimum": 1, "description": "The most records to return."});
-            let cursor = json!({
-                "type": "string",
-                "description": "The `next_cursor` of the page before, exactly as it came. Leave it out for the first page.",
-            });
-            inputs.declare("limit", Place::Query, limit, false);
-            inputs.declare("next_cursor", Place::Query, cursor, false);
+            declared.add_members(&paging_schema(), Place::Query);
         }
-        inputs
+        let (places, members) = (declared.0.into_iter())
+            .map(|(name, (place, member))| ((name.clone(), place), (name, member)))
+            .unzip();
+        Self { is_paged, members: Members::new(members), places, others, needs_body }
     }
 
-    /// The JSON Schema of the arguments.
-    pub fn schema(&self) -> Value {
-        let properties = self.known.iter().map(|(name, argument)| (name, argument.schema.clone()));
-        let mut schema = json!({"type": "object", "properties": Value::from_iter(properties)});
-        if self.required().next().is_some() {
-            schema["required"] = self.required().collect();
-        }
-        if self.others != Some(Place::Query) {
-            schema["additionalProperties"] = self.others.is_some().into();
-        }
-        for (keyword, definitions) in &self.definitions {
-            schema[keyword] = definitions.clone();
+    /// The JSON Schema of the arguments. An optional one that goes on to the provider is left out
+    /// unless it `is_of_use`, which is also told whether it goes in the body.
+    pub fn schema(&self, is_of_use: impl Fn(&str, bool) -> bool) -> Value {
+        let mut schema = self.members.listed(|name, member| match self.places.get(name) {
+            _ if member.is_required => true,
+            _ if self.is_paged && matches!(name, "limit" | "next_cursor") => true,
+            Some(Place::Query) => is_of_use(name, false),
+            Some(Place::Body) => is_of_use(name, true),
+            _ => true,
+        });
+        if self.others == Some(Place::Body) {
+            schema["description"] = "Any other argument is sent as a member of the body.".into();
         }
         schema
     }
 
     pub fn takes_id(&self) -> bool {
-        self.known.values().any(|argument| matches!(argument.place, Place::Id | Place::IdAndBody))
+        matches!(self.places.get("id"), Some(Place::Id | Place::IdAndBody))
     }
 
-    /// For an optional argument that goes on to the provider: whether it goes in the body.
-    pub fn optional_place(&self, name: &str) -> Option<bool> {
-        let is_paging = self.is_paged && matches!(name, "limit" | "next_cursor");
-        match self.known.get(name).filter(|argument| !argument.is_required && !is_paging)?.place {
-            Place::Query => Some(false),
-            Place::Body => Some(true),
-            Place::Id | Place::IdAndBody | Place::WholeBody => None,
+    /// Checks `arguments`, and puts each in its place in `call`.
+    pub fn fill(&self, call: &mut Call, arguments: &Arguments) -> Result<()> {
+        let arguments = self.members.check(arguments).map_err(Error::invalid)?;
+        // A cursor holds the first call's arguments.
+        let cursor = arguments.get("next_cursor").and_then(Value::as_str);
+        if !self.is_paged || cursor.is_none_or(str::is_empty) {
+            self.members.check_required(&arguments).map_err(Error::invalid)?;
         }
-    }
-
-    /// Puts each of `arguments` in its place in `call`. Their values are the provider's to judge.
-    pub fn fill(&self, call: &mut Call, arguments: Arguments) -> Result<()> {
-        self.check_required(&arguments)?;
         let (mut members, mut whole) = (Map::new(), None);
         for (name, value) in arguments {
             match self.place_of(&name)? {
@@ -148,75 +128,79 @@ impl Inputs {
         Ok(())
     }
 
-    fn declare(&mut self, name: &str, place: Place, schema: Value, is_required: bool) {
-        self.known.insert(name.to_owned(), Argument { place, schema, is_required });
-    }
-
-    fn declare_members(&mut self, schema: &Value, place: Place) {
-        for (name, member) in schema["properties"].as_object().into_iter().flatten() {
-            self.declare(name, place, member.clone(), false);
-        }
-        for name in schema["required"].as_array().into_iter().flatten().filter_map(Value::as_str) {
-            self.declare_used(name, place, true);
-        }
-        for keyword in ["$defs", "definitions"] {
-            for (name, definition) in schema[keyword].as_object().into_iter().flatten() {
-                self.definitions.entry(keyword).or_insert(Value::Null)[name] = definition.clone();
-            }
-        }
-    }
-
-    /// Declares what a template or a `required` names, if no schema has.
-    fn declare_used(&mut self, name: &str, place: Place, is_required: bool) {
-        let undescribed = Argument { place, schema: json!({}), is_required };
-        self.known.entry(name.to_owned()).or_insert(undescribed).is_required |= is_required;
-    }
-
-    fn declare_id(&mut self, is_required: bool) {
-        let schema = json!({"type": "string", "description": "The record's id."});
-        let id = self.known.entry("id".to_owned()).or_insert(Argument {
-            place: Place::Id,
-            schema,
-            is_required,
-        });
-        id.is_required |= is_required;
-        id.place = if matches!(id.place, Place::Body | Place::IdAndBody) {
-            Place::IdAndBody
-        } else {
-            Place::Id
-        };
-    }
-
-    fn required(&self) -> impl Iterator<Item = &str> {
-        self.known
-            .iter()
-            .filter(|(_, argument)| argument.is_required)
-            .map(|(name, _)| name.as_str())
-    }
-
-    fn check_required(&self, arguments: &Arguments) -> Result<()> {
-        let has = |name: &str| arguments.get(name).is_some_and(|value| !value.is_null());
-        // A cursor holds the first call's arguments.
-        let continues = self.is_paged && has("next_cursor") && arguments["next_cursor"] != "";
-        match self.required().find(|name| !has(name)) {
-            Some(name) if !continues => {
-                Err(Error::invalid(format!("the argument `{name}` is required")))
-            }
-            _ => Ok(()),
-        }
-    }
-
     fn place_of(&self, name: &str) -> Result<Place> {
         let other = match name {
             "culvert_exclude_fields" => Some(Place::Query),
             // Culvert's other parameters would change the form of the result.
             _ => self.others.filter(|_| !is_own_parameter(name)),
         };
-        self.known.get(name).map(|argument| argument.place).or(other).ok_or_else(|| {
-            let advice = suggest(name, self.known.keys().map(String::as_str));
+        self.places.get(name).copied().or(other).ok_or_else(|| {
+            let advice = suggest(name, self.members.listed_names());
             Error::invalid(format!("there is no argument `{name}`; {advice}"))
         })
     }
+}
+
+impl Declared {
+    fn add_members(&mut self, schema: &Schema, place: Place) {
+        for (name, member) in schema.members() {
+            match self.0.get_mut(&name) {
+                // `required` alone moves no argument.
+                Some((_, known)) if !member.is_described => known.is_required |= member.is_required,
+                _ => drop(self.0.insert(name, (place, member))),
+            }
+        }
+    }
+
+    /// Adds what the templates read and no schema describes.
+    fn add_variables(&mut self, request: &RequestTemplate) {
+        for variable in request.variables() {
+            let (name, place) = match (variable.root(), variable.path().get(1)) {
+                ("id", _) => ("id", Place::Id),
+                ("query", Some(name)) => (name.as_str(), Place::Query),
+                ("body", Some(name)) => (name.as_str(), Place::Body),
+                _ => continue,
+            };
+            let (known_place, member) = self.0.entry(name.to_owned()).or_insert_with(|| {
+                let schema = match place {
+                    Place::Id => json!({"type": "string", "description": "The record's id."}),
+                    _ => implied_schema(request, &variable.path()[..2]),
+                };
+                (place, Member::new(Schema::new(&schema), false))
+            });
+            member.is_required |= variable.is_required();
+            if place == Place::Id {
+                let is_in_body = matches!(known_place, Place::Body | Place::IdAndBody);
+                *known_place = if is_in_body { Place::IdAndBody } else { Place::Id };
+            }
+            // Providers give ids as numbers, and models hand them back so.
+            if place == Place::Id || request.path.variables().any(|it| it.path() == variable.path())
+            {
+                member.schema.allow_number_for_text();
+            }
+        }
+    }
+}
+
+/// What the templates of `request` show of the argument at `path`: its members and their types.
+fn implied_schema(request: &RequestTemplate, path: &[String]) -> Value {
+    let mut schema = json!({});
+    for variable in request.variables() {
+        let Some(keys) = variable.path().strip_prefix(path) else { continue };
+        let node = keys.iter().fold(&mut schema, |node, key| &mut node["properties"][key]);
+        node["type"] = variable.schema_type().into();
+    }
+    schema
+}
+
+fn paging_schema() -> Schema {
+    Schema::new(&json!({"properties": {
+        "limit": {"type": "integer", "minimum": 1, "description": "The most records to return."},
+        "next_cursor": {
+            "type": "string",
+            "description": "The `next_cursor` of the page before, exactly as it came. Leave it out for the first page.",
+        },
+    }}))
 }
 
 fn id_text(id: &Value) -> Result<String> {

@@ -1,7 +1,6 @@
 //! An account's tools: each method of its resources that has a description.
 
 mod inputs;
-mod names;
 
 use std::sync::Arc;
 
@@ -13,7 +12,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use self::inputs::Inputs;
-use self::names::Names;
+use super::names::Names;
 use super::{Arguments, Definition, Hints, ToolResult, Tools};
 use crate::body::{Body, header_text, to_json};
 use crate::call::{Call, Engine};
@@ -48,6 +47,9 @@ pub struct Tool {
     method: String,
     /// The resource's tags.
     tags: Vec<String>,
+    /// A call may use this name too. It differs from the listed one if it starts with a digit.
+    #[serde(skip)]
+    alias: String,
     #[serde(skip)]
     inputs: Inputs,
     /// Whether it is listed. One that is not still reaches the call path, which says why.
@@ -75,7 +77,8 @@ impl Tools for AccountTools<'_> {
     }
 
     async fn call(&self, name: &str, arguments: Arguments) -> Option<ToolResult> {
-        let tool = self.tools.iter().find(|tool| tool.definition.name == name)?;
+        let is_named = |tool: &&Tool| tool.definition.name == name || tool.alias == name;
+        let tool = self.tools.iter().find(is_named)?;
         let result = self.run(tool, arguments).await;
         let mut outcome = result.map_or_else(|error| self.failure(&error), |json| Ok(json).into());
         let warnings = self.trace.take_warnings().into_texts();
@@ -90,7 +93,7 @@ impl AccountTools<'_> {
         let mut call = tool.call();
         let session = self.engine.connect(self.account.clone(), self.trace)?;
         session.require_role(self.caller, &call).await?;
-        tool.inputs.fill(&mut call, arguments)?;
+        tool.inputs.fill(&mut call, &arguments)?;
         let reply = session.under_policies_of(self.caller).call(call).await?;
         let limit = self.engine.limits.max_tool_result_size;
         match reply.body.whole_if_within(limit).await? {
@@ -147,11 +150,7 @@ impl Tool {
             let request = engine.bare_request(&call, &endpoints);
             tool.is_allowed = policies.authorize_resource(&request).decision != Decision::Denied;
             let is_of_use = |name: &str, in_body| policies.allow_argument(&request, name, in_body);
-            if let Some(listed) = tool.definition.input_schema["properties"].as_object_mut() {
-                listed.retain(|name, _| {
-                    tool.inputs.optional_place(name).is_none_or(|in_body| is_of_use(name, in_body))
-                });
-            }
+            tool.definition.input_schema = tool.inputs.schema(is_of_use);
         }
         Ok(tools)
     }
@@ -192,15 +191,23 @@ impl Tool {
         for (name, resource) in endpoints.resources.iter().filter(|(name, _)| *name != "*") {
             for (verb, method) in &resource.methods {
                 let Some(description) = &method.description else { continue };
-                let inputs = Inputs::new(verb, method);
+                let (alias, inputs) = (names.next(name, verb), Inputs::new(verb, method));
                 let definition = Definition {
-                    name: names.next(name, verb),
+                    name: names.listed(&alias),
                     description: description.trim().to_owned(),
-                    input_schema: inputs.schema(),
+                    input_schema: inputs.schema(|_, _| true),
                     annotations: hints(verb, method),
                 };
                 let (resource, method, tags) = (name.clone(), verb.clone(), resource.tags.clone());
-                tools.push(Self { definition, resource, method, tags, inputs, is_allowed: true });
+                tools.push(Self {
+                    definition,
+                    resource,
+                    method,
+                    tags,
+                    alias,
+                    inputs,
+                    is_allowed: true,
+                });
             }
         }
         tools

@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 
 use self::endpoints::Endpoints;
 use self::search::Index;
+use super::schema::Schema;
 use super::{Arguments, Definition, Hints, ToolResult, Tools};
 
 /// The manual, as tools.
@@ -26,15 +27,20 @@ impl Manual {
     }
 
     fn search(&self, arguments: &Arguments) -> Result<String, String> {
-        let limit = match arguments.get("limit").filter(|limit| !limit.is_null()) {
-            Some(limit) => limit
-                .as_u64()
-                .filter(|limit| *limit > 0)
-                .ok_or("`limit` must be a whole number above 0")?,
-            None => 5,
-        };
-        let found = self.index.search(required(arguments, "query")?, limit.min(20) as usize);
+        let limit = arguments.get("limit").and_then(Value::as_f64);
+        let limit = limit.map_or(DEFAULT_RESULTS, |limit| MAX_RESULTS.min(limit as usize));
+        let found = self.index.search(required(arguments, "query")?, limit);
         Ok(json!({"results": found}).to_string())
+    }
+
+    fn run(&self, tool: &Definition, arguments: &Arguments) -> Result<String, String> {
+        let arguments = &Schema::new(&tool.input_schema).members().check(arguments)?;
+        match tool.name.as_str() {
+            "search_docs" => self.search(arguments),
+            "get_doc_page" => pages::read(required(arguments, "page")?),
+            "list_api_endpoints" => self.endpoints.list(optional(arguments, "tag")),
+            _ => self.endpoints.get(optional(arguments, "method"), required(arguments, "path")?),
+        }
     }
 }
 
@@ -54,18 +60,8 @@ impl Tools for Manual {
     }
 
     async fn call(&self, name: &str, arguments: Arguments) -> Option<ToolResult> {
-        let (optional, required) =
-            (|name| optional(&arguments, name), |name| required(&arguments, name));
-        let result = match name {
-            "search_docs" => self.search(&arguments),
-            "get_doc_page" => required("page").and_then(pages::read),
-            "list_api_endpoints" => optional("tag").and_then(|tag| self.endpoints.list(tag)),
-            "get_api_endpoint" => {
-                required("path").and_then(|path| self.endpoints.get(optional("method")?, path))
-            }
-            _ => return None,
-        };
-        Some(result.into())
+        let tool = self.definitions.iter().find(|tool| tool.name == name)?;
+        Some(self.run(tool, &arguments).into())
     }
 }
 
@@ -82,7 +78,12 @@ fn definitions() -> [Definition; 4] {
             open_world_hint: false,
         },
     };
-    let limit = json!({"type": "integer", "minimum": 1, "maximum": 20, "default": 5});
+    let limit = json!({
+        "type": "integer",
+        "minimum": 1,
+        "default": DEFAULT_RESULTS,
+        "description": format!("How many passages to give. More than {MAX_RESULTS} are never given."),
+    });
     [
         tool(
             "search_docs",
@@ -117,14 +118,13 @@ fn definitions() -> [Definition; 4] {
     ]
 }
 
-fn optional<'a>(arguments: &'a Arguments, name: &str) -> Result<Option<&'a str>, String> {
-    match arguments.get(name) {
-        Some(Value::String(text)) => Ok(Some(text.trim()).filter(|text| !text.is_empty())),
-        None | Some(Value::Null) => Ok(None),
-        Some(_) => Err(format!("`{name}` must be a string")),
-    }
+fn optional<'a>(arguments: &'a Arguments, name: &str) -> Option<&'a str> {
+    Some(arguments.get(name)?.as_str()?.trim()).filter(|text| !text.is_empty())
 }
 
 fn required<'a>(arguments: &'a Arguments, name: &str) -> Result<&'a str, String> {
-    optional(arguments, name)?.ok_or_else(|| format!("the argument `{name}` is required"))
+    optional(arguments, name).ok_or_else(|| format!("the argument `{name}` is required"))
 }
+
+const DEFAULT_RESULTS: usize = 5;
+const MAX_RESULTS: usize = 20;

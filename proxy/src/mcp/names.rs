@@ -1,4 +1,4 @@
-//! The names of tools. Models' APIs take at most 64 letters, digits and underscores.
+//! The names of tools and of their arguments, as models' APIs take them: at most 64 characters.
 
 use std::collections::HashSet;
 
@@ -19,20 +19,48 @@ impl Names {
     pub fn next(&mut self, resource: &str, method: &str) -> String {
         let (integration, many) = (&self.integration, snake_case(resource));
         let one = singular(&many);
-        let mut name = match method {
+        let name = match method {
             "list" => format!("list_all_{integration}_{many}"),
             "get" => format!("get_single_{integration}_{one}_by_id"),
             "create" => format!("create_a_{integration}_{one}"),
             "update" | "delete" => format!("{method}_a_{integration}_{one}_by_id"),
             _ => format!("{integration}_{many}_{}", snake_case(method)),
         };
-        if name.len() > MAX_LENGTH || self.taken.contains(&name) {
-            let hash = xxh3_64(format!("{resource}/{method}").as_bytes()) as u32;
-            name = format!("{name:.*}_{hash:08x}", MAX_LENGTH - 9);
-        }
-        self.taken.insert(name.clone());
-        name
+        claim(&name, &format!("{resource}/{method}"), &mut self.taken)
     }
+
+    /// The name to list a tool by. Gemini takes none that starts with a digit.
+    pub fn listed(&mut self, name: &str) -> String {
+        match name.starts_with(|first: char| first.is_ascii_digit()) {
+            true => claim(&format!("_{name}"), name, &mut self.taken),
+            false => name.to_owned(),
+        }
+    }
+}
+
+/// Whether Claude's API takes `name` for an argument.
+pub fn is_argument_name(name: &str) -> bool {
+    (1..=MAX_LENGTH).contains(&name.len()) && name.chars().all(is_argument_character)
+}
+
+/// A name in place of one that is refused: `filter` for `$filter`, `page_size` for `page[size]`.
+pub fn argument_name(refused: &str, taken: &mut HashSet<String>) -> String {
+    let words = refused.split(|it| !is_argument_character(it)).filter(|word| !word.is_empty());
+    claim(&words.collect::<Vec<_>>().join("_"), refused, taken)
+}
+
+fn is_argument_character(character: char) -> bool {
+    character.is_ascii_alphanumeric() || "_.-".contains(character)
+}
+
+/// Takes `wanted`. If that is empty, too long or taken, its start gets a hash of `origin`.
+fn claim(wanted: &str, origin: &str, taken: &mut HashSet<String>) -> String {
+    let (mut name, mut hash) = (wanted.to_owned(), xxh3_64(origin.as_bytes()) as u32);
+    while !(1..=MAX_LENGTH).contains(&name.len()) || !taken.insert(name.clone()) {
+        name = format!("{wanted:.*}_{hash:08x}", MAX_LENGTH - 9);
+        hash = hash.wrapping_add(1);
+    }
+    name
 }
 
 fn snake_case(name: &str) -> String {
