@@ -1,6 +1,7 @@
 //! Policies, against a provider of people whose every value is a mark that names its place.
 
 mod bindings;
+mod continuations;
 mod documents;
 mod property;
 mod records;
