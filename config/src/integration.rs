@@ -184,23 +184,21 @@ impl Integration {
 
     /// The members of a context that hold a credential, decide where one goes, or say whose it is.
     fn reserved_fields(&self) -> BTreeSet<String> {
-        let of_way = |auth: &Auth| {
+        let of_method = |auth: &Auth| {
             let mut read = auth.variables();
             read.extend(self.base_url(auth).variables());
             let mut names: Vec<String> = self.host_fields(auth).into_iter().collect();
             if let Some(source) = auth.token_source() {
-                names.extend(source.keep.iter().map(|(name, _)| name.clone()));
+                names.extend(source.kept_members());
                 if let Grant::AuthorizationCode(_, authorize) = &source.grant {
                     read.extend(authorize.variables());
-                    names.extend(authorize.keep_from_callback.iter().map(|(name, _)| name.clone()));
-                    names.extend(authorize.keep_from_call.iter().map(|(name, _)| name.clone()));
                 }
             }
             names.extend(read.iter().map(|variable| variable.root().to_owned()));
             names
         };
         let others = OF_OAUTH.into_iter().chain(self.claim_field()).map(String::from);
-        self.auth.iter().flat_map(of_way).chain(others).collect()
+        self.auth.iter().flat_map(of_method).chain(others).collect()
     }
 
     fn parse(top: &Node) -> Parsed<Self> {

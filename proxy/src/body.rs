@@ -8,6 +8,7 @@ use serde::Serialize;
 
 use crate::error::{Code, Error, Result};
 use crate::memory::Buffer;
+use crate::records::ReadError;
 
 /// The bytes of a request or a reply.
 pub enum Body {
@@ -30,6 +31,15 @@ pub struct Reply {
     pub headers: HeaderMap,
     /// The body.
     pub body: Body,
+}
+
+/// A provider's body, as it arrives.
+pub(crate) trait Chunks: Sized + Send + 'static {
+    /// The next bytes, or `None` at the end.
+    fn next_chunk(&mut self) -> impl Future<Output = Result<Option<Bytes>>> + Send;
+
+    /// Whether the last byte has been read.
+    fn has_ended(&self) -> bool;
 }
 
 impl Body {
@@ -119,6 +129,29 @@ impl Reply {
             to_json(&error.body(request_id)).into(),
         )
     }
+}
+
+/// All the bytes of `body`, of which there may be at most `limit`. A lone chunk is not copied.
+pub(crate) async fn read_chunks(body: &mut impl Chunks, limit: usize) -> Result<Bytes> {
+    let mut read = Buffer::expecting(limit);
+    while let Some(chunk) = body.next_chunk().await? {
+        if read.len() + chunk.len() > limit {
+            return Err(ReadError::TooLarge { limit }.into());
+        } else if read.len() == 0 && body.has_ended() {
+            return Ok(chunk);
+        }
+        read.push(&chunk).await?;
+    }
+    Ok(read.finish())
+}
+
+/// The chunks of `body`.
+pub(crate) fn stream_chunks(
+    body: impl Chunks,
+) -> impl Stream<Item = Result<Bytes>> + Send + 'static {
+    stream::try_unfold(body, |mut body| async {
+        Ok(body.next_chunk().await?.map(|chunk| (chunk, body)))
+    })
 }
 
 /// `value` as JSON. Only a map with keys that are not text can fail, and this program has none.

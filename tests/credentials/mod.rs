@@ -196,3 +196,8 @@ impl Ran {
         self.stdout
     }
 }
+
+/// Runs `culvert vault`.
+async fn vault(setup: &Setup, args: &[&str]) -> Ran {
+    run(setup.command(&[&["vault"], args].concat()), "").await
+}

@@ -7,10 +7,6 @@ use super::*;
 const LIST: &str = "resources: {items: {list: {path: /items}}}";
 const OTHER_KEY: &str = "ffeeddccbbaa99887766554433221100ffeeddccbbaa99887766554433221100";
 
-async fn vault(setup: &Setup, args: &[&str]) -> Ran {
-    run(setup.command(&[&["vault"], args].concat()), "").await
-}
-
 #[tokio::test]
 async fn tokens_and_cursors_outlive_rotation_and_every_kind_of_rekeying() {
     let provider = Provider::answering(json!(records(0..3)));

@@ -32,13 +32,6 @@ fn setup(provider: &Provider, flags: &[&str]) -> culvert::Setup {
     Culvert::builder().integration(acme(provider, FILE)).under(ONE_GIB).args(flags)
 }
 
-async fn account_of(culvert: &Culvert, tenant: &str) -> Account {
-    let context = json!({"api_key": API_KEY});
-    culvert
-        .account_from(json!({"integration_name": "acme", "tenant_id": tenant, "context": context}))
-        .await
-}
-
 async fn metric(culvert: &Culvert, name: &str) -> usize {
     let text = culvert.get("/metrics").await.text();
     let value = text.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(' '));

@@ -31,6 +31,14 @@ pub async fn connect(provider: &Provider, rest: &str) -> (Culvert, Account) {
     (culvert, account)
 }
 
+/// An account of `tenant` with [`API_KEY`], of the integration that [`acme`] gives.
+pub async fn account_of(culvert: &Culvert, tenant: &str) -> Account {
+    let context = json!({"api_key": API_KEY});
+    culvert
+        .account_from(json!({"integration_name": "acme", "tenant_id": tenant, "context": context}))
+        .await
+}
+
 /// Records with the ids in `ids`.
 pub fn records(ids: impl IntoIterator<Item = usize>) -> Vec<Value> {
     ids.into_iter().map(|id| json!({"id": id, "name": format!("Zoë \"{id}\" 🎈")})).collect()

@@ -53,13 +53,6 @@ fn setup(provider: &Provider, mode: &str) -> Setup {
     Culvert::builder().integration(acme(provider, FILE)).env("CULVERT_ACCESS_TRAIL", mode)
 }
 
-async fn account_of(culvert: &Culvert, tenant: &str) -> Account {
-    let context = json!({"api_key": API_KEY});
-    culvert
-        .account_from(json!({"integration_name": "acme", "tenant_id": tenant, "context": context}))
-        .await
-}
-
 /// The id and the secret of a new token.
 async fn token(culvert: &Culvert, body: Value) -> (String, String) {
     let made = culvert.post("/api-token", body).await.expect(201);

@@ -72,6 +72,22 @@ unified: {shop: {orders: {list: {}}}}
     run(binary().args(["check", "--strict"]), "").unwrap();
 }
 
+#[test]
+fn a_template_may_read_what_a_sign_in_keeps() {
+    let rest = r#"
+auth:
+  type: oauth2
+  authorize_url: https://api.acme.example/authorize
+  token_url: https://api.acme.example/token
+  keep_from_callback: {realm: realmId}
+  keep_from_call: {company: {resource: me, path: company}}
+resources:
+  me: {get: {path: /me}}
+  orders: {list: {path: "/{{realm}}/{{company}}/orders"}}
+"#;
+    assert_eq!(check(&format!("{HEAD}{rest}"), &["--strict"]), (true, String::new()));
+}
+
 #[tokio::test]
 async fn the_server_logs_a_files_warnings() {
     let file = format!("{HEAD}{AUTH}resources: {{orders: {{create: {{path: /orders}}}}}}");

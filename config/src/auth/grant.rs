@@ -160,6 +160,16 @@ impl TokenSource {
         self.saml_assertion.as_ref()
     }
 
+    /// The members of the context that a sign-in fills: `keep`, `keep_from_callback`, `keep_from_call`.
+    pub(crate) fn kept_members(&self) -> Vec<String> {
+        let mut names: Vec<_> = self.keep.iter().map(|(name, _)| name.clone()).collect();
+        if let Grant::AuthorizationCode(_, authorize) = &self.grant {
+            names.extend(authorize.keep_from_callback.iter().map(|(name, _)| name.clone()));
+            names.extend(authorize.keep_from_call.iter().map(|(name, _)| name.clone()));
+        }
+        names
+    }
+
     pub(super) fn urls(&self) -> impl Iterator<Item = &Template> {
         let paths = self.login_steps.iter().map(|step| &step.request.path);
         self.grant.url().into_iter().chain(paths.filter(|path| path.is_absolute()))

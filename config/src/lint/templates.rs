@@ -7,7 +7,6 @@ use regex::Regex;
 use serde_json::Value;
 
 use super::near;
-use crate::auth::Grant;
 use crate::integration::Integration;
 use crate::node::Node;
 use crate::template::{Part, Template, Variable};
@@ -89,10 +88,7 @@ fn supplied(integration: &Integration) -> BTreeSet<String> {
     names.extend(integration.form.iter().flat_map(|form| form.fields.keys().cloned()));
     for source in integration.auth.iter().filter_map(|auth| auth.token_source()) {
         names.extend(["oauth", "access_token", "client_id", "client_secret"].map(String::from));
-        names.extend(source.keep.iter().map(|(name, _)| name.clone()));
-        if let Grant::AuthorizationCode(_, authorize) = &source.grant {
-            names.extend(authorize.keep_from_callback.iter().map(|(name, _)| name.clone()));
-        }
+        names.extend(source.kept_members());
     }
     names
 }

@@ -8,10 +8,10 @@ use axum::middleware::Next;
 use axum::response::Response;
 use serde_json::Value;
 
-use super::import::plain;
 use super::openapi::document;
 use crate::error::{Error, Result};
 use crate::log::RequestLog;
+use crate::records::plain_name;
 use crate::store::principal::Principal;
 use crate::warning::quoted;
 use crate::wire::query;
@@ -93,7 +93,7 @@ impl Names {
 /// Whether `given` is `ours` in another spelling, shortened, or with a slip of the hand.
 fn is_near(given: &str, ours: &str) -> bool {
     let stem = |name: &str| {
-        let name = plain(&name[..name.floor_char_boundary(64)]);
+        let name = plain_name(&name[..name.floor_char_boundary(64)]);
         let name = name.strip_suffix('s').unwrap_or(&name);
         let shorter = ["id", "name"].iter().find_map(|ending| name.strip_suffix(ending));
         shorter.filter(|rest| !rest.is_empty()).unwrap_or(name).to_owned()

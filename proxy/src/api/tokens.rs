@@ -18,7 +18,7 @@ use super::{App, writing};
 use crate::error::{Code, Error, Result};
 use crate::random;
 use crate::store::principal::{Principal, Role, Scope};
-use crate::store::token::{ApiToken, AuditorToken};
+use crate::store::token::{ApiToken, AuditorToken, no_token};
 use crate::store::token_history::{REVOKED, RevokedToken};
 use crate::store::{Saved, Store, Stored, check_label};
 use crate::time::after;
@@ -283,10 +283,6 @@ async fn descendants(store: &Store, ancestor: &Principal) -> Result<Vec<ApiToken
         }
     }
     Ok(found)
-}
-
-fn no_token() -> Error {
-    Code::NotFound.error("there is no such token, or this token cannot see it")
 }
 
 async fn create(app: &App, caller: &Principal, new: NewToken) -> Result<TokenView> {

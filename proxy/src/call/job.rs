@@ -21,7 +21,6 @@ use super::response::ProviderResponse;
 use super::send::PREFERS_JSON;
 use crate::body::{Reply, header_text};
 use crate::error::{Code, Error, Result};
-use crate::records;
 use crate::sync::lock;
 use crate::time::{after, between};
 use crate::upstream::Target;
@@ -276,12 +275,10 @@ impl JobReply {
     }
 
     fn error(&self, message: String) -> Error {
-        let redactor = &self.response.redactor;
-        let message = String::from_utf8_lossy(&redactor.blank(message.as_bytes())).into_owned();
         Code::UpstreamError
-            .error(message)
+            .error(self.response.blanked_text(&message))
             .with_status(StatusCode::BAD_GATEWAY)
-            .with_raw_response(records::to_value(&redactor.blank(&self.json)).unwrap_or_default())
+            .with_raw_response(self.response.blanked_json(&self.json))
     }
 }
 

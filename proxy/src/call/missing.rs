@@ -8,6 +8,7 @@ use culvert_config::resource::{Method, MissingList};
 use serde_json::Value;
 
 use crate::error::{Code, Error};
+use crate::records::plain_name;
 
 /// Where a path leaves a document.
 pub(super) struct Gap<'a> {
@@ -43,10 +44,10 @@ impl<'a> Gap<'a> {
 
     /// The path of a member that `fits`, and that the missing key is a misspelling of.
     pub fn misspelled(&self, fits: fn(&Value) -> bool) -> Option<String> {
-        let wanted = plain(self.key()?);
+        let wanted = plain_name(self.key()?);
         let rest = &self.path[self.depth + 1..];
         let (name, _) = self.reached.as_object()?.iter().find(|(name, value)| {
-            let name = plain(name);
+            let name = plain_name(name);
             name.chars().next() == wanted.chars().next()
                 && name.len().abs_diff(wanted.len()) <= 1
                 && strsim::osa_distance(&name, &wanted) <= 1
@@ -62,7 +63,7 @@ impl<'a> Gap<'a> {
 
     /// Whether `name` is the path's last key.
     pub fn ends_with(&self, name: &str) -> bool {
-        self.path.last().is_some_and(|last| plain(last) == plain(name))
+        self.path.last().is_some_and(|last| plain_name(last) == plain_name(name))
     }
 
     /// The error of a file whose `key` holds this path, where the reply has `found`.
@@ -108,12 +109,12 @@ pub(super) fn record_error(document: &Value, method: &Method) -> Error {
 /// Whether a successful reply without records has one of the usual marks of a failure. A method
 /// that has its own `error` rule, and says that a missing list is empty, knows better.
 pub(super) fn is_failure(document: &Value, method: &Method) -> bool {
-    let is_mark = |name: &str, value: &Value| match &*plain(name) {
+    let is_mark = |name: &str, value: &Value| match &*plain_name(name) {
         "error" | "errors" | "errorcode" | "errormessage" | "errormessages"
         | "errordescription" | "exception" | "fault" => is_set(value),
         "ok" | "success" | "succeeded" => value == false || value == "false",
         "status" | "result" => matches!(
-            value.as_str().map(plain).as_deref(),
+            value.as_str().map(plain_name).as_deref(),
             Some("error" | "fail" | "failed" | "failure")
         ),
         _ => false,
@@ -140,11 +141,6 @@ pub(super) fn is_set(value: &Value) -> bool {
         Value::Array(items) => items.iter().any(is_set),
         Value::Object(members) => members.values().any(is_set),
     }
-}
-
-/// A key without its letter case and punctuation.
-pub(super) fn plain(key: &str) -> String {
-    key.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).take(64).collect()
 }
 
 fn search(value: &Value, fits: &impl Fn(&str, &Value) -> bool, depth: usize) -> Option<String> {

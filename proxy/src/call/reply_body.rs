@@ -11,17 +11,16 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use bytes::Bytes;
-use futures_util::{Stream, stream};
+use futures_util::Stream;
 use http::{HeaderMap, StatusCode, header};
 use serde_json::Value;
 use tokio::task::consume_budget;
 use tokio::time::{Instant, timeout_at};
 
 use super::decoder::Decoder;
-use crate::body::HELD_BYTES;
+use crate::body::{Chunks, HELD_BYTES, read_chunks, stream_chunks};
 use crate::error::{Code, Error, Result};
 use crate::log::{Entry, Level, RequestLog};
-use crate::memory::Buffer;
 use crate::records::ReadError;
 use crate::upstream::ResponseBody;
 use crate::wire::redact::{FILLER, Redactor, StreamBlanker};
@@ -112,22 +111,11 @@ impl ReplyBody {
         if matches!(self.mode, Mode::Untouched) {
             return self.source.read(limit).await;
         }
-        let mut read = Buffer::expecting(limit);
-        while let Some(chunk) = self.chunk().await? {
-            if read.len() + chunk.len() > limit {
-                return Err(ReadError::TooLarge { limit }.into());
-            } else if read.len() == 0 && self.is_done() {
-                return Ok(chunk);
-            }
-            read.push(&chunk).await?;
-        }
-        Ok(read.finish())
+        read_chunks(self, limit).await
     }
 
     pub fn into_stream(self) -> impl Stream<Item = Result<Bytes>> + Send + 'static {
-        stream::try_unfold(self, |mut body| async {
-            Ok(body.chunk().await?.map(|chunk| (chunk, body)))
-        })
+        stream_chunks(self)
     }
 
     /// Asks for the bytes as they came, before any is read. That is granted unless the start of a
@@ -262,6 +250,16 @@ impl ReplyBody {
             self.log_echo();
         }
         Ok(cleared)
+    }
+}
+
+impl Chunks for ReplyBody {
+    fn next_chunk(&mut self) -> impl Future<Output = Result<Option<Bytes>>> + Send {
+        self.chunk()
+    }
+
+    fn has_ended(&self) -> bool {
+        self.is_done()
     }
 }
 

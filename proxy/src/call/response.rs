@@ -75,6 +75,16 @@ impl ProviderResponse {
         *self.redactor.blank(text.as_bytes()) != *text.as_bytes()
     }
 
+    /// The JSON text `json`, which came with this reply, as an error's `raw_response`.
+    pub fn blanked_json(&self, json: &[u8]) -> Value {
+        records::to_value(&self.redactor.blank(json)).unwrap_or_default()
+    }
+
+    /// `text`, which quotes this reply, as an error's message.
+    pub fn blanked_text(&self, text: &str) -> String {
+        String::from_utf8_lossy(&self.redactor.blank(text.as_bytes())).into_owned()
+    }
+
     /// `{status, headers, body}`, as far as `rules` read them.
     pub fn scope<'a>(
         &self,

@@ -21,7 +21,7 @@ pub(super) async fn reply(session: &Arc<AccountSession>, plan: &Plan) -> Result<
     }
     let document = response.judge_whole(session, &plan.method).await?;
     let mapper = Mapper::new(plan, &response);
-    let only_id = to_json(&plan.id.as_ref().map_or_else(|| json!({}), |id| json!({"id": id})));
+    let only_id = only_id(plan);
     let mut out = Vec::new();
     let document = document?;
     let record = records::select(&document, &plan.method.response_path)
@@ -45,4 +45,9 @@ pub(super) async fn reply(session: &Arc<AccountSession>, plan: &Plan) -> Result<
         StatusCode::OK
     };
     Ok(Reply::of_json_text(status, HeaderMap::new(), out.into()))
+}
+
+/// What stands for the record when the provider sends none.
+pub(super) fn only_id(plan: &Plan) -> Vec<u8> {
+    to_json(&plan.id.as_ref().map_or_else(|| json!({}), |id| json!({"id": id})))
 }

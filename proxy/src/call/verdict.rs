@@ -214,13 +214,10 @@ impl ProviderFailure {
         };
         let code = if self.is_limited() { Code::RateLimited } else { Code::UpstreamError };
         let message = match self.message {
-            Some(said) => {
-                String::from_utf8_lossy(&response.redactor.blank(said.as_bytes())).into_owned()
-            }
+            Some(said) => response.blanked_text(&said),
             None => format!("{provider} answered {}: {advice}", response.status.as_u16()),
         };
-        let raw_response = records::to_value(&response.redactor.blank(body)).unwrap_or_default();
-        code.error(message).with_status(self.status).with_raw_response(raw_response)
+        code.error(message).with_status(self.status).with_raw_response(response.blanked_json(body))
     }
 }
 

@@ -11,12 +11,13 @@ use culvert_config::request::Body;
 use culvert_config::resource::Method;
 use http::{HeaderMap, StatusCode, header};
 use percent_encoding::percent_decode_str;
-use serde_json::{Map, Value, json};
+use serde_json::{Map, Value};
 
 use super::mapper::Mapper;
 use super::parameters::ReplyFormat;
 use super::plan::Plan;
 use super::response::ProviderResponse;
+use super::single::only_id;
 use super::{AccountSession, Call, Payload, conceal};
 use crate::body::{Reply, header_text, to_json};
 use crate::error::{Code, Error, Result};
@@ -104,7 +105,7 @@ async fn finish(
     response: &ProviderResponse,
     record: Option<&[u8]>,
 ) -> Result<Vec<u8>> {
-    let only_id = to_json(&plan.id.as_ref().map_or_else(|| json!({}), |id| json!({"id": id})));
+    let only_id = only_id(plan);
     // Many providers answer a write with nothing. Steps can fetch the record, or a header name it.
     let finds_record = plan.unified.as_ref().is_some_and(|(unified, _)| {
         let reads_headers = unified.records.reads("headers") != Reads::Nothing;

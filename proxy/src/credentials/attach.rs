@@ -100,8 +100,18 @@ pub(crate) fn redactor(
     auth: &Auth,
     context: &AccountSecrets,
 ) -> Result<Redactor> {
+    Ok(attach_to_unsent(integration, auth, context)?.1)
+}
+
+/// Authenticates a request to the base URL that never leaves, to see what [`attach`] does.
+pub(super) fn attach_to_unsent(
+    integration: &Integration,
+    auth: &Auth,
+    context: &AccountSecrets,
+) -> Result<(Request, Redactor)> {
     let mut unsent = Request::new(Method::GET, base_target(integration, auth, context)?);
-    attach(integration, auth, context, &mut unsent)
+    let redactor = attach(integration, auth, context, &mut unsent)?;
+    Ok((unsent, redactor))
 }
 
 /// Refuses a host outside `allowed_hosts`, and gives `request` the account's client certificate.

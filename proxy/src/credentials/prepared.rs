@@ -1,6 +1,6 @@
 //! A credential that is rendered once, for the many calls that would each render the same.
 //!
-//! [`attach`] still decides what is sent and what is blanked. It runs on a request that never
+//! `attach` still decides what is sent and what is blanked. It runs on a request that never
 //! leaves, and what it did there is written down as one flat text, to be kept sealed.
 
 use std::ops::Range;
@@ -9,12 +9,12 @@ use culvert_config::Integration;
 use culvert_config::auth::{Auth, Scheme};
 use culvert_config::fields::sounds_secret;
 use culvert_config::template::Variable;
-use http::{HeaderName, HeaderValue, Method};
+use http::{HeaderName, HeaderValue};
 use jiff::Timestamp;
 use zeroize::Zeroizing;
 
+use super::attach::attach_to_unsent;
 use super::token::Token;
-use super::{attach, base_target};
 use crate::store::account::AccountSecrets;
 use crate::upstream::{Request, Target};
 use crate::wire::redact::Redactor;
@@ -48,8 +48,7 @@ impl PreparedCredential {
             Some(_) => Some(Token::new(context).not_due_before()?),
             None => None,
         };
-        let mut unsent = Request::new(Method::GET, base_target(integration, auth, context).ok()?);
-        let redactor = attach(integration, auth, context, &mut unsent).ok()?;
+        let (unsent, redactor) = attach_to_unsent(integration, auth, context).ok()?;
 
         let mut text = Zeroizing::new(String::new());
         let mut place = |part: &[u8]| {
@@ -74,7 +73,7 @@ impl PreparedCredential {
         self.usable_until.is_none_or(|until| Timestamp::now() < until)
     }
 
-    /// Does what [`attach`] would, from the opened `text`. `None` if `request` goes to another
+    /// Does what `attach` would, from the opened `text`. `None` if `request` goes to another
     /// origin than the base URL's, which has not been approved.
     pub fn attach(&self, text: &[u8], request: &mut Request) -> Option<Redactor> {
         if request.target.origin() != self.base.origin() {

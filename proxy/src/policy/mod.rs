@@ -26,7 +26,7 @@ use utoipa::ToSchema;
 pub(crate) use self::exposure::Exposure;
 pub(crate) use self::lint::Vocabulary;
 pub(crate) use self::pattern::{PathPattern, Pattern};
-pub(crate) use self::request::{Effect, PathRequest, ResourceRequest};
+pub(crate) use self::request::{Effect, PathRequest, ResourceRequest, is_within};
 pub(crate) use self::restriction::{REMOTE_DATA, Restriction};
 pub(crate) use self::verdict::{Decision, Policies, Verdict};
 

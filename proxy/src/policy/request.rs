@@ -211,7 +211,8 @@ fn dotted(parameter: &str) -> String {
     keys.map(|(_, key)| key).collect::<Vec<_>>().join(".")
 }
 
-fn is_within(path: &str, outer: &str) -> bool {
+/// Whether the dotted `path` is `outer`, or lies in it.
+pub(crate) fn is_within(path: &str, outer: &str) -> bool {
     path.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
 }
 

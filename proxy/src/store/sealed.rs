@@ -5,7 +5,7 @@ use culvert_vault::{AuditEntry, Change, Labels};
 
 use super::account::{Account, no_account};
 use super::principal::Principal;
-use super::token::Bearer;
+use super::token::{Bearer, no_token};
 use super::{Store, Stored};
 use crate::error::{Code, Error, Result};
 
@@ -38,9 +38,7 @@ impl Store {
             caller.scope.holds(Some(environment), tenant.as_ref(), owner.as_ref())
         };
         let record = self.vault.get_sealed(T::KIND, id).await?.filter(|it| covers(&it.labels));
-        let record = record.ok_or_else(|| {
-            Code::NotFound.error("there is no such token, or this token cannot see it")
-        })?;
+        let record = record.ok_or_else(no_token)?;
         let mut change = Change::new();
         change.delete(T::KIND, id, None).audit(
             AuditEntry {

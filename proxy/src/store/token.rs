@@ -15,7 +15,7 @@ use subtle::ConstantTimeEq;
 
 use super::principal::Principal;
 use super::{Saved, Store, Stored};
-use crate::error::Result;
+use crate::error::{Code, Error, Result};
 use crate::random;
 
 /// A record that is reached by showing a secret.
@@ -192,6 +192,11 @@ impl Stored for OperatorToken {
     fn labels(&self) -> Labels {
         Labels::default()
     }
+}
+
+/// The error for a token that does not exist, and so also for one that the caller may not see.
+pub(crate) fn no_token() -> Error {
+    Code::NotFound.error("there is no such token, or this token cannot see it")
 }
 
 fn id_in<T: Bearer>(secret: &str) -> Option<&str> {

@@ -7,18 +7,16 @@ use std::task::Poll;
 use std::time::Duration;
 
 use bytes::Bytes;
-use futures_util::{Stream, stream};
+use futures_util::Stream;
 use http::response::Parts;
 use http::{HeaderMap, StatusCode, header};
 
 use super::failure::timed_out;
 use super::pool::Origin;
 use super::reader::Reader;
-use crate::body::header_text;
+use crate::body::{Chunks, header_text, read_chunks, stream_chunks};
 use crate::error::Result;
 use crate::limits::MinRateTimeout;
-use crate::memory::Buffer;
-use crate::records::ReadError;
 
 /// A reply whose head has come.
 pub struct Response {
@@ -80,28 +78,27 @@ impl ResponseBody {
 
     /// All the bytes, of which there may be at most `limit`.
     pub async fn read(&mut self, limit: usize) -> Result<Bytes> {
-        let mut read = Buffer::expecting(limit);
-        while let Some(chunk) = self.chunk().await? {
-            if read.len() + chunk.len() > limit {
-                return Err(ReadError::TooLarge { limit }.into());
-            } else if read.len() == 0 && self.is_done() {
-                return Ok(chunk);
-            }
-            read.push(&chunk).await?;
-        }
-        Ok(read.finish())
+        read_chunks(self, limit).await
     }
 
     /// The chunks.
     pub fn into_stream(self) -> impl Stream<Item = Result<Bytes>> + Send + 'static {
-        stream::try_unfold(self, |mut body| async {
-            Ok(body.chunk().await?.map(|chunk| (chunk, body)))
-        })
+        stream_chunks(self)
     }
 
     fn release_if_done(&mut self) {
         if let Some(reader) = self.open.take_if(|reader| reader.is_done()) {
             self.origin.release(reader.into_connection());
         }
+    }
+}
+
+impl Chunks for ResponseBody {
+    fn next_chunk(&mut self) -> impl Future<Output = Result<Option<Bytes>>> + Send {
+        self.chunk()
+    }
+
+    fn has_ended(&self) -> bool {
+        self.is_done()
     }
 }

@@ -69,7 +69,3 @@ async fn assert_serves(account: &Account, tenant: &str) {
     let shown = until_status(&account.get("/raw/me"), 200).await.expect(200);
     assert_eq!(String::from_iter(text(&shown).chars().rev()), format!("Bearer key-of-{tenant}"));
 }
-
-async fn vault(setup: &Setup, args: &[&str]) -> Ran {
-    run(setup.command(&[&["vault"], args].concat()), "").await
-}

@@ -12,7 +12,7 @@ use serde_json::Value;
 use utoipa::ToSchema;
 
 use super::auth_methods::humanize;
-use crate::policy::{Pattern, Policy, REMOTE_DATA, Rule, Target};
+use crate::policy::{Pattern, Policy, REMOTE_DATA, Rule, Target, is_within};
 
 /// What one rule allows.
 #[derive(Default, Serialize, ToSchema)]
@@ -209,9 +209,4 @@ fn action(method: &str) -> String {
 
 fn names(patterns: &[Pattern]) -> String {
     patterns.iter().map(Pattern::as_str).collect::<Vec<_>>().join(", ")
-}
-
-/// Whether the dotted `path` is `outer`, or lies in it.
-fn is_within(path: &str, outer: &str) -> bool {
-    path.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
 }

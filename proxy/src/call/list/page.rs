@@ -290,7 +290,7 @@ impl Page {
         };
         end::after(paging, position, &page).map_err(|error| {
             match outline.count == 0 && is_failure(&surround, &plan.method) {
-                true => error.with_raw_response(raw_response(&self.response, &to_json(&surround))),
+                true => error.with_raw_response(self.response.blanked_json(&to_json(&surround))),
                 false => error,
             }
         })
@@ -322,11 +322,7 @@ fn not_ready(response: &ProviderResponse, body: &[u8]) -> Error {
         .error("the list is not ready: the provider answered 202 and is still preparing it; try again after Retry-After seconds")
         .with_status(StatusCode::SERVICE_UNAVAILABLE)
         .with_retry_after(wait.unwrap_or(NOT_READY_SECONDS).min(3600))
-        .with_raw_response(raw_response(response, body))
-}
-
-fn raw_response(response: &ProviderResponse, json: &[u8]) -> Value {
-    records::to_value(&response.redactor.blank(json)).unwrap_or_default()
+        .with_raw_response(response.blanked_json(body))
 }
 
 const NOT_READY_SECONDS: u64 = 2;

@@ -10,8 +10,9 @@ use super::loops;
 use super::position::{Pointer, Position};
 use super::tracker::Outline;
 use crate::body::header_text;
-use crate::call::missing::{Gap, is_set, plain};
+use crate::call::missing::{Gap, is_set};
 use crate::error::{Code, Error, Result};
+use crate::records::plain_name;
 use crate::records::{self, Shape};
 use crate::upstream::Target;
 use crate::wire::link;
@@ -123,7 +124,9 @@ impl PageReply<'_> {
         }
         let is_pointer = |value: &Value| (value.is_string() || value.is_u64()) && is_set(value);
         let found = gap.misspelled(is_set).or_else(|| {
-            gap.elsewhere(|name, value| is_pointer(value) && NEXT_KEYS.contains(&&*plain(name)))
+            gap.elsewhere(|name, value| {
+                is_pointer(value) && NEXT_KEYS.contains(&&*plain_name(name))
+            })
         })?;
         Some(gap.error(key, Some(found)))
     }

@@ -3,6 +3,7 @@
 use culvert_config::suggest::suggest;
 
 use super::search::{Passage, Source};
+use crate::records::plain_name;
 
 /// The name of each page.
 pub fn names() -> impl Iterator<Item = &'static str> {
@@ -52,8 +53,9 @@ fn stem(path: &str) -> &str {
     file.split('.').next().unwrap_or_default()
 }
 
+/// Comparing two names takes the product of their lengths, so they are cut short.
 fn plain(name: &str) -> String {
-    name.chars().filter(char::is_ascii_alphanumeric).take(100).collect::<String>().to_lowercase()
+    plain_name(name).chars().take(100).collect()
 }
 
 /// Each page's path in the repository, and its text.
