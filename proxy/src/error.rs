@@ -34,7 +34,7 @@ struct Details {
     headers: HeaderMap,
     vault: Option<culvert_vault::Error>,
     /// Whether the request that failed has had its chance of a second try.
-    is_past_replay: bool,
+    is_non_retryable: bool,
 }
 
 /// The kinds of failure that callers can tell apart.
@@ -95,7 +95,7 @@ impl Code {
             raw_response: None,
             headers: HeaderMap::new(),
             vault: None,
-            is_past_replay: false,
+            is_non_retryable: false,
         }))
     }
 
@@ -215,12 +215,12 @@ impl Error {
 
     /// Whether it is such a refusal, and a new token has not been tried or ruled out.
     pub fn is_worth_replay(&self) -> bool {
-        self.is_provider_refusal() && !self.0.is_past_replay
+        self.is_provider_refusal() && !self.0.is_non_retryable
     }
 
     /// The same failure, of a request that gets no further try.
     pub fn non_retryable(mut self) -> Self {
-        self.0.is_past_replay = true;
+        self.0.is_non_retryable = true;
         self
     }
 

@@ -46,11 +46,11 @@ pub fn stack() {
 
 /// Zeroes the stack of each of the runtime's workers.
 ///
-/// A task cannot choose its thread, so each keeps its own for up to `patience`, until the others
+/// A task cannot choose its thread, so each keeps its own for up to `timeout`, until the others
 /// have begun on theirs. A worker that is missed is reached the next time.
-pub async fn worker_stacks(patience: Duration) {
+pub async fn worker_stacks(timeout: Duration) {
     let workers = tokio::runtime::Handle::current().metrics().num_workers();
-    let (begun, deadline) = (Arc::new(AtomicUsize::new(0)), Instant::now() + patience);
+    let (begun, deadline) = (Arc::new(AtomicUsize::new(0)), Instant::now() + timeout);
     let tasks = (0..workers).map(|_| {
         let begun = begun.clone();
         tokio::spawn(async move {

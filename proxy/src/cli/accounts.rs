@@ -156,18 +156,19 @@ impl Add {
         let path =
             format!("/integration/{}", encode_component(&self.integration).collect::<String>());
         let integration = client.json(Method::GET, &path, None).await?;
-        let ways = integration["authentication_methods"].as_array().cloned().unwrap_or_default();
-        let names: Vec<&str> = ways.iter().filter_map(|way| way["name"].as_str()).collect();
+        let methods = integration["authentication_methods"].as_array().cloned().unwrap_or_default();
+        let names: Vec<&str> =
+            methods.iter().filter_map(|method| method["name"].as_str()).collect();
         let name = match (self.method.take(), &names[..]) {
             (Some(name), _) => name,
             (None, [only]) => (*only).to_owned(),
             (None, _) => ask(&format!("Authenticate by ({})", names.join(", ")), false)?,
         };
-        let way = ways.iter().find(|way| way["name"] == name.as_str());
-        let way =
-            way.with_context(|| format!("the ways to authenticate are {}", names.join(", ")))?;
-        let mut questions = way["fields"].as_array().cloned().unwrap_or_default();
-        for (name, label) in oauth_members(way["grant"].as_str()) {
+        let method = methods.iter().find(|method| method["name"] == name.as_str());
+        let method =
+            method.with_context(|| format!("the ways to authenticate are {}", names.join(", ")))?;
+        let mut questions = method["fields"].as_array().cloned().unwrap_or_default();
+        for (name, label) in oauth_members(method["grant"].as_str()) {
             if !questions.iter().any(|field| field["name"] == *name) {
                 questions
                     .push(json!({"name": name, "label": label, "secret": *name != "client_id"}));

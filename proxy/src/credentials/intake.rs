@@ -326,7 +326,7 @@ fn take_token(auth: &Auth, context: &mut AccountSecrets) -> Result<Option<Accoun
     }))
 }
 
-/// A field that decides the host of any of the ways to authenticate, and that `patch` changes.
+/// A field that decides the host of any authentication method, and that `patch` changes.
 fn changed_host_field(
     integration: &Integration,
     context: &AccountSecrets,
@@ -337,7 +337,7 @@ fn changed_host_field(
     })
 }
 
-/// The members of a context that any of the ways to authenticate sends to a host.
+/// The members of a context that any authentication method sends to a host.
 fn sent_members(integration: &Integration) -> impl Iterator<Item = &str> {
     (integration.auth.iter())
         .flat_map(|auth| integration.base_url(auth).variables().chain(auth.variables()))

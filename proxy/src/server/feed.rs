@@ -43,7 +43,7 @@ pub fn incoming(head: &Parts) -> (Body, Option<Feed>) {
 impl Feed {
     /// On an error the handler is dropped before it runs again, so a body that was cut short never
     /// looks whole to it.
-    pub async fn run(self, session: &mut ServerSession, patience: Duration) -> Result<()> {
+    pub async fn run(self, session: &mut ServerSession, timeout: Duration) -> Result<()> {
         if let Some(wanted) = self.wanted {
             if wanted.await.is_err() {
                 return std::future::pending().await;
@@ -53,20 +53,20 @@ impl Feed {
                 let _ = session.write_response_header(Box::new(go_on)).await;
             }
         }
-        let mut patience = MinRateTimeout::new(patience);
+        let mut timeout = MinRateTimeout::new(timeout);
         loop {
             let stalled = || {
                 Error::invalid("the body stalled for longer than --caller-timeout")
                     .with_status(StatusCode::REQUEST_TIMEOUT)
             };
-            let chunk = patience.wait(session.read_request_body()).await.ok_or_else(stalled)?;
+            let chunk = timeout.wait(session.read_request_body()).await.ok_or_else(stalled)?;
             let Some(chunk) = chunk.map_err(|_| {
                 Error::invalid("the body was cut short, or its framing is not valid")
             })?
             else {
                 return Ok(());
             };
-            patience.earn(chunk.len());
+            timeout.earn(chunk.len());
             if self.chunks.send(chunk).await.is_err() {
                 return std::future::pending().await;
             }

@@ -36,7 +36,7 @@ pub(super) async fn wipe_stacks(engine: &Engine) {
     loop {
         tokio::time::sleep(engine.limits.idle_timeout / 2).await;
         tokio::task::spawn_blocking(workers::retire_spare);
-        let patience = if engine.calls_in_flight() == 0 { 20 } else { 1 };
-        wipe::worker_stacks(Duration::from_millis(patience)).await;
+        let millis = if engine.calls_in_flight() == 0 { 20 } else { 1 };
+        wipe::worker_stacks(Duration::from_millis(millis)).await;
     }
 }

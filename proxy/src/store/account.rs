@@ -123,7 +123,7 @@ impl Account {
         self.policy.is_some() || self.consent.is_some()
     }
 
-    /// The way in which this account authenticates.
+    /// This account's authentication method.
     pub fn auth<'a>(&self, integration: &'a Integration) -> Result<&'a Auth> {
         // A file with one way may rename it without stranding its accounts.
         let only = integration.auth.first().filter(|_| integration.auth.len() == 1);

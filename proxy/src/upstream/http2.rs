@@ -43,7 +43,7 @@ type Framing = BoxFuture<'static, ()>;
 struct Executor(Arc<Mutex<Option<oneshot::Sender<Framing>>>>);
 
 impl Connection {
-    /// Starts HTTP/2. A server that falls silent is found out well within a call's `patience`.
+    /// Starts HTTP/2. A server that falls silent is found out well within a call's `timeout`.
     pub async fn open(transport: Transport, timeout: Duration) -> Option<Self> {
         let (status, (keep, mut framing)) = (transport.status(), oneshot::channel());
         let handshake = http2::Builder::new(Executor(Arc::new(Some(keep).into())))

@@ -98,7 +98,7 @@ impl Upload {
     }
 
     /// Ends when hyper has taken the whole body or wants no more of it. The host may take
-    /// `patience` for each piece. Cancelling it loses nothing.
+    /// `timeout` for each piece. Cancelling it loses nothing.
     pub async fn run(&mut self, timeout: Duration) -> Result<()> {
         let Some(pipe) = self.pipe.clone() else { return Ok(()) };
         while !self.has_ended

@@ -1,5 +1,5 @@
-//! The ways in which a link can connect an integration, and what each asks the customer for.
-//! What is not asked for cannot be written.
+//! The authentication methods that a link offers for an integration, and what each asks the
+//! customer for. What is not asked for cannot be written.
 
 use std::sync::Arc;
 
@@ -27,7 +27,7 @@ pub struct Offer<'a> {
     oauth_app: Option<Saved<OauthApp>>,
 }
 
-/// One of an offer's ways to authenticate.
+/// One of an offer's authentication methods.
 pub struct AuthMethod<'a> {
     pub session: &'a LinkSession,
     pub integration: &'a Arc<Integration>,
@@ -72,29 +72,36 @@ impl<'a> Offer<'a> {
         Self::new(session, integration.ok_or_else(not_offered)?).await
     }
 
-    /// The ways, the likeliest first: the account's own, then a consent, and last one that needs
+    /// The methods, the likeliest first: the account's own, then a consent, and last one that needs
     /// an OAuth app of the customer's.
     pub fn auth_methods(&self) -> Vec<AuthMethod<'_>> {
-        let mut ways: Vec<_> =
-            self.integration.auth.iter().filter_map(|auth| self.way(auth)).collect();
-        ways.sort_by_key(|way| {
-            (!is_current(self.session, way.auth), way.asks_for_app(), way.consent().is_none())
+        let mut methods: Vec<_> =
+            self.integration.auth.iter().filter_map(|auth| self.auth_method(auth)).collect();
+        methods.sort_by_key(|method| {
+            (
+                !is_current(self.session, method.auth),
+                method.asks_for_app(),
+                method.consent().is_none(),
+            )
         });
-        ways
+        methods
     }
 
     pub fn auth_method_named(&self, name: &str) -> Step<AuthMethod<'_>> {
-        self.auth_methods().into_iter().find(|way| way.auth.name == name).ok_or_else(not_offered)
+        self.auth_methods()
+            .into_iter()
+            .find(|method| method.auth.name == name)
+            .ok_or_else(not_offered)
     }
 
-    fn way(&'a self, auth: &'a Auth) -> Option<AuthMethod<'a>> {
+    fn auth_method(&'a self, auth: &'a Auth) -> Option<AuthMethod<'a>> {
         let (session, consent) = (self.session, consent_of(auth));
         let is_keyless = auth.token_source().is_none() && auth.credentials().is_empty();
         let is_meant = match session.account {
             Some(_) => is_current(session, auth),
             None => session.link.integration.is_some(),
         };
-        // A way with nothing to prove is open to anybody, so only a link that means it gets it.
+        // Anybody can use a method that needs no credential, so the link must name its integration.
         if (is_keyless && !is_meant)
             || consent.is_some_and(|(_, authorize)| authorize.url.is_none())
         {
@@ -105,7 +112,7 @@ impl<'a> Offer<'a> {
         });
         let oauth_app =
             self.oauth_app.as_deref().filter(|_| consent.is_some() && client_owner.is_none());
-        let mut way = AuthMethod {
+        let mut method = AuthMethod {
             session,
             integration: &self.integration,
             auth,
@@ -113,13 +120,13 @@ impl<'a> Offer<'a> {
             client_owner,
             questions: Vec::new(),
         };
-        way.questions = way.ask();
-        Some(way)
+        method.questions = method.ask();
+        Some(method)
     }
 }
 
 impl AuthMethod<'_> {
-    /// The client and its consent page, if this way goes through one.
+    /// The client and its consent page, if this method goes through one.
     pub fn consent(&self) -> Option<(&Client, &Authorize)> {
         consent_of(self.auth)
     }

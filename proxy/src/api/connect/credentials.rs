@@ -47,13 +47,13 @@ async fn submit_credentials(
     Input(entered): Input<CredentialsForm>,
 ) -> Step<(HeaderMap, Json<View>)> {
     let offer = Offer::named(&session, &entered.integration).await?;
-    let way = offer.auth_method_named(&entered.authentication_method)?;
+    let method = offer.auth_method_named(&entered.authentication_method)?;
     let acceptance =
         Terms::accept(&session, &entered.integration, entered.agreed.as_deref()).await?;
-    let patch = way.read(&entered.values)?;
-    let (cookie, view) = match way.consent() {
-        Some(_) => oauth::begin(&way, patch, acceptance)?,
-        None => way.connect(patch, None, acceptance).await?,
+    let patch = method.read(&entered.values)?;
+    let (cookie, view) = match method.consent() {
+        Some(_) => oauth::begin(&method, patch, acceptance)?,
+        None => method.connect(patch, None, acceptance).await?,
     };
     Ok((cookie, Json(view)))
 }

@@ -33,7 +33,7 @@ pub struct Problem {
     pub message: String,
 }
 
-/// The failure behind a setback, on its way to the log.
+/// The failure behind a `ConnectError`, on its way to the log.
 #[derive(Clone)]
 pub struct Cause(pub Error);
 

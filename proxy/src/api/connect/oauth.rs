@@ -1,7 +1,7 @@
-//! The trip to a provider's consent page and back: OAuth's authorization code, with PKCE.
+//! OAuth's authorization code grant (RFC 6749 §4.1), with PKCE (RFC 7636).
 //!
-//! The provider sees only a random `state`. All that the trip must remember is in a cookie sealed
-//! for that state, so a callback works in the browser that set out, and in no other.
+//! The provider sees only a random `state`. All that the callback needs is in a cookie sealed
+//! for that state, so a callback works in the browser that began it, and in no other.
 
 use std::time::Duration;
 
@@ -42,7 +42,8 @@ pub fn routes() -> OpenApiRouter<App> {
 struct OAuthState {
     link_token: String,
     integration: String,
-    way: String,
+    #[serde(rename = "way")]
+    method: String,
     patch: AccountSecrets,
     verifier: String,
     acceptance: Option<Acceptance>,
@@ -50,24 +51,26 @@ struct OAuthState {
 
 /// Sends the browser to the consent page. `patch` is what the customer entered.
 pub fn begin(
-    way: &AuthMethod,
+    method: &AuthMethod,
     patch: AccountSecrets,
     acceptance: Option<Acceptance>,
 ) -> Step<(HeaderMap, View)> {
     let mut known = patch.clone();
-    known.extend(way.stored_client().0.clone());
-    let context = way.stand_in(&known)?.context_over(way.oauth_app);
+    known.extend(method.stored_client().0.clone());
+    let context = method.stand_in(&known)?.context_over(method.oauth_app);
     let (state, verifier) = (random::secret(), random::secret());
-    let url = consent_url(way, &context, &state, &verifier).map_err(|error| way.explain(error))?;
+    let url =
+        consent_url(method, &context, &state, &verifier).map_err(|error| method.explain(error))?;
     let oauth_state = OAuthState {
-        link_token: way.session.token.clone(),
-        integration: way.integration.name.clone(),
-        way: way.auth.name.clone(),
+        link_token: method.session.token.clone(),
+        integration: method.integration.name.clone(),
+        method: method.auth.name.clone(),
         patch,
         verifier,
         acceptance,
     };
-    let cookie = Cookie::new(&way.session.app, PURPOSE, &state).set(&oauth_state, TRIP_TIME)?;
+    let cookie =
+        Cookie::new(&method.session.app, PURPOSE, &state).set(&oauth_state, STATE_LIFETIME)?;
     Ok((cookie, View::Consent { url: url.into() }))
 }
 
@@ -107,7 +110,7 @@ async fn oauth_callback(
         Ok(session) => match finish(&session, &oauth_state, &said).await {
             Ok((pass, view)) => Page::for_session(&session, view).await.with_headers(pass),
             Err(failure) => {
-                Page::retry(&session, &oauth_state.integration, &oauth_state.way, failure).await
+                Page::retry(&session, &oauth_state.integration, &oauth_state.method, failure).await
             }
         },
         Err(failure) => Page::refusing(&app, failure),
@@ -121,9 +124,9 @@ async fn finish(
     said: &Map<String, Value>,
 ) -> Step<(HeaderMap, View)> {
     let offer = Offer::named(session, &oauth_state.integration).await?;
-    let way = offer.auth_method_named(&oauth_state.way)?;
-    let (_, authorize) = way.consent().ok_or_else(no_consent)?;
-    let label = &way.integration.label;
+    let method = offer.auth_method_named(&oauth_state.method)?;
+    let (_, authorize) = method.consent().ok_or_else(no_consent)?;
+    let label = &method.integration.label;
     let text = |name: &str| said.get(name).and_then(Value::as_str);
     let code = match (text("error"), text("code")) {
         (None, Some(code)) => code,
@@ -146,30 +149,30 @@ async fn finish(
     for (member, parameter) in &authorize.keep_from_callback {
         let Some(value) = text(parameter) else { continue };
         // Whoever holds the browser can edit the callback's address.
-        if way.pinned(member).is_some_and(|pinned| pinned != value) {
+        if method.pinned(member).is_some_and(|pinned| pinned != value) {
             let moved = Code::UpstreamNotAllowed
                 .error("the callback named another host than the account's");
-            return Err(way.explain(moved));
+            return Err(method.explain(moved));
         }
         patch.insert(member.clone(), value.into());
     }
     let mut grant = Map::new();
     grant.insert("code".into(), code.into());
-    grant.insert("redirect_uri".into(), way.callback_url().into());
+    grant.insert("redirect_uri".into(), method.callback_url().into());
     grant.extend(
         authorize.pkce.then(|| ("code_verifier".to_owned(), oauth_state.verifier.as_str().into())),
     );
-    way.connect(patch, Some(grant), oauth_state.acceptance.clone()).await
+    method.connect(patch, Some(grant), oauth_state.acceptance.clone()).await
 }
 
 fn consent_url(
-    way: &AuthMethod,
+    method: &AuthMethod,
     context: &AccountSecrets,
     state: &str,
     verifier: &str,
 ) -> Result<Url> {
     let (integration, (client, authorize)) =
-        (way.integration, way.consent().ok_or_else(no_consent)?);
+        (method.integration, method.consent().ok_or_else(no_consent)?);
     let parse =
         |text: &str| Url::parse(text).map_err(|_| Error::invalid("the consent's URL is not valid"));
     // The exchange checks this too, but by then the customer has signed in for nothing.
@@ -192,7 +195,7 @@ fn consent_url(
     parameters.extend(authorize.params.render_table(values)?);
     let mut set = |name: &str, value: Value| drop(parameters.insert(name.to_owned(), value));
     set("client_id", client_id.clone());
-    set("redirect_uri", way.callback_url().into());
+    set("redirect_uri", method.callback_url().into());
     set("state", state.into());
     if authorize.pkce {
         set(
@@ -211,4 +214,4 @@ fn no_consent() -> Error {
 
 const PURPOSE: &str = "consent";
 /// Long enough to find a password, or an administrator.
-const TRIP_TIME: Duration = Duration::from_secs(30 * 60);
+const STATE_LIFETIME: Duration = Duration::from_secs(30 * 60);

@@ -32,7 +32,7 @@ pub struct Page {
     branding: Branding,
     view: View,
     problems: Vec<Problem>,
-    /// The integration and the way that the problems are about.
+    /// The integration and the authentication method that the problems are about.
     tried: Option<[String; 2]>,
     #[serde(skip)]
     status: StatusCode,
@@ -102,16 +102,16 @@ impl Page {
         Self { link_token: Some(session.token.clone()), branding, ..Self::new(&session.app, view) }
     }
 
-    /// The page after a consent that failed: it says why, and offers the same way again.
+    /// The page after a consent that failed: it says why, and offers the same method again.
     pub async fn retry(
         session: &LinkSession,
         integration: &str,
-        way: &str,
+        method: &str,
         failure: ConnectError,
     ) -> Self {
         match View::connect(session).await {
             Ok(view) if failure.status != StatusCode::UNAUTHORIZED => {
-                let tried = Some([integration, way].map(String::from));
+                let tried = Some([integration, method].map(String::from));
                 Self { tried, ..Self::for_session(session, view).await.with_error(failure) }
             }
             _ => Self::refusing(&session.app, failure),

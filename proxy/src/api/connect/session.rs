@@ -32,7 +32,7 @@ pub struct LinkSession {
 }
 
 impl LinkSession {
-    /// The visit of a browser that sent `token` and the cookies in `headers`.
+    /// The session of a browser that sent `token` and the cookies in `headers`.
     pub async fn open(
         app: &App,
         token: &str,

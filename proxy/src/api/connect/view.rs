@@ -96,7 +96,7 @@ pub struct FieldView {
 }
 
 impl View {
-    /// Where a visit starts: at the form of an account that works, unless it `reconnects`.
+    /// Where a session starts: at the form of an account that works, unless it `reconnects`.
     pub async fn first(session: &LinkSession, reconnects: bool) -> Step<Self> {
         let stage = session.link.stage;
         if let (Some(account), [integration]) = (&session.account, &session.integrations()[..])
@@ -173,13 +173,13 @@ impl View {
 }
 
 impl AuthMethodView {
-    fn new(way: &AuthMethod) -> Self {
+    fn new(method: &AuthMethod) -> Self {
         Self {
-            name: way.auth.name.clone(),
-            label: way.label(),
-            consents: way.consent().is_some(),
-            callback_url: way.asks_for_app().then(|| way.callback_url()),
-            questions: way.questions.clone(),
+            name: method.auth.name.clone(),
+            label: method.label(),
+            consents: method.consent().is_some(),
+            callback_url: method.asks_for_app().then(|| method.callback_url()),
+            questions: method.questions.clone(),
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Other people's names for integrations, ways to authenticate and fields. No IO.
+//! Other people's names for integrations, authentication methods and fields. No IO.
 //!
 //! A wrong guess would send a credential to the wrong place, so a name is forgiven only where a
 //! single one of ours can be meant.
@@ -34,7 +34,7 @@ pub fn integration(catalog: &Catalog, given: &str) -> Result<Arc<Integration>> {
     })
 }
 
-/// The way to authenticate that `given` means, or none if the credentials have to tell.
+/// The authentication method that `given` means, or none if the credentials have to tell.
 pub fn method<'a>(integration: &'a Integration, given: &str) -> Option<&'a Auth> {
     let given = plain(given);
     let is_meant = |auth: &&Auth| match (&auth.scheme, given.as_str()) {
@@ -45,8 +45,9 @@ pub fn method<'a>(integration: &'a Integration, given: &str) -> Option<&'a Auth>
         (Scheme::Token(_), _) => false,
         (_, given) => ["apikey", "apitoken", "bearer", "token"].contains(&given),
     };
-    let ways = || integration.auth.iter();
-    only(ways().filter(|auth| plain(&auth.name) == given)).or_else(|| only(ways().filter(is_meant)))
+    let methods = || integration.auth.iter();
+    only(methods().filter(|auth| plain(&auth.name) == given))
+        .or_else(|| only(methods().filter(is_meant)))
 }
 
 /// Whether `given` is another word for our `field`.

@@ -253,12 +253,14 @@ impl<'a> Members<'a> {
     }
 }
 
-/// The members of a context that `auth` reads, or that any way does if none is named.
+/// The members of a context that `auth` reads, or that any method does if none is named.
 fn field_names<'a>(integration: &'a Integration, auth: Option<&'a Auth>) -> BTreeSet<&'a str> {
     let mut fields = BTreeSet::new();
-    for way in integration.auth.iter().filter(|way| auth.is_none_or(|auth| auth.name == way.name)) {
-        fields.extend(integration.fields_of(way).into_keys());
-        if way.token_source().is_some() {
+    for method in
+        integration.auth.iter().filter(|method| auth.is_none_or(|auth| auth.name == method.name))
+    {
+        fields.extend(integration.fields_of(method).into_keys());
+        if method.token_source().is_some() {
             fields.extend(LOOSE_MEMBERS.into_iter().chain(["client_id", "client_secret"]));
         }
     }

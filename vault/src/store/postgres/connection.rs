@@ -43,10 +43,10 @@ impl Connection {
         mut on_notice: impl FnMut(&str) + Send + 'static,
     ) -> Result<Self, Cause> {
         let mut database = config.database.clone();
-        let patience = database.get_connect_timeout().copied().unwrap_or(CONNECT_TIMEOUT);
+        let timeout = database.get_connect_timeout().copied().unwrap_or(CONNECT_TIMEOUT);
         let hosts = u32::try_from(database.get_hosts().len()).unwrap_or(1);
         let connecting = async {
-            match database.connect_timeout(patience).connect(config.tls.clone()).await {
+            match database.connect_timeout(timeout).connect(config.tls.clone()).await {
                 Err(error) if config.may_fall_back && may_work_without_tls(&error) => {
                     let plain = database.ssl_mode(SslMode::Disable).connect(config.tls.clone());
                     plain.await.map_err(|_| error)
@@ -55,7 +55,7 @@ impl Connection {
             }
         };
         // The driver's timeout is for each host, and does not cover TLS or logging in.
-        let (client, mut socket) = within(patience.saturating_mul(hosts), connecting).await?;
+        let (client, mut socket) = within(timeout.saturating_mul(hosts), connecting).await?;
 
         let driver = tokio::spawn(async move {
             while let Some(Ok(message)) = poll_fn(|context| socket.poll_message(context)).await {

@@ -12,7 +12,7 @@ use crate::store::{Row, Statement, Value};
 pub(super) fn open(path: &Path) -> Result<Connection> {
     let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
     let connection = Connection::open_with_flags(path, flags).map_err(unavailable)?;
-    connection.busy_timeout(WRITER_PATIENCE).map_err(unavailable)?;
+    connection.busy_timeout(WRITER_TIMEOUT).map_err(unavailable)?;
     connection.execute_batch(SETTINGS).map_err(unavailable)?;
     Ok(connection)
 }
@@ -32,9 +32,9 @@ pub(super) fn run(connection: &Connection, statement: &Statement) -> Result<Vec<
 /// Moves the write-ahead log, which holds earlier states of pages, into the database and empties
 /// it. Returns false if a reader is still using one of those states.
 pub(super) fn empty_log(connection: &Connection) -> Result<bool> {
-    connection.busy_timeout(CHECKPOINT_PATIENCE).map_err(unavailable)?;
+    connection.busy_timeout(CHECKPOINT_TIMEOUT).map_err(unavailable)?;
     let rows = run(connection, &Statement::new("PRAGMA wal_checkpoint(TRUNCATE)"));
-    connection.busy_timeout(WRITER_PATIENCE).map_err(unavailable)?;
+    connection.busy_timeout(WRITER_TIMEOUT).map_err(unavailable)?;
     Ok(Row::scalar::<i64>(rows?)? == 0)
 }
 
@@ -78,8 +78,8 @@ const SETTINGS: &str = "
     PRAGMA temp_store = MEMORY;  -- No file outside the data directory.
     PRAGMA trusted_schema = OFF; -- A planted trigger or view gets no special functions.
 ";
-const WRITER_PATIENCE: Duration = Duration::from_secs(10);
-const CHECKPOINT_PATIENCE: Duration = Duration::from_millis(250);
+const WRITER_TIMEOUT: Duration = Duration::from_secs(10);
+const CHECKPOINT_TIMEOUT: Duration = Duration::from_millis(250);
 
 #[cfg(test)]
 mod tests {

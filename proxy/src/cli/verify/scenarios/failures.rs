@@ -63,8 +63,8 @@ async fn of_a_caller(client: &TestClient<'_>) -> Result<()> {
         (post(format!("{{{mark}")), 400),
         (post(format!("[\"{mark}\",").repeat(200)), 413),
     ];
-    for (visit, status) in refusals {
-        visit.account(&account).expect(status).await?;
+    for (request, status) in refusals {
+        request.account(&account).expect(status).await?;
     }
     client.get("/raw/items").account(mark).expect(404).await?;
 
