@@ -204,11 +204,12 @@ async fn references_that_multiply_are_followed_only_so_far() {
     };
     let looped = json!({"allOf": [{"$ref": "#"}, {"$ref": "#"}], "oneOf": [{"$ref": "#"}, {}]});
     let nested = json!({"$defs": (0..40).map(level).collect::<Value>(), "$ref": "#/$defs/0"});
+    let provider = Provider::answering(json!({}));
     for schema in [looped, nested] {
         let method =
             json!({"method": "POST", "path": "/a", "description": "A.", "body_schema": schema});
         let file = format!("resources: {}", json!({"things": {"create": method}}));
-        let (_culvert, account) = connect(&Provider::answering(json!({})), &file).await;
+        let (_culvert, account) = connect(&provider, &file).await;
         let server = Server::new(&account, json!({})).await;
         let tools = server.tools().await;
         assert_accepted(&tools);

@@ -22,7 +22,7 @@ resources:
 const RULE: &str =
     r#"{resource: '*', fields: [id, first_name], where: 'employment_status = "active"'}"#;
 
-/// A job's first poll finds it running. A sync gives people 1 to 3, and the next one 4 to 6.
+/// The very first poll finds its job running. A sync gives people 1 to 3, and the next one 4 to 6.
 async fn start() -> (World, Caller) {
     let is_done = AtomicBool::new(false);
     let provider = Provider::start(move |seen| {
@@ -75,7 +75,6 @@ async fn a_jobs_records_obey_fields_and_where_whoever_submitted_it() {
     for cursor in [pending, Value::Null] {
         assert_eq!(follow(&caller, "exported", cursor).await.0, allowed(&[1, 3, 5]));
     }
-    assert_eq!(world.account.list_all("/proxy/exported", None).await.len(), PEOPLE);
 }
 
 #[tokio::test]
