@@ -136,7 +136,14 @@ resources:
         parse: "{{body.parse?:}}"
         reply_broadcast: "{{body.reply_broadcast:bool?:}}"
       description: Change a message by its ts.
-      body_schema: {type: object, required: [channel], properties: *content}
+      body_schema:
+        type: object
+        required: [channel]
+        properties:
+          <<: *content
+          attachments: {type: array, items: {type: object}}
+          metadata: {type: object}
+          file_ids: {type: array, items: {type: string}}
     delete:
       <<: *form
       path: /chat.delete

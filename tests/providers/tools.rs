@@ -7,7 +7,9 @@ use crate::mcp::clients::assert_accepted;
 async fn clients_accept_every_shipped_tool_and_each_refuses_a_wrong_argument() {
     // Whatever went out would go to this proxy, and no further.
     let proxy = Provider::start(|_| Mock::json(()).status(403));
-    let culvert = Culvert::builder().args(["--upstream-proxy", &proxy.url]).start();
+    let culvert = Culvert::builder()
+        .args(["--upstream-proxy", &proxy.url, "--upstream-proxy-resolves"])
+        .start();
     for name in names_in(SHIPPED) {
         let owner = &Script::read(&path_of(SCRIPTS, &name)).accounts[0];
         let account = json!({
