@@ -17,6 +17,8 @@ enum Rule {
     AnyToken,
     /// A token that sees the account, of at least this role.
     OnAccount(&'static str),
+    /// The same, if it was made for an SDK.
+    ForSdk(&'static str),
     /// Any admin. A list shows only what that one may see.
     Admin,
     /// An admin of the whole tenant.
@@ -36,6 +38,8 @@ const ROUTES: &[(&str, &str, Rule)] = &[
     ("POST PUT PATCH DELETE OPTIONS /raw/{path}", "/raw/items/1?integrated_account_id={account}", OnAccount("write")),
     ("GET HEAD /custom/{path}", "/custom/items/1?integrated_account_id={account}", OnAccount("read")),
     ("POST PUT PATCH DELETE OPTIONS /custom/{path}", "/custom/items/1?integrated_account_id={account}", OnAccount("write")),
+    ("GET HEAD /origin/{path}", "/origin/v1/items/1?integrated_account_id={account}", ForSdk("read")),
+    ("POST PUT PATCH DELETE OPTIONS /origin/{path}", "/origin/v1/items/1?integrated_account_id={account}", ForSdk("write")),
     ("GET /proxy/{resource}", "/proxy/items?integrated_account_id={account}", OnAccount("read")),
     ("POST /proxy/{resource}", "/proxy/items?integrated_account_id={account}", OnAccount("write")),
     ("GET /proxy/{resource}/{id}", "/proxy/items/poke?integrated_account_id={account}", OnAccount("read")),
@@ -128,6 +132,7 @@ struct Holder {
     role: Option<&'static str>,
     /// How far it reaches around the account: 1 that alone, 2 its tenant, 3 its environment, 4 all.
     reach: u8,
+    is_for_sdk: bool,
 }
 
 struct World {
@@ -146,6 +151,7 @@ impl Holder {
             OrAuditor(_, reach) if self.role == Some("auditor") => return self.reach >= reach,
             OrAuditor(rule, _) => return self.may(*rule),
             AnyToken => ("read", 0),
+            ForSdk(role) => return self.is_for_sdk && self.may(OnAccount(role)),
             OnAccount(role) => (role, 1),
             Admin => ("admin", 0),
             OfTenant => ("admin", 2),
@@ -218,13 +224,20 @@ impl World {
             (json!({"environment_id": "one"}), 3),
             (json!({"environment_id": "one", "tenant_id": "t1"}), 2),
             (json!({"integrated_account_id": account.id}), 1),
+            (json!({"integrated_account_id": account.id, "sdk": true}), 1),
             (json!({"integrated_account_id": sibling.id}), 0),
+            (json!({"integrated_account_id": sibling.id, "sdk": true}), 0),
             (json!({"environment_id": "one", "tenant_id": "t2"}), 0),
             (json!({"environment_id": "two", "tenant_id": "t1"}), 0),
             (json!({"environment_id": "two"}), 0),
         ];
         let mut holders = vec![
-            Holder { token: Some(ADMIN_TOKEN.into()), role: Some("admin"), reach: 4 },
+            Holder {
+                token: Some(ADMIN_TOKEN.into()),
+                role: Some("admin"),
+                reach: 4,
+                is_for_sdk: false,
+            },
             Holder::default(),
         ];
         for (mut scope, reach) in scopes {
@@ -234,13 +247,19 @@ impl World {
                     token: secret(&culvert.token(scope.clone()).await, "token"),
                     role: Some(role),
                     reach,
+                    is_for_sdk: scope["sdk"] == true,
                 });
             }
         }
         for (environment, reach) in [("one", 3), ("two", 0)] {
             let made =
                 culvert.token(json!({"role": "auditor", "environment_id": environment})).await;
-            holders.push(Holder { token: secret(&made, "token"), role: Some("auditor"), reach });
+            holders.push(Holder {
+                token: secret(&made, "token"),
+                role: Some("auditor"),
+                reach,
+                is_for_sdk: false,
+            });
         }
         let short = culvert
             .post("/integrated-account/token", json!({"integrated_account_id": account.id}))
@@ -250,6 +269,7 @@ impl World {
             token: secret(&short, "integrated_account_token"),
             role: Some("write"),
             reach: 1,
+            is_for_sdk: false,
         });
 
         let admin = json!({"name": "n", "role": "admin", "environment_id": "one"});

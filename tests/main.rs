@@ -33,6 +33,7 @@ mod replies;
 mod report;
 mod retention;
 mod sandbox;
+mod sdks;
 mod sensitive_fields;
 mod starting;
 mod trail;

@@ -72,6 +72,33 @@ async fn a_key_in_the_query_is_in_no_log_and_no_reply() {
 }
 
 #[tokio::test]
+async fn an_sdks_call_keeps_neither_its_token_nor_its_payload() {
+    let provider = Provider::start(|seen| {
+        let link = format!("<{}>; rel=next, <https://{MARK}.example>; rel=help", seen.target);
+        Mock::json(json!({MARK: seen.target})).header("link", link)
+    });
+    let setup = Culvert::builder().integration(acme(&provider, KEY_IN_QUERY));
+    let culvert = setup.args(["--access-trail=required"]).start();
+    let account = culvert.account("acme", json!({"api_key": API_KEY})).await;
+    let made = json!({"role": "read", "integrated_account_id": account.id, "sdk": true});
+    let made = culvert.token(made).await;
+    let token = made["token"].as_str().unwrap();
+    for (method, path, status) in [
+        ("GET", format!("/v1/{MARK}"), 200),
+        ("GET", format!("/{MARK}"), 200),
+        ("POST", format!("/v1/{MARK}"), 403),
+        ("GET", format!("/{MARK}/{token}"), 400),
+        ("GET", format!("/_culvert/{MARK}/{MARK}"), 403),
+    ] {
+        let call = culvert.call(method, &format!("/origin{path}?key={token}&{MARK}={MARK}"));
+        let reply = call.anonymous().json(&json!({"key": token, MARK: MARK})).await;
+        assert_eq!(reply.status, status, "{reply:?}");
+        assert!(!shows(&reply, API_KEY) && !shows(&reply, token), "{reply:?}");
+    }
+    expect_nothing_kept(culvert, 5, &[MARK, API_KEY, token]).await;
+}
+
+#[tokio::test]
 async fn a_token_reply_that_is_cut_short_is_not_logged() {
     for length in ["content-length: 500\r\n", ""] {
         let provider = Provider::writing(format!(

@@ -2,39 +2,20 @@
 
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
-import { Server } from "node:http";
 import { test } from "node:test";
 
-import { createEmulator } from "emulate";
-
+import { emulator } from "./emulate-support.js";
 import { ROOT, serveAs, startCulvert } from "./support.js";
-
-/**
- * The request handler of an emulator. Its own server would listen on every interface, so that one
- * is kept from listening at all.
- */
-async function emulator(t, options) {
-  const listen = t.mock.method(Server.prototype, "listen", function () {
-    return this;
-  });
-  await createEmulator(options);
-  listen.mock.restore();
-  const server = listen.mock.calls[0].this;
-  assert.equal(server.listening, false);
-  return server.listeners("request")[0];
-}
 
 /**
  * An account of the shipped file `service`, whose `host` is that service's emulator. The file is
  * unchanged, but for what the pattern `unknown` finds: parts of the service that the emulator lacks.
  */
 async function connect(t, service, host, { context, seed, unknown }) {
-  const handle = await emulator(t, { service, baseUrl: `https://${host}`, seed: { [service]: seed } });
+  const handle = await emulator(t, service, host, seed);
   let requests = 0;
   const { args } = await serveAs(t, [host], (request, response) => {
     requests += 1;
-    // The emulator writes its links from this, and would take a bare path for plain HTTP.
-    request.url = `https://${host}${request.url}`;
     handle(request, response);
   });
   const shipped = readFileSync(`${ROOT}/config/integrations/${service}.yaml`, "utf8");

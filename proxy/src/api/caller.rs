@@ -19,18 +19,7 @@ pub async fn authenticate(
 ) -> Result<Arc<ApiToken>> {
     let token = bearer_token(headers)
         .ok_or_else(|| unauthorized("send an API token as `Authorization: Bearer <token>`"))?;
-    let caller = match store.redeem_api_token(token).await? {
-        Some(found) => found,
-        None if store.hash(token).matches(&operator.hash) => operator.clone(),
-        None => {
-            let auditor = Box::pin(store.redeem::<AuditorToken>(token)).await?;
-            let unknown = || unauthorized("the API token is unknown, expired or revoked");
-            Arc::new(auditor.ok_or_else(unknown)?.into_inner().0)
-        }
-    };
-    if !Arc::ptr_eq(&caller, operator) {
-        store.note_use(&caller.authority.id);
-    }
+    let caller = redeem(store, operator, token).await?;
     // A provider's SDK that is pointed here may repeat its "API key" in a header or a
     // parameter of its own.
     if let Some(cleaned) = without_parameters_holding(uri, token) {
@@ -49,7 +38,25 @@ pub async fn authenticate(
     Ok(caller)
 }
 
-fn without_parameters_holding(uri: &Uri, token: &str) -> Option<Uri> {
+/// The record of `token`, whose use is noted.
+pub async fn redeem(store: &Store, operator: &Arc<ApiToken>, token: &str) -> Result<Arc<ApiToken>> {
+    let caller = match store.redeem_api_token(token).await? {
+        Some(found) => found,
+        None if store.hash(token).matches(&operator.hash) => operator.clone(),
+        None => {
+            let auditor = Box::pin(store.redeem::<AuditorToken>(token)).await?;
+            let unknown = || unauthorized("the API token is unknown, expired or revoked");
+            Arc::new(auditor.ok_or_else(unknown)?.into_inner().0)
+        }
+    };
+    if !Arc::ptr_eq(&caller, operator) {
+        store.note_use(&caller.authority.id);
+    }
+    Ok(caller)
+}
+
+/// `uri` without the parameters that hold `token`, if it has any.
+pub fn without_parameters_holding(uri: &Uri, token: &str) -> Option<Uri> {
     let holds = |raw: &&str| {
         raw.len() > token.len() && query::pairs(raw).any(|pair| pair.value.contains(token))
     };

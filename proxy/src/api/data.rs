@@ -54,15 +54,17 @@ pub async fn respond(
     let path = &head.uri.path()[surface.prefix().len()..];
     let session = engine.open_session(caller, &account_id(caller, head)?, request_log).await?;
     if matches!(surface, Surface::Raw | Surface::Custom) {
+        let (method, query, wraps) =
+            (head.method.clone(), head.uri.query(), surface == Surface::Custom);
+        let call = RawCall { method, path, query, headers: &head.headers, body, wraps };
+        if caller.sdk {
+            return Box::pin(session.raw_for_sdk(caller, call)).await;
+        }
         let is_read = matches!(head.method, Method::GET | Method::HEAD);
         if let Err(error) = caller.require(if is_read { Role::Read } else { Role::Write }) {
             return Err(Box::pin(session.refused_raw(path, error)).await);
         }
-        let (method, query, wraps) =
-            (head.method.clone(), head.uri.query(), surface == Surface::Custom);
-        return session
-            .raw(RawCall { method, path, query, headers: &head.headers, body, wraps })
-            .await;
+        return session.raw(call).await;
     }
 
     Box::pin(async {
@@ -102,7 +104,7 @@ pub async fn respond(
 }
 
 /// The account that the query, a header or the token names. They must not disagree.
-fn account_id<'a>(caller: &'a Principal, head: &'a Parts) -> Result<Cow<'a, str>> {
+pub fn account_id<'a>(caller: &'a Principal, head: &'a Parts) -> Result<Cow<'a, str>> {
     let in_query = query::pairs(head.uri.query().unwrap_or_default())
         .filter(|pair| pair.name == "integrated_account_id")
         .map(|pair| pair.value);

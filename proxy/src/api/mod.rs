@@ -24,6 +24,7 @@ mod mcp;
 mod meta;
 mod oauth_apps;
 pub mod openapi;
+mod origin;
 mod overrides;
 mod policies;
 mod preview;
@@ -46,6 +47,7 @@ use tower_service::Service;
 use utoipa_axum::router::OpenApiRouter;
 
 use self::caller::authenticate;
+pub(crate) use self::origin::Mount;
 use crate::body::{Body, Reply};
 use crate::call::Engine;
 use crate::error::{Code, Error, Result};
@@ -56,11 +58,13 @@ use crate::store::token::{ApiToken, SecretHash};
 use crate::webhooks::Webhooks;
 
 /// Answers requests.
+#[derive(Clone)]
 pub struct Api {
     app: App,
     operator: Arc<ApiToken>,
     /// The token that reads `/metrics` alone.
     scraper: Option<SecretHash>,
+    origin: Mount,
     router: Router,
 }
 
@@ -89,11 +93,16 @@ impl Api {
         let authority = Principal::operator();
         let (name, created_at) = (authority.id.clone(), jiff::Timestamp::now());
         let operator = Arc::new(ApiToken { name, authority, hash: operator, created_at });
-        Self { app, operator, scraper: None, router }
+        let origin = Mount::beside_routes(&app.public_url, Some(&app.public_url));
+        Self { app, operator, scraper: None, origin, router }
     }
 
     pub(crate) fn with_scraper(self, token: Option<SecretString>) -> Self {
         Self { scraper: token.map(|it| self.app.engine.store.hash(it.expose_secret())), ..self }
+    }
+
+    pub(crate) fn with_origin(self, origin: Mount) -> Self {
+        Self { origin, ..self }
     }
 
     /// Answers one request.
@@ -112,6 +121,9 @@ impl Api {
                     client.address.map(|peer| trail.client_address(peer, &head.headers))
             });
         }
+        if self.origin.holds(head.uri.path()) {
+            return Box::pin(self.respond_to_sdk(head, body, request_log)).await;
+        }
         if is_under(head.uri.path(), mcp::PATH) {
             let holder = Box::pin(authenticate(store, &self.operator, &mut head)).await;
             let holder = holder.map(|token| token.authority.clone());
@@ -125,10 +137,7 @@ impl Api {
         }
         let token = authenticate(store, &self.operator, &mut head).await?;
         let caller = &token.authority;
-        request_log.note(|entry| entry.token_id = Some(caller.id.clone()));
-        if trail.is_on() {
-            request_log.note_client(|client| client.token_name = Some(token.name.as_str().into()));
-        }
+        self.note_caller(&token, request_log);
         if caller.role == Role::Auditor && !TRAILS.iter().any(|it| is_under(head.uri.path(), it)) {
             caller.require(Role::Read)?;
         }
@@ -139,6 +148,13 @@ impl Api {
         memory::admit(caller.payer()).await?;
         head.extensions.insert(caller.clone());
         Box::pin(self.route(head, body, request_log)).await
+    }
+
+    fn note_caller(&self, token: &ApiToken, request_log: &RequestLog) {
+        request_log.note(|entry| entry.token_id = Some(token.authority.id.clone()));
+        if self.app.engine.trail.is_on() {
+            request_log.note_client(|client| client.token_name = Some(token.name.as_str().into()));
+        }
     }
 
     async fn route(&self, mut head: Parts, body: Body, request_log: &RequestLog) -> Result<Reply> {
@@ -214,8 +230,8 @@ pub fn operations() -> Vec<(http::Method, String)> {
             methods.into_iter().filter_map(|(method, it)| it.map(|_| (method, path.clone()))),
         );
     }
-    for surface in data::Surface::ALL {
-        all.extend([Method::GET, Method::POST].map(|method| (method, surface.prefix().into())));
+    for prefix in data::Surface::ALL.map(data::Surface::prefix).into_iter().chain([origin::PATH]) {
+        all.extend([Method::GET, Method::POST].map(|method| (method, prefix.into())));
     }
     all
 }

@@ -43,6 +43,8 @@ struct NewToken {
     integrated_account_id: Option<String>,
     /// A policy of the environment, which binds the token and whatever it makes.
     policy: Option<String>,
+    /// Lets the provider's own SDK use the token, on `/origin`. It needs an account.
+    sdk: Option<bool>,
     #[schema(value_type = Option<String>, format = DateTime)]
     expires_at: Option<Timestamp>,
 }
@@ -63,6 +65,8 @@ struct TokenView {
     policy: Option<String>,
     /// The policies of the tokens that it descends from, which bind it too.
     inherited_policies: Vec<String>,
+    /// Whether it may use `/origin`.
+    sdk: bool,
     #[schema(value_type = Option<String>, format = DateTime)]
     expires_at: Option<Timestamp>,
     /// The token that made this one, unless the operator did. Revoking it ends this one too.
@@ -101,6 +105,8 @@ struct NewAccountToken {
     integrated_account_id: String,
     /// A policy of the account's environment, which binds the token.
     policy: Option<String>,
+    /// Lets the provider's own SDK use the token, on `/origin`.
+    sdk: Option<bool>,
 }
 
 /// A token for one account's data routes.
@@ -147,6 +153,7 @@ async fn create_account_token(
         tenant_id: None,
         integrated_account_id: Some(new.integrated_account_id),
         policy: new.policy,
+        sdk: new.sdk,
         expires_at: Some(after(Timestamp::now(), ACCOUNT_TOKEN_LIFE)),
     };
     let TokenView { id, token, expires_at, .. } = create(&app, &caller, new).await?;
@@ -295,8 +302,16 @@ async fn create(app: &App, caller: &Principal, new: NewToken) -> Result<TokenVie
     let scope = store
         .named_scope(caller, environment, tenant, new.integrated_account_id.as_deref())
         .await?;
+    let sdk = new.sdk.unwrap_or_default();
+    if sdk && new.role == Role::Auditor {
+        return Err(Error::invalid("an auditor reaches no data, so it cannot serve an SDK"));
+    } else if sdk && scope.account.is_none() {
+        return Err(Error::invalid(
+            "an SDK names no account, so `sdk` needs `integrated_account_id`",
+        ));
+    }
     let authority = caller.delegate(random::id(), new.role, scope, new.expires_at)?;
-    let authority = store.with_policy(authority, new.policy).await?;
+    let authority = store.with_policy(Principal { sdk, ..authority }, new.policy).await?;
     let created_at = Timestamp::now();
     let view = TokenView::new(new.name.clone(), authority.clone(), created_at);
     let (secret, hash) = match new.role {
@@ -317,8 +332,16 @@ async fn save_new(store: &Store, caller: &Principal, token: impl Stored) -> Resu
 
 impl TokenView {
     fn new(name: String, authority: Principal, created_at: Timestamp) -> Self {
-        let Principal { id, role, scope, expires_at, mut ancestors, policy, inherited_policies } =
-            authority;
+        let Principal {
+            id,
+            role,
+            scope,
+            expires_at,
+            mut ancestors,
+            policy,
+            inherited_policies,
+            sdk,
+        } = authority;
         let Scope {
             environment: environment_id,
             tenant: tenant_id,
@@ -334,6 +357,7 @@ impl TokenView {
             integrated_account_id,
             policy,
             inherited_policies,
+            sdk,
             expires_at,
             created_by: ancestors.pop(),
             created_at,

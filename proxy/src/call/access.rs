@@ -51,7 +51,9 @@ impl AccountSession {
     /// Begins the event of a call to a raw `path`.
     pub(super) fn begin_raw_access(&self, path: &str) {
         if self.engine.trail.is_on() {
-            let resource = self.engine.trail.raw_names.resource(&self.integration, path);
+            let names = &self.engine.trail.raw_names;
+            let resource =
+                self.path_under_base(path).and_then(|path| names.resource(&self.integration, path));
             // The log has the HTTP method, if that is a standard one.
             self.begin(resource, self.request_log.note(|entry| entry.method.clone()));
         }

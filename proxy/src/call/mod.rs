@@ -36,6 +36,7 @@ mod read_only;
 mod redirect;
 mod reply_body;
 mod response;
+mod sdk;
 mod send;
 mod single;
 mod steps;
@@ -117,6 +118,8 @@ pub struct AccountSession {
     may_write: AtomicBool,
     /// The names of the caller's policies, if it has any.
     callers_policies: OnceLock<Vec<String>>,
+    /// Where a raw path starts, if not at the base URL.
+    raw_root: OnceLock<Target>,
     request_log: RequestLog,
     accesses: access::Accesses,
     _admission: (evaluate::CallInFlight, OwnedSemaphorePermit),
@@ -229,6 +232,7 @@ impl Engine {
             step_calls: AtomicUsize::new(0),
             may_write: AtomicBool::new(false),
             callers_policies: OnceLock::new(),
+            raw_root: OnceLock::new(),
             request_log: request_log.clone(),
             accesses: Default::default(),
         }))

@@ -85,7 +85,7 @@ impl AccountSession {
     }
 
     fn raw_target(&self, path: &str, query: Option<&str>) -> Result<Target> {
-        let mut target = self.base_target()?;
+        let mut target = self.raw_root.get().cloned().map_or_else(|| self.base_target(), Ok)?;
         target.descend(path);
         let pairs = query.into_iter().flat_map(|query| query.split('&'));
         for raw in pairs {

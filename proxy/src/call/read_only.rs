@@ -71,10 +71,10 @@ fn is_among(parameters: &Map<String, Value>) -> bool {
     parameters.iter().any(|(name, value)| holds(name, value))
 }
 
-fn refuse_if(has_override: bool) -> Result<()> {
+pub(super) fn refuse_if(has_override: bool) -> Result<()> {
     if has_override { Err(Code::Forbidden.error(OVERRIDE)) } else { Ok(()) }
 }
 
 const OVERRIDE: &str = "a read cannot carry a method override such as `_method`; that needs a token with the role `write`";
-const UNSEARCHABLE: &str =
+pub(super) const UNSEARCHABLE: &str =
     "this token can only read, so its request's body must be uncompressed and at most 64 KiB";

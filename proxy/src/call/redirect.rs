@@ -100,7 +100,7 @@ impl AccountSession {
         }
     }
 
-    fn is_download_host(&self, target: &Target) -> bool {
+    pub(super) fn is_download_host(&self, target: &Target) -> bool {
         self.integration.download_hosts().is_some_and(|hosts| self.is_among(hosts, target))
     }
 

@@ -23,6 +23,9 @@ pub fn run(settings: Settings) -> Result<()> {
         let stop = stop_signal()?;
         let mut server = prepared.start().await?;
         server.follow_files()?;
+        if let Some(url) = &server.sdk_url {
+            print(format!("Providers' SDKs are served at {url}"))?;
+        }
         print(format!("Culvert is listening on {}", server.url))?;
         let credentials = server.credentials();
         server.run(stop).await;

@@ -32,6 +32,9 @@ pub enum Tokens {
         /// Bind it to a policy
         #[arg(long, value_name = "NAME")]
         policy: Option<String>,
+        /// Let the provider's own SDK use it, on /origin and --sdk-listen
+        #[arg(long, requires = "account")]
+        sdk: bool,
         /// When it ends: a length of time such as 12h or 90d, or a date [default: never]
         #[arg(long, value_name = "WHEN", value_parser = expiry)]
         expires: Option<Timestamp>,
@@ -63,7 +66,17 @@ impl Tokens {
     pub async fn run(self) -> Result<()> {
         let client = &Client::from_env()?;
         match self {
-            Self::Create { name, role, environment, tenant, account, policy, expires, output } => {
+            Self::Create {
+                name,
+                role,
+                environment,
+                tenant,
+                account,
+                policy,
+                sdk,
+                expires,
+                output,
+            } => {
                 let mut new = json!({
                     "name": name,
                     "role": role,
@@ -72,9 +85,12 @@ impl Tokens {
                     "integrated_account_id": account,
                     "expires_at": expires,
                 });
-                // A server of an earlier release refuses the member, even as null.
+                // A server of an earlier release refuses these members, even as null.
                 if let Some(policy) = policy {
                     new["policy"] = policy.into();
+                }
+                if sdk {
+                    new["sdk"] = true.into();
                 }
                 let made = client.json(Method::POST, TOKENS, Some(&new)).await?;
                 if output.json {
@@ -118,4 +134,5 @@ const COLUMNS: &[Column] = &[
     ("EXPIRES", "expires_at"),
     ("USED", "last_used_at"),
     ("POLICY", "policy"),
+    ("SDK", "sdk"),
 ];

@@ -63,7 +63,7 @@ impl Pattern {
 }
 
 impl PathPattern {
-    pub(super) fn parse(source: &str) -> Result<Self, &'static str> {
+    pub fn parse(source: &str) -> Result<Self, &'static str> {
         if !source.starts_with('/') {
             return Err("a path starts with `/`, and lies under the integration's base URL");
         } else if source.contains(['?', '#']) {

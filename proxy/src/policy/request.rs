@@ -46,7 +46,8 @@ pub(crate) enum Effect {
 /// A call to a raw path, as a policy sees it.
 pub(crate) struct PathRequest<'a> {
     pub method: &'a http::Method,
-    pub path: &'a str,
+    /// The path under the base URL. No rule covers a request that lies outside it.
+    pub path: Option<&'a str>,
     /// Whether it asks the provider to take it for another method, or could do so unseen.
     pub may_override_method: bool,
 }
@@ -185,13 +186,14 @@ impl ResourceRequest<'_> {
 impl PathRequest<'_> {
     /// The pattern of the rule that allows the request.
     pub(super) fn check(&self, policy: &Policy, integration: &str) -> Result<String, String> {
+        let path = self.path.ok_or("a path outside the integration's base URL")?;
         let mut refusal = format!("{} on this path", self.method);
         for rule in policy.rules_of(integration) {
             let Target::Path { pattern, http_methods } = &rule.target else { continue };
             // RFC 9110 §9.3.2: HEAD is GET without the content.
             let is_listed = http_methods.contains(self.method)
                 || (self.method == http::Method::HEAD && http_methods.contains(&http::Method::GET));
-            if !(is_listed || http_methods.is_empty()) || !pattern.matches(self.path) {
+            if !(is_listed || http_methods.is_empty()) || !pattern.matches(path) {
                 continue;
             } else if is_listed && self.may_override_method {
                 refusal = format!("{METHOD_OVERRIDE}, or a body that cannot be searched for one");

@@ -35,10 +35,32 @@ pub async fn serve<H: Handler>(
     listener: TcpListener,
     tls: Option<TlsAcceptor>,
     service: Service<H>,
+    shutdown: watch::Receiver<bool>,
+) {
+    serve_all(vec![(listener, service)], tls, shutdown).await;
+}
+
+/// The same for several listeners, which share one limit on connections.
+pub(super) async fn serve_all<H: Handler>(
+    listeners: Vec<(TcpListener, Service<H>)>,
+    tls: Option<TlsAcceptor>,
+    shutdown: watch::Receiver<bool>,
+) {
+    let slots = slots(listeners.first().and_then(|(_, service)| service.limits.max_connections));
+    let accepting = listeners.into_iter().map(|(listener, service)| {
+        accept(listener, tls.clone(), service, slots.clone(), shutdown.clone())
+    });
+    futures_util::future::join_all(accepting).await;
+}
+
+async fn accept<H: Handler>(
+    listener: TcpListener,
+    tls: Option<TlsAcceptor>,
+    service: Service<H>,
+    slots: Arc<Connections>,
     mut shutdown: watch::Receiver<bool>,
 ) {
     let (service, connections) = (Arc::new(service), TaskTracker::new());
-    let slots = slots(service.limits.max_connections);
     let for_connections = shutdown.clone();
     loop {
         let tcp = tokio::select! {

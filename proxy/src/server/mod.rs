@@ -45,7 +45,7 @@ use self::sandbox::Sandbox;
 use self::secrets::VaultAccess;
 use self::settings::Settings;
 use self::tls::Certificate;
-use crate::api::{Api, App};
+use crate::api::{Api, App, Mount};
 use crate::body::{Body, Reply};
 use crate::call::Engine;
 use crate::credentials::Credentials;
@@ -71,6 +71,7 @@ pub struct Prepared {
     dialer: Dialer,
     certificate: Option<Arc<Certificate>>,
     listener: TcpListener,
+    sdk_listener: Option<TcpListener>,
     watched: Vec<Watched>,
     sandbox: Sandbox,
 }
@@ -79,11 +80,12 @@ pub struct Prepared {
 pub struct Server {
     /// The URL that it listens at.
     pub url: String,
+    /// That of `--sdk-listen`.
+    pub(crate) sdk_url: Option<String>,
     engine: Arc<Engine>,
     webhooks: Arc<Webhooks>,
-    service: Service<Logged>,
     tls: Option<tokio_rustls::TlsAcceptor>,
-    listener: tokio::net::TcpListener,
+    listeners: Vec<(tokio::net::TcpListener, Service<Logged>)>,
     watched: Vec<Watched>,
     /// Work that must end before the process does.
     tasks: TaskTracker,
@@ -115,8 +117,11 @@ impl Prepared {
             _ => bail!("--tls-cert and --tls-key go together"),
         };
         watched.extend(certificate.clone().map(Watched::certificate));
-        let listener = listener::bind(&settings.listen)
-            .with_context(|| format!("cannot listen on {}", settings.listen))?;
+        let bind = |address: &str| {
+            listener::bind(address).with_context(|| format!("cannot listen on {address}"))
+        };
+        let listener = bind(&settings.listen)?;
+        let sdk_listener = settings.sdk_listen.as_deref().map(bind).transpose()?;
         let mut vault = Opener::find(&settings.vault, vault)?;
         sandbox.confine(make_data_dir(vault.location())?);
         Ok(Self {
@@ -129,6 +134,7 @@ impl Prepared {
             dialer,
             certificate,
             listener,
+            sdk_listener,
             watched,
             sandbox,
         })
@@ -151,6 +157,7 @@ impl Prepared {
             dialer,
             certificate,
             listener,
+            sdk_listener,
             watched,
             sandbox,
         } = self;
@@ -191,36 +198,27 @@ impl Prepared {
         let recording = Recording::start(&trail, &store).await?;
         let engine = Engine::new(store, credentials, upstream, Models::shipped()?, limits);
         let engine = Arc::new(engine.with_trail(trail));
-        let url = format!(
-            "{}://{}",
-            if certificate.is_some() { "https" } else { "http" },
-            listener.local_addr()?
-        );
+        let scheme = if certificate.is_some() { "https" } else { "http" };
+        let url_of = |it: &TcpListener| it.local_addr().map(|at| format!("{scheme}://{at}"));
+        let (url, sdk_url) = (url_of(&listener)?, sdk_listener.as_ref().map(url_of).transpose()?);
         let webhooks = Arc::new(Webhooks::new(engine.clone()));
         let app = App {
             engine: engine.clone(),
             webhooks: webhooks.clone(),
             public_url: settings.public_url.as_deref().unwrap_or(&url).into(),
         };
-        let service = Service::new(
-            Logged {
-                api: Api::new(app, operator).with_scraper(metrics_token),
-                logs_access: !settings.no_access_log,
-            },
-            limits,
-        );
+        let api = Api::new(app, operator).with_scraper(metrics_token);
+        let main = (listener, Mount::beside_routes(&url, settings.public_url.as_deref()));
+        let for_sdks = sdk_listener.zip(sdk_url.as_deref().map(Mount::at_root));
+        let mut listeners = Vec::new();
+        for (listener, origin) in [main].into_iter().chain(for_sdks) {
+            let api = api.clone().with_origin(origin);
+            let logged = Logged { api, logs_access: !settings.no_access_log };
+            listeners
+                .push((tokio::net::TcpListener::from_std(listener)?, Service::new(logged, limits)));
+        }
         let tls = certificate.map(Certificate::acceptor).transpose()?;
-        Ok(Server {
-            url,
-            engine,
-            webhooks,
-            service,
-            tls,
-            listener: tokio::net::TcpListener::from_std(listener)?,
-            watched,
-            tasks,
-            recording,
-        })
+        Ok(Server { url, sdk_url, engine, webhooks, tls, listeners, watched, tasks, recording })
     }
 }
 
@@ -236,9 +234,9 @@ impl Server {
 
     /// Serves until `stop`. Then calls in flight and refreshes get `--shutdown-timeout` to finish.
     pub async fn run(self, stop: impl Future<Output = ()>) {
-        let Self { engine, webhooks, service, tls, listener, tasks, recording, .. } = self;
+        let Self { engine, webhooks, tls, listeners, tasks, recording, .. } = self;
         let (stopping, shutdown) = watch::channel(false);
-        let serving = tokio::spawn(listener::serve(listener, tls, service, shutdown));
+        let serving = tokio::spawn(listener::serve_all(listeners, tls, shutdown));
         tokio::select! {
             () = stop => {}
             () = webhooks.keep_delivering() => {}

@@ -16,6 +16,9 @@ pub struct Settings {
     /// The address to listen on
     #[arg(long, value_name = "IP:PORT", default_value = "127.0.0.1:8080")]
     pub listen: String,
+    /// A second address, where every path is one of /origin, for SDKs that take only a host and a port
+    #[arg(long, value_name = "IP:PORT")]
+    pub sdk_listen: Option<String>,
     #[command(flatten)]
     #[expect(missing_docs, reason = "clap would show it as the command's own help")]
     pub vault: VaultPlace,

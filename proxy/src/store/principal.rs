@@ -34,6 +34,10 @@ pub struct Principal {
     /// The policies of its ancestors, which bind it too.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub inherited_policies: Vec<String>,
+    /// Whether it serves a provider's SDK, and so reaches the whole host of its one account.
+    /// Nothing that it makes inherits this.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub sdk: bool,
 }
 
 /// What a caller may do, least first.
@@ -78,6 +82,7 @@ impl Principal {
             ancestors: Vec::new(),
             policy: None,
             inherited_policies: Vec::new(),
+            sdk: false,
         }
     }
 
@@ -171,6 +176,7 @@ impl Principal {
             ancestors,
             policy: None,
             inherited_policies: self.policies().map(String::from).collect(),
+            sdk: false,
         })
     }
 

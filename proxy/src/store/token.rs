@@ -199,9 +199,21 @@ pub(crate) fn no_token() -> Error {
     Code::NotFound.error("there is no such token, or this token cannot see it")
 }
 
+/// The first thing in `text` that has the shape of an API token.
+pub(crate) fn find_api_token(text: &[u8]) -> Option<&str> {
+    memchr::memmem::find_iter(text, ApiToken::PREFIX).find_map(|start| {
+        let is_inside = |byte: &&u8| byte.is_ascii_alphanumeric() || b"_-".contains(byte);
+        let length = text[start..].iter().take(MAX_SECRET_BYTES).take_while(is_inside).count();
+        str::from_utf8(&text[start..start + length])
+            .ok()
+            .filter(|it| id_in::<ApiToken>(it).is_some())
+    })
+}
+
 fn id_in<T: Bearer>(secret: &str) -> Option<&str> {
     let id = secret.strip_prefix(T::PREFIX)?.split('_').nth(1)?;
     uuid::Uuid::try_parse(id).is_ok().then_some(id)
 }
 
 const OPERATOR_TOKEN: &str = "operator";
+const MAX_SECRET_BYTES: usize = 128;

@@ -110,6 +110,7 @@ fn surface(route: &str) -> &'static str {
     match route.split('/').nth(1).unwrap_or_default() {
         "raw" => "raw",
         "custom" => "custom",
+        "origin" => "origin",
         "proxy" => "proxy",
         "unified" => "unified",
         "batch-request" | "batch-requests" => "batch",

@@ -11,6 +11,19 @@ pub fn next(headers: &HeaderMap) -> Option<String> {
     lines.find_map(|line| next_in(&String::from_utf8_lossy(line.as_bytes())).map(str::to_owned))
 }
 
+/// `line` with the targets that `replace` gives. Where it gives none, the link stays as it is.
+pub(crate) fn map_targets(mut line: &str, replace: impl Fn(&str) -> Option<String>) -> String {
+    let mut mapped = String::new();
+    while let Some((before, rest)) = line.split_once('<')
+        && let Some((target, rest)) = rest.split_once('>')
+    {
+        let parameters = split_outside_quotes(rest, ',').0;
+        mapped.extend([before, "<", replace(target).as_deref().unwrap_or(target), ">", parameters]);
+        line = &rest[parameters.len()..];
+    }
+    mapped + line
+}
+
 fn next_in(mut line: &str) -> Option<&str> {
     loop {
         let (target, rest) = line.split_once('<')?.1.split_once('>')?;

@@ -23,6 +23,7 @@ pub fn describe(document: &mut Value) {
         "custom",
         "The same as `/raw`, with a JSON reply wrapped as `{\"result\": …}`.",
     );
+    describe_origin(paths);
     describe_resources(paths, "proxy", &["resource"], "as the provider has it");
     describe_resources(paths, "unified", &["model", "resource"], "through a mapping");
     paths["/unified/{model}/{resource}/meta/{method}"]["get"] = operation(
@@ -53,6 +54,17 @@ fn describe_passage(paths: &mut Value, surface: &str, summary: &str) {
             operation["requestBody"] = request_body();
         }
         paths[format!("/{surface}/{{path}}")][method] = operation;
+    }
+}
+
+/// The token names the account here, and the path starts elsewhere.
+fn describe_origin(paths: &mut Value) {
+    let summary =
+        "The same as `/raw`, from the root of the provider's host, for a token with `sdk`.";
+    describe_passage(paths, "origin", summary);
+    let operations = paths["/origin/{path}"].as_object_mut().into_iter().flatten();
+    for (_, operation) in operations {
+        operation["parameters"] = json!([component("parameters", "origin_path")]);
     }
 }
 
@@ -154,6 +166,10 @@ fn parameters() -> Value {
     let query = |name, schema, description| parameter("query", name, schema, description);
     let mut parameters = Value::from_iter([
         path("path", "A path under the provider's base URL. Its slashes are not escaped."),
+        (
+            "origin_path",
+            path("path", "A path on the provider's host. Its slashes are not escaped.").1,
+        ),
         path("model", "A unified model, such as `crm`."),
         path("resource", "A resource, such as `contacts`."),
         path(

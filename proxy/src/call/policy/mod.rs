@@ -75,8 +75,8 @@ impl AccountSession {
             let policies = self.policies().await?;
             let reads_body = policies.limit_http_methods();
             let may_override_method = reads_body && self.may_override_method(call).await?;
-            let request =
-                PathRequest { method: &call.method, path: call.path, may_override_method };
+            let path = self.path_under_base(call.path);
+            let request = PathRequest { method: &call.method, path, may_override_method };
             Ok(self.noted(policies.authorize_path(&request)))
         })
         .await

@@ -87,6 +87,8 @@ pub struct Token {
     policy: Option<String>,
     #[serde(default)]
     inherited_policies: Vec<String>,
+    #[serde(default)]
+    pub sdk: bool,
     pub expires_at: Option<Timestamp>,
     pub last_used_at: Option<Timestamp>,
     created_by: Option<String>,

@@ -139,6 +139,7 @@ fn token_heading(facts: &Facts, token: &Token) -> Html {
     let details = [
         Some(kind(token).into()),
         Some(scope(token)),
+        token.sdk.then(|| "for the provider's SDK".into()),
         (!tools.is_empty()).then(|| format!("only tools of {}", tools.join(", ")).into()),
         (!names.is_empty()).then(|| ["policy ".into(), join(names, ", ")].into()),
         token.expires_at.map(|end| ["ends ".into(), date(end)].into()),

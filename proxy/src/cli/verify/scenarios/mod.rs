@@ -14,6 +14,7 @@ mod mcp;
 mod operations;
 mod overrides;
 mod policies;
+mod sdks;
 mod webhooks;
 
 use anyhow::Result;
@@ -27,6 +28,7 @@ pub async fn run(client: &TestClient<'_>) -> Result<()> {
     keys::run(client).await?;
     overrides::run(client).await?;
     data::run(client).await?;
+    sdks::run(client).await?;
     mcp::run(client).await?;
     batches::run(client).await?;
     policies::run(client).await?;
