@@ -43,12 +43,13 @@ test("the routes keep to their OpenAPI document", async (t) => {
   const account = await culvert.account("acme", { api_key: "made-up-key" });
   const spare = await culvert.account("acme", { api_key: "made-up-key" });
   const mcp = await culvert.json("POST", `/integrated-account/${account}/mcp`, { name: "fuzz" });
+  const sdk = await culvert.json("POST", "/api-token", { name: "fuzz", role: "write", integrated_account_id: account, sdk: true });
 
   const cwd = scratch(t);
   writeFileSync(join(cwd, "openapi.json"), spawnSync(BINARY, ["openapi"]).stdout);
   const config = join(import.meta.dirname, "schemathesis.toml");
   const args = ["--config-file", config, "run", "openapi.json", "--url", culvert.url, ...process.argv.slice(2)];
-  const env = { TOKEN: ADMIN_TOKEN, ACCOUNT: account, SPARE: spare, MCP_TOKEN: mcp.token, LANG: "C.UTF-8" };
+  const env = { TOKEN: ADMIN_TOKEN, ACCOUNT: account, SPARE: spare, MCP_TOKEN: mcp.token, SDK_TOKEN: sdk.token, LANG: "C.UTF-8" };
   const [status] = await once(spawn(join(ROOT, ".venv/bin/schemathesis"), args, { cwd, env, stdio: "inherit" }), "exit");
   assert.doesNotMatch(culvert.log(), /"event":"panic"/);
   assert.equal(status, 0);
