@@ -50,7 +50,9 @@ impl Endpoints {
                 None => node.only(&["resources"]).map(|()| node.get("resources")),
             }
         })?;
-        self.clone().under(resources, top.get("unified_model_override"), level)
+        // A resource is merged with the one below, so its keys are of no one level.
+        let unified = top.get("unified_model_override").map(|node| node.written_by(level));
+        self.clone().under(resources, unified, level)
     }
 
     /// The resource that serves `name`, under the name that the file gives it. `*` serves only

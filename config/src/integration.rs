@@ -202,6 +202,7 @@ impl Integration {
     }
 
     fn parse(top: &Node) -> Parsed<Self> {
+        let top = &top.clone().written_by(Level::File);
         top.only(&KEYS)?;
         let name = top.need("name")?.text()?;
         check_name(&name, &top.need("name")?)?;

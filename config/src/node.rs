@@ -6,12 +6,13 @@ use std::time::Duration;
 
 use serde_json::Value;
 
-use crate::expression::Expression;
+use crate::expression::{Expression, Origin};
 use crate::mapping::Mapping;
 use crate::path::{self, Path};
 pub use crate::problem::Problem;
 use crate::suggest::suggest;
 use crate::template::{JsonTemplate, Template};
+use crate::unified::Level;
 
 /// A value and its place in the document.
 #[derive(Clone)]
@@ -20,6 +21,8 @@ pub struct Node<'a> {
     path: Path,
     /// Where warnings go, if anyone listens.
     warnings: Option<Sender<Problem>>,
+    /// The level that wrote it, where that is known.
+    level: Option<Level>,
 }
 
 /// The result of reading part of a document.
@@ -28,7 +31,7 @@ pub type Parsed<T> = Result<T, Problem>;
 impl<'a> Node<'a> {
     /// The top of a document.
     pub fn root(value: &'a Value) -> Self {
-        Self { value, path: Vec::new(), warnings: None }
+        Self { value, path: Vec::new(), warnings: None, level: None }
     }
 
     /// What `read` makes of the document `value`, and what it warned of on the way.
@@ -48,7 +51,12 @@ impl<'a> Node<'a> {
 
     /// The same place, holding another value.
     pub(crate) fn holding<'b>(&self, value: &'b Value) -> Node<'b> {
-        Node { value, path: self.path.clone(), warnings: self.warnings.clone() }
+        Node { value, path: self.path.clone(), warnings: self.warnings.clone(), level: self.level }
+    }
+
+    /// The same node, as `level` wrote it.
+    pub(crate) fn written_by(self, level: Level) -> Self {
+        Self { level: Some(level), ..self }
     }
 
     /// A complaint about this value.
@@ -224,12 +232,15 @@ impl<'a> Node<'a> {
 
     /// A JSONata expression.
     pub fn expression(&self) -> Parsed<Expression> {
-        Expression::compile(&self.text()?).map_err(|cause| self.problem(cause.to_string()))
+        let compiled = Expression::compile(&self.text()?);
+        let compiled = compiled.map_err(|cause| self.problem(cause.to_string()))?;
+        Ok(compiled.written_at(Origin::new(&self.path, self.level)))
     }
 
     /// An expression, or a table of fields.
     pub fn mapping(&self) -> Parsed<Mapping> {
-        Mapping::compile(self.value).map_err(|problem| problem.under(&self.path))
+        let compiled = Mapping::compile(self.value).map_err(|problem| problem.under(&self.path))?;
+        Ok(compiled.written_at(Origin::new(&self.path, self.level)))
     }
 
     /// A JSON Schema, kept as written.
@@ -239,7 +250,7 @@ impl<'a> Node<'a> {
 
     fn child(&self, key: &str, value: &'a Value) -> Self {
         let path = self.path.iter().cloned().chain([key.to_owned()]).collect();
-        Self { value, path, warnings: self.warnings.clone() }
+        Self { value, path, warnings: self.warnings.clone(), level: self.level }
     }
 
     fn expected(&self, what: &str) -> Problem {

@@ -4,6 +4,9 @@
 //! from a code, a position and text that is written in this crate.
 
 use std::fmt;
+use std::sync::Arc;
+
+use super::Origin;
 
 /// An expression that does not compile.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -28,8 +31,11 @@ struct Details {
     code: &'static str,
     explanation: &'static str,
     position: Option<usize>,
-    /// The dotted name of the field that failed, in a table of fields.
+    /// The dotted name of the field that failed.
     field: Option<String>,
+    /// The function or the format that failed, in words.
+    function: Option<String>,
+    origin: Option<Arc<Origin>>,
     raised: Option<String>,
 }
 
@@ -64,6 +70,24 @@ impl EvalError {
         self.0.raised.as_deref()
     }
 
+    /// The function that failed, and the key and level that hold it, as far as those are known.
+    /// Each starts with a comma, to follow this error's own text. No value is among them.
+    pub fn whereabouts(&self) -> String {
+        let function = self.0.function.iter().map(|function| format!(", in {function}"));
+        function.chain(self.0.origin.iter().map(|origin| format!(", at {origin}"))).collect()
+    }
+
+    pub(crate) fn in_function(mut self, words: String) -> Self {
+        self.0.function = Some(words);
+        self
+    }
+
+    #[cold]
+    pub(crate) fn written_at(mut self, origin: &Option<Arc<Origin>>) -> Self {
+        self.0.origin = origin.clone().or(self.0.origin.take());
+        self
+    }
+
     pub(crate) fn raising(mut self, message: impl Into<String>) -> Self {
         self.0.raised = Some(message.into());
         self
@@ -89,7 +113,15 @@ impl EvalError {
 
 impl From<Fault> for EvalError {
     fn from(Fault { code, explanation }: Fault) -> Self {
-        Self(Box::new(Details { code, explanation, position: None, field: None, raised: None }))
+        Self(Box::new(Details {
+            code,
+            explanation,
+            position: None,
+            field: None,
+            function: None,
+            origin: None,
+            raised: None,
+        }))
     }
 }
 

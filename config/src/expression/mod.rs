@@ -9,6 +9,7 @@ pub(crate) mod functions;
 pub mod isolation;
 pub(crate) mod json;
 mod limits;
+mod origin;
 mod reads;
 mod scope;
 #[cfg(test)]
@@ -26,18 +27,24 @@ pub use self::functions::file::File;
 use self::json::{Json, Shape};
 pub(crate) use self::limits::Budget;
 pub use self::limits::Limits;
+pub(crate) use self::origin::Origin;
 pub use self::reads::Reads;
 pub(crate) use self::scope::Input;
 pub use self::scope::Scope;
 
 /// A compiled JSONata expression.
 #[derive(Clone)]
-pub struct Expression(Arc<Program>);
+pub struct Expression(Arc<Program>, Option<Arc<Origin>>);
 
 impl Expression {
     /// Parses `source`, and checks that every function it calls exists.
     pub fn compile(source: &str) -> Result<Self, SyntaxError> {
-        Program::compile(source).map(|program| Self(Arc::new(program)))
+        Program::compile(source).map(|program| Self(Arc::new(program), None))
+    }
+
+    /// The same expression, whose errors name `origin`.
+    pub(crate) fn written_at(self, origin: Option<Arc<Origin>>) -> Self {
+        Self(self.0, origin)
     }
 
     /// The text that was compiled.
@@ -103,7 +110,7 @@ impl Expression {
 
     /// The same expression, but if it is a list, an item that gives nothing is null in its place.
     pub(crate) fn keeping_places(&self) -> Result<Self, SyntaxError> {
-        self.0.keeping_places().map(|program| Self(Arc::new(program)))
+        self.0.keeping_places().map(|program| Self(Arc::new(program), self.1.clone()))
     }
 
     /// As [`Self::reads`], where the expression is given a record or an item of a list.
@@ -120,6 +127,20 @@ impl Expression {
         self.0.shape_of(name)
     }
 
+    /// The dotted paths that the expression may read of the record that it is given.
+    pub(crate) fn record_paths(&self) -> Vec<String> {
+        fn paths(shape: &Shape) -> Vec<String> {
+            let Shape::Members(members) = shape else { return Vec::new() };
+            let under = |(name, inner): (&String, &Shape)| match paths(inner) {
+                none if none.is_empty() => vec![name.clone()],
+                inner => inner.iter().map(|path| format!("{name}.{path}")).collect(),
+            };
+            members.iter().flat_map(under).collect()
+        }
+        let of_input = self.0.shape_of_input().filter(|_| !self.0.starts_at_response());
+        of_input.into_iter().chain(self.shape_of(RESPONSE)).flat_map(|it| paths(&it)).collect()
+    }
+
     /// The keys of the result, where the expression ends in an object with literal keys.
     pub(crate) fn keys(&self) -> Option<Vec<String>> {
         self.0.keys()
@@ -131,7 +152,7 @@ impl Expression {
         budget: &Budget,
     ) -> Result<Option<Json<'a>>, EvalError> {
         let root = input.subject.filter(|_| !self.0.starts_at_response()).unwrap_or(input.named);
-        self.0.run(root, input.named, budget)
+        self.0.run(root, input.named, budget, &self.1)
     }
 }
 

@@ -20,12 +20,12 @@ pub(super) enum Format {
 }
 
 impl Format {
-    /// Compiles one format, or a list of them to apply in order.
-    pub fn compile_all(definition: &Value) -> Result<Vec<Self>, Problem> {
+    /// Compiles one format, or a list of them to apply in order. Each comes with its name.
+    pub fn compile_all(definition: &Value) -> Result<Vec<(String, Self)>, Problem> {
         as_list(definition).iter().map(Self::compile).collect()
     }
 
-    fn compile(definition: &Value) -> Result<Self, Problem> {
+    fn compile(definition: &Value) -> Result<(String, Self), Problem> {
         let only_member = definition.as_object().filter(|members| members.len() == 1);
         let (name, setting) = match (definition, only_member.and_then(|m| m.iter().next())) {
             (Value::String(name), _) => (name, None),
@@ -33,7 +33,7 @@ impl Format {
             _ => return Err(Problem::new("expected a name, or one like {truncate: 80}")),
         };
         let needs = |what| Problem::new(format!("`{name}` takes {what}"));
-        Ok(match (name.as_str(), setting) {
+        let format = match (name.as_str(), setting) {
             ("string", None) => Self::String,
             ("lowercase", None) => Self::Text(str::to_lowercase),
             ("uppercase", None) => Self::Text(str::to_uppercase),
@@ -57,7 +57,8 @@ impl Format {
             ),
             _ if NAMES.contains(&name.as_str()) => return Err(needs("no setting")),
             _ => return Err(Problem::unknown("format", name, NAMES)),
-        })
+        };
+        Ok((name.clone(), format))
     }
 
     /// Whether `value` is in this format already.

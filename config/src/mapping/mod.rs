@@ -21,12 +21,12 @@ pub use self::record::{RecordMapper, RecordOptions, RecordRules};
 pub use self::sensitive::{INCLUDE, Sensitive};
 use self::table::{Table, compile_expression};
 use crate::expression::json::{Json, Shape};
-use crate::expression::{Budget, EvalError, Expression, Input, Limits, Reads, Scope};
+use crate::expression::{Budget, EvalError, Expression, Input, Limits, Origin, Reads, Scope};
 use crate::problem::Problem;
 
 /// A compiled mapping.
 #[derive(Clone, Debug)]
-pub struct Mapping(Form);
+pub struct Mapping(Form, Option<Arc<Origin>>);
 
 #[derive(Clone, Debug)]
 enum Form {
@@ -37,11 +37,17 @@ enum Form {
 impl Mapping {
     /// Compiles a string as an expression, or an object as a table of fields.
     pub fn compile(definition: &Value) -> Result<Self, Problem> {
-        Ok(Self(match definition {
+        let form = match definition {
             Value::String(_) => Form::Expression(compile_expression(definition)?),
             Value::Object(_) => Form::Table(Arc::new(Table::compile(definition, 0)?)),
             _ => return Err(Problem::new("expected an expression or a table of fields")),
-        }))
+        };
+        Ok(Self(form, None))
+    }
+
+    /// The same mapping, whose errors name `origin`.
+    pub(crate) fn written_at(self, origin: Option<Arc<Origin>>) -> Self {
+        Self(self.0, origin)
     }
 
     /// The mapping's value, or `None` if it gives nothing.
@@ -62,6 +68,15 @@ impl Mapping {
         match &self.0 {
             Form::Expression(expression) => expression.keys(),
             Form::Table(table) => Some(table.keys()),
+        }
+    }
+
+    /// The dotted paths that the mapping may read of a record: for a table by the dotted name of
+    /// each field, and for an expression all together and without a name.
+    pub fn record_paths(&self) -> Vec<(Option<&str>, Vec<String>)> {
+        match &self.0 {
+            Form::Expression(expression) => vec![(None, expression.record_paths())],
+            Form::Table(table) => table.record_paths(),
         }
     }
 
@@ -90,12 +105,13 @@ impl Mapping {
             Form::Expression(expression) => expression.run(input, budget),
             Form::Table(table) => table.run(input, budget).map(Some),
         }
+        .map_err(|error| error.written_at(&self.1))
     }
 }
 
 impl From<Expression> for Mapping {
     fn from(expression: Expression) -> Self {
-        Self(Form::Expression(expression))
+        Self(Form::Expression(expression), None)
     }
 }
 
@@ -127,12 +143,12 @@ fn merge_layers<T>(
     finish: impl FnOnce(Option<Json<'_>>) -> Result<T, EvalError>,
 ) -> Result<T, EvalError> {
     let shape = |name: &str| match layers {
-        [Mapping(Form::Expression(only))] => only.shape_of(name),
+        [Mapping(Form::Expression(only), _)] => only.shape_of(name),
         _ => Shape::new(layers.iter().map(|layer| layer.reads(name)).collect()),
     };
     let excerpts = scope.excerpts(shape, budget)?;
     let is_for_worker =
-        matches!(layers, [Mapping(Form::Expression(only))] if only.runs_only_in_worker());
+        matches!(layers, [Mapping(Form::Expression(only), _)] if only.runs_only_in_worker());
     let (named, mut merged) = (excerpts.parse(is_for_worker, budget)?, None);
     for layer in layers {
         if let Some(result) = layer.run(Input { named: &named, subject: None }, budget)? {

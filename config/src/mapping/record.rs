@@ -90,7 +90,9 @@ impl RecordMapper {
                     Some(result @ Json::Object(_)) => {
                         merge(merged.get_or_insert(Json::Null), result, budget)?;
                     }
-                    Some(_) => return Err(Fault::NOT_AN_OBJECT.into()),
+                    Some(_) => {
+                        return Err(EvalError::from(Fault::NOT_AN_OBJECT).written_at(&layer.1));
+                    }
                     None => {}
                 }
             }

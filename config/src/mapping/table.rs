@@ -31,6 +31,11 @@ impl Table {
         keys.collect::<indexmap::IndexSet<_>>().into_iter().map(str::to_owned).collect()
     }
 
+    pub fn record_paths(&self) -> Vec<(Option<&str>, Vec<String>)> {
+        let paths = |field: &Field| field.from.iter().flat_map(Expression::record_paths).collect();
+        self.fields.iter().map(|field| (Some(field.name.as_str()), paths(field))).collect()
+    }
+
     pub fn sensitive_fields(&self) -> impl Iterator<Item = &Sensitive> {
         self.fields.iter().flat_map(|field| &field.sensitive)
     }
@@ -64,7 +69,7 @@ struct Field {
     path: Vec<String>,
     from: Option<Expression>,
     fields: Option<Table>,
-    formats: Vec<Format>,
+    formats: Vec<(String, Format)>,
     translation: Option<Translation>,
     default: Option<Value>,
     required: bool,
@@ -143,8 +148,10 @@ impl Field {
             let map = |list| budget.reading(is_read, || map_items(table, list, input, budget));
             value = value.map(map).transpose()?;
         }
-        for format in &self.formats {
-            value = value.map(|value| formatted(format, value, budget)).transpose()?;
+        for (name, format) in &self.formats {
+            let blame = |fault| EvalError::from(fault).in_function(format!("the format `{name}`"));
+            value =
+                value.map(|value| formatted(format, value, budget)).transpose().map_err(blame)?;
         }
         if let Some(translation) = &self.translation {
             value = checked(translation.apply(value)?, budget)?;

@@ -12,20 +12,24 @@ mod general;
 mod guard;
 mod helpers;
 mod host;
+mod landmarks;
 mod meter;
 mod packed;
 mod pattern;
 mod remote;
 mod unfolding;
 
+use std::sync::Arc;
+
 use jlens_core::reads::Read;
 
 use self::fast_path::FastPath;
 use self::general::General;
+use self::landmarks::Landmarks;
 pub use self::remote::Interpreter;
 use super::isolation::supervisor;
 use super::json::{Json, Shape};
-use super::{Budget, EvalError, Reads, SyntaxError};
+use super::{Budget, EvalError, Origin, Reads, SyntaxError};
 
 /// An expression, and what is known about it before it runs.
 pub(super) struct Program {
@@ -33,6 +37,7 @@ pub(super) struct Program {
     fast_path: Option<FastPath>,
     starts_at_response: bool,
     keys: Option<Vec<String>>,
+    landmarks: Landmarks,
 }
 
 impl Program {
@@ -45,6 +50,7 @@ impl Program {
             fast_path: FastPath::compile(root),
             starts_at_response: analysis::starts_at_response(root, general.reads_of_input()),
             keys: analysis::keys(root),
+            landmarks: Landmarks::new(root),
             general,
         })
     }
@@ -87,17 +93,23 @@ impl Program {
         reads.cloned().reduce(|one, other| one.union(&other)).as_ref().map(analysis::shape)
     }
 
+    pub fn shape_of_input(&self) -> Option<Shape> {
+        self.general.reads_of_input().map(analysis::shape)
+    }
+
     pub fn keys(&self) -> Option<Vec<String>> {
         self.keys.clone()
     }
 
-    /// Evaluates on `root`, with the members of `named` as variables.
+    /// Evaluates on `root`, with the members of `named` as variables. The fast path leaves every
+    /// failure to the engine, and only then is `origin` read.
     #[inline]
     pub fn run<'a>(
         &'a self,
         root: &Json<'a>,
         named: &Json<'a>,
         budget: &Budget,
+        origin: &Option<Arc<Origin>>,
     ) -> Result<Option<Json<'a>>, EvalError> {
         match self.fast_path.as_ref().map(|fast_path| fast_path.run(root, named, budget)) {
             Some(Ok(value)) => Ok(value),
@@ -106,7 +118,8 @@ impl Program {
                     remote::evaluate(supervisor, &self.general, (root, named), budget)
                 }
                 None => self.general.run(root, named, budget),
-            },
+            }
+            .map_err(|error| self.landmarks.locate(self.source(), error).written_at(origin)),
         }
     }
 }
