@@ -7,7 +7,7 @@ use std::{fs, io};
 
 use crate::expression::isolation::trusting;
 use crate::integration::Integration;
-use crate::source::FileError;
+use crate::source::{self, FileError};
 
 /// Integrations by name.
 #[derive(Clone, Debug, Default)]
@@ -15,6 +15,8 @@ pub struct Catalog {
     integrations: BTreeMap<String, Arc<Entry>>,
     /// The name that each of the operator's files gave.
     files: BTreeMap<PathBuf, String>,
+    /// Why files did not load, by the names that they had or would have had.
+    failures: BTreeMap<String, FileError>,
 }
 
 /// An integration, or the embedded file that gives it when it is first asked for.
@@ -51,7 +53,7 @@ impl Catalog {
             let name = file.trim_end_matches(".yaml").to_owned();
             (name, Arc::new(Entry { embedded, compiled: OnceLock::new() }))
         };
-        Self { integrations: SHIPPED.iter().map(entry).collect(), files: BTreeMap::new() }
+        Self { integrations: SHIPPED.iter().map(entry).collect(), ..Self::default() }
     }
 
     /// This catalog with the files at `path`, a directory or one file, over it. A bad file keeps
@@ -73,6 +75,10 @@ impl Catalog {
                 }
             });
             let kept = read.map(Some).unwrap_or_else(|error| {
+                let names = previous.files.get(&path).cloned().into_iter();
+                for name in names.chain([intended_name(&path)]) {
+                    loaded.catalog.failures.insert(name, error.clone());
+                }
                 loaded.errors.push(error);
                 previous.files.get(&path).and_then(|name| previous.get(name)).cloned()
             });
@@ -82,6 +88,20 @@ impl Catalog {
             }
         }
         Ok(loaded)
+    }
+
+    /// The same catalog, after the place that holds the operator's files could not be read.
+    pub fn with_unread_files(&self, cause: &str) -> Self {
+        let failure = |(path, name): (&PathBuf, &String)| {
+            let (file, cause) = (path.display().to_string(), cause.to_owned());
+            (name.clone(), FileError { file, line: 1, cause })
+        };
+        Self { failures: self.files.iter().map(failure).collect(), ..self.clone() }
+    }
+
+    /// Why the file of the integration `name` did not load when it was last read.
+    pub fn failure(&self, name: &str) -> Option<&FileError> {
+        self.failures.get(name)
     }
 
     /// Adds an integration, in place of any with its name.
@@ -117,6 +137,19 @@ impl Entry {
         let compile = || Integration::from_file(name, self.embedded).ok().map(Arc::new);
         self.compiled.get_or_init(|| trusting(compile)).as_ref()
     }
+}
+
+/// The `name` of a file that does not load, and may not even parse, or else the file's own name.
+fn intended_name(path: &Path) -> String {
+    let read = |bytes: &[u8]| source::read("", bytes, |top| top.need("name")?.text()).ok();
+    let declared = fs::read(path).ok().and_then(|bytes| {
+        read(&bytes).or_else(|| {
+            let text = source::decode("", &bytes).ok()?;
+            let is_name = |it: &&str| it.starts_with("name:") || it.trim().starts_with("\"name\"");
+            read(text.lines().find(is_name)?.trim().trim_end_matches(',').as_bytes())
+        })
+    });
+    declared.unwrap_or_else(|| path.file_stem().unwrap_or_default().to_string_lossy().into_owned())
 }
 
 fn files_at(path: &Path) -> io::Result<Vec<PathBuf>> {

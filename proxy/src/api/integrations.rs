@@ -1,9 +1,11 @@
 //! What exists: integrations and unified models.
 
+use std::path::Path as FilePath;
+
 use axum::Json;
 use axum::extract::State;
-use culvert_config::Integration;
 use culvert_config::auth::{Auth, Grant};
+use culvert_config::{Catalog, Integration};
 use indexmap::IndexMap;
 use serde::Serialize;
 use serde_json::Value;
@@ -15,7 +17,8 @@ use super::App;
 use super::extract::{Admin, Path};
 use super::listing::List;
 use crate::coverage::Coverage;
-use crate::error::Result;
+use crate::error::{Code, Result};
+use crate::store::principal::Principal;
 
 pub fn routes() -> OpenApiRouter<App> {
     OpenApiRouter::new()
@@ -40,6 +43,18 @@ struct IntegrationView {
     /// The methods of each unified `model/resource`.
     #[schema(value_type = Object)]
     unified: IndexMap<String, Vec<String>>,
+    /// Present while the file does not load. Calls then use the last version that did.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reload_error: Option<ReloadError>,
+}
+
+/// What is wrong with an integration's file.
+#[derive(Serialize, ToSchema)]
+struct ReloadError {
+    /// The file's name, without its directory.
+    file: String,
+    line: u64,
+    message: String,
 }
 
 /// A way to authenticate.
@@ -84,15 +99,14 @@ struct ModelView {
     get, path = "/integration", tag = "Integrations",
     responses((status = OK, body = List<IntegrationView>)),
 )]
-async fn list_integrations(State(app): State<App>, _: Admin) -> Json<List<IntegrationView>> {
-    Json(
-        app.engine
-            .store
-            .catalog()
-            .iter()
-            .map(|integration| IntegrationView::new(integration))
-            .collect(),
-    )
+async fn list_integrations(
+    State(app): State<App>,
+    Admin(caller): Admin,
+) -> Json<List<IntegrationView>> {
+    let catalog = app.engine.store.catalog();
+    let view =
+        |it: &Integration| IntegrationView::new(it, ReloadError::new(&catalog, &it.name, &caller));
+    Json(catalog.iter().map(|integration| view(integration)).collect())
 }
 
 /// Gets an integration.
@@ -103,10 +117,16 @@ async fn list_integrations(State(app): State<App>, _: Admin) -> Json<List<Integr
 )]
 async fn get_integration(
     State(app): State<App>,
-    _: Admin,
+    Admin(caller): Admin,
     Path(name): Path<String>,
 ) -> Result<Json<IntegrationView>> {
-    Ok(Json(IntegrationView::new(&*app.engine.store.integration(&name)?)))
+    let store = &app.engine.store;
+    match (store.integration(&name), ReloadError::new(&store.catalog(), &name, &caller)) {
+        (Err(_), Some(ReloadError { file, line, message })) => Err(Code::NotFound.error(format!(
+            "the file of the integration `{name}` has not loaded: {file}:{line}: {message}"
+        ))),
+        (integration, failure) => Ok(Json(IntegrationView::new(&*integration?, failure))),
+    }
 }
 
 /// Lists which resources, fields, filters and writes each integration has.
@@ -155,7 +175,7 @@ async fn list_models(State(app): State<App>, _: Admin) -> Json<List<ModelView>> 
 }
 
 impl IntegrationView {
-    fn new(integration: &Integration) -> Self {
+    fn new(integration: &Integration, reload_error: Option<ReloadError>) -> Self {
         let endpoints = &integration.endpoints;
         let unified = endpoints.unified.iter().flat_map(|(model, resources)| {
             resources.iter().map(move |(resource, methods)| {
@@ -177,7 +197,17 @@ impl IntegrationView {
                 .map(|(name, resource)| (name.clone(), resource.methods.keys().cloned().collect()))
                 .collect(),
             unified: unified.collect(),
+            reload_error,
         }
+    }
+}
+
+impl ReloadError {
+    /// The message can quote the operator's file, so a tenant's or an account's token gets none.
+    fn new(catalog: &Catalog, name: &str, caller: &Principal) -> Option<Self> {
+        let error = catalog.failure(name).filter(|_| caller.whole_environment(None).is_ok())?;
+        let file = FilePath::new(&error.file).file_name()?.to_string_lossy().into_owned();
+        Some(Self { file, line: error.line, message: error.cause.clone() })
     }
 }
 

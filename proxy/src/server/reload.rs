@@ -70,7 +70,11 @@ impl Source {
         match self {
             Self::Integrations(path) => {
                 let loaded = (Catalog::shipped_on_demand().with_files(path, &store.catalog()))
-                    .map_err(|cause| format!("cannot read {}: {cause}", path.display()))?;
+                    .map_err(|cause| {
+                        let unread = format!("the files cannot be read: {cause}");
+                        store.replace_catalog(store.catalog().with_unread_files(&unread));
+                        format!("cannot read {}: {cause}", path.display())
+                    })?;
                 log_warnings(&loaded.catalog);
                 store.replace_catalog(loaded.catalog);
                 Ok(loaded.errors.iter().map(ToString::to_string).collect())
