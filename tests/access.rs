@@ -49,6 +49,10 @@ const ROUTES: &[(&str, &str, Rule)] = &[
     ("GET /unified/{model}/{resource}/{id}", "/unified/crm/items/poke?integrated_account_id={account}", OnAccount("read")),
     ("POST PUT PATCH DELETE /unified/{model}/{resource}/{id}", "/unified/crm/items/poke?integrated_account_id={account}", OnAccount("write")),
     ("GET /unified/{model}/{resource}/meta/{method}", "/unified/crm/items/meta/list?integrated_account_id={account}", OnAccount("read")),
+    ("GET POST PUT PATCH DELETE OPTIONS /raw/{path}", "/raw/items/1?integrated_account_id={account}&culvert_explain=true", OnAccount("admin")),
+    ("GET POST /custom/{path}", "/custom/items/1?integrated_account_id={account}&culvert_explain=true", OnAccount("admin")),
+    ("GET POST /proxy/{resource}", "/proxy/items?integrated_account_id={account}&culvert_explain=true", OnAccount("admin")),
+    ("GET DELETE /unified/{model}/{resource}/{id}", "/unified/crm/items/1?integrated_account_id={account}&culvert_explain=true", OnAccount("admin")),
     ("POST /batch-request", r#" {"integrated_account_id": "{account}", "resources": [{"resource": "items", "method": "list"}]}"#, OnAccount("read")),
     ("POST /batch-requests", r#" {"integrated_account_id": "{account}", "resources": [{"resource": "items", "method": "list"}, {"resource": "crm/items", "method": "create"}]}"#, OnAccount("write")),
 

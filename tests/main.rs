@@ -11,6 +11,7 @@ mod connect;
 mod containment;
 mod credentials;
 mod data_commands;
+mod debugging;
 mod examples;
 mod faults;
 mod formats;

@@ -140,6 +140,21 @@ unified:
 }
 
 #[tokio::test]
+async fn an_explanation_is_not_kept() {
+    let provider = Provider::answering(json!([]));
+    let (culvert, account) = connect(&provider, KEY_IN_QUERY).await;
+    for (method, path) in
+        [("POST", "/raw/items"), ("PUT", "/custom/items"), ("GET", "/proxy/items")]
+    {
+        let call = account.call(method, &format!("{path}?{MARK}={MARK}&culvert_explain=true"));
+        let reply = call.header("x-note", MARK).json(&json!({"note": MARK})).await;
+        assert!(reply.status == 200 && shows(&reply, MARK) && !shows(&reply, API_KEY));
+        assert_eq!(reply.header("cache-control"), Some("no-store"));
+    }
+    expect_nothing_kept(culvert, 3, &[MARK, API_KEY]).await;
+}
+
+#[tokio::test]
 async fn a_malformed_request_or_reply_logs_none_of_its_bytes() {
     let provider = Provider::writing(format!("HTTP/1.1 {MARK}\r\n\x01{MARK}\r\n\r\n"));
     let (culvert, account) =

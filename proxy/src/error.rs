@@ -180,6 +180,11 @@ impl Error {
         self.0.vault.as_ref()
     }
 
+    /// The provider's reply, if the failure is the provider's.
+    pub(crate) fn raw_response(&self) -> Option<&Value> {
+        self.0.raw_response.as_ref()
+    }
+
     /// The kind of failure.
     pub fn code(&self) -> Code {
         self.0.code
@@ -287,7 +292,8 @@ impl From<EvalError> for Error {
             return Exhausted::Share.into();
         }
         let raised = error.raised().map(|text| format!(": {text}")).unwrap_or_default();
-        Code::MappingFailed.error(format!("a mapping failed: {error}{raised}"))
+        Code::MappingFailed
+            .error(format!("a mapping failed: {error}{}{raised}", error.whereabouts()))
     }
 }
 

@@ -1,11 +1,11 @@
 // Shipped files against the stateful imitations of the npm package `emulate`.
 
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
 
 import { emulator } from "./emulate-support.js";
-import { ROOT, serveAs, startCulvert } from "./support.js";
+import { BINARY, ROOT, run, scratch, serveAs, startCulvert } from "./support.js";
 
 /**
  * An account of the shipped file `service`, whose `host` is that service's emulator. The file is
@@ -28,6 +28,20 @@ async function connect(t, service, host, { context, seed, unknown }) {
     call: (method, path, body) => culvert.json(method, of(path), body),
     status: async (method, path, body) => (await culvert.request(method, of(path), body)).status,
     list: (path) => culvert.listAll(of(path)),
+    /** Checks that `culvert try` pages through `resources` and passes, and names the cause of a `mistake`. */
+    async expectTrial(resources, mistake) {
+      const file = `${scratch(t)}/${service}.yaml`;
+      const attempt = (text) => {
+        writeFileSync(file, unknown ? text.replace(unknown, "") : text);
+        const flags = [...args, "--allow-upstream", "127.0.0.1", "--limit", "2", "--json"];
+        const running = run(BINARY, ["try", file, ...resources, ...flags], { env: {} });
+        running.child.stdin.end(JSON.stringify({ api_key: "made-up-key", ...context }));
+        return running;
+      };
+      const { trials } = JSON.parse((await attempt(shipped)).stdout);
+      assert.ok(trials.some(({ pages }) => pages > 1));
+      await assert.rejects(attempt(shipped.replaceAll(mistake.right, mistake.wrong)), { stdout: mistake.cause });
+    },
     /** Lists two records at a time, and checks that the emulator did the paging. */
     async inPages(path) {
       const before = requests;
@@ -71,6 +85,7 @@ test("GitHub", async (t) => {
   await createEach(github, comments, (body) => ({ body }));
   assert.deepEqual(sorted(await github.inPages(comments), (comment) => comment.body), NAMES);
   assert.equal(await github.status("GET", `${tickets}/99${inRepo}`), 404);
+  await github.expectTrial([], { right: "type: link_header", wrong: "type: offset", cause: /may need `type: link_header`/ });
 });
 
 test("Slack", async (t) => {
@@ -87,6 +102,7 @@ test("Slack", async (t) => {
   const messages = await slack.inPages(`/proxy/messages?channel=${channel}`);
   assert.deepEqual(sorted(messages, (message) => message.text), ["asp", "cod", "doe", "elk"]);
   assert.equal(await slack.status("GET", "/proxy/messages?channel=C0"), 404);
+  await slack.expectTrial([], { right: "cursor_param: cursor", wrong: "cursor_param: after", cause: /ignore `after`/ });
 });
 
 test("Okta", async (t) => {
@@ -125,6 +141,7 @@ test("Stripe", async (t) => {
   const [{ id: product }] = await createEach(stripe, "/proxy/products", (name) => ({ name }));
   await createEach(stripe, "/proxy/prices", () => ({ product, currency: "eur", unit_amount: 250 }));
   assert.equal((await stripe.inPages(`/proxy/prices?product=${product}`)).length, NAMES.length);
+  await stripe.expectTrial(["accounting/contacts"], { right: "path: /customers", wrong: "path: /v1/customers", cause: /both have `\/v1`/ });
 });
 
 test("Linear", async (t) => {
@@ -154,4 +171,5 @@ test("Linear", async (t) => {
   assert.equal((await linear.call("GET", `/unified/ticketing/collections/${team.id}`)).name, "Operations");
   assert.equal(await linear.status("GET", "/proxy/projects"), 200);
   assert.equal(await linear.status("POST", "/proxy/issues", { title: "No team" }), 400);
+  await linear.expectTrial(["users"], { right: "data.users.nodes", wrong: "data.users.edges", cause: /`data.users.nodes`/ });
 });

@@ -12,7 +12,7 @@ use crate::head::{Head, Tip};
 use crate::keys::{ExternalKey, KeyService, MasterKey, Ring, Unlock, WrappingKey};
 use crate::lock::Queues;
 use crate::store::postgres::Postgres;
-use crate::store::sqlite::{Sqlite, embedded_vault_exists};
+use crate::store::sqlite::{Memory, Sqlite, embedded_vault_exists};
 use crate::store::{Access, Store, schema};
 use crate::tenant::OpenedKeys;
 use crate::vault::{Shared, Vault};
@@ -34,6 +34,13 @@ impl Vault {
         let cache = Arc::new(Cache::new());
         let (store, head) = location.connect_to_existing(&cache).await?;
         Self::unlock(store, cache, head, unlock).await
+    }
+
+    /// A new vault in memory, under a key of its own. It touches no file, and ends with the process.
+    pub async fn in_memory() -> Result<Self> {
+        let (store, unlock) = (Box::new(Memory::new()?), Unlock::Key(MasterKey::generate()));
+        let head = create(&*store, &unlock).await?;
+        Self::unlock(store, Arc::new(Cache::new()), head, &unlock).await
     }
 
     async fn unlock(

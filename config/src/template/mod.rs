@@ -107,6 +107,15 @@ impl Template {
         Self { parts: vec![Part::Variable(variable)] }
     }
 
+    /// The same template, with `text` in place of each variable that `is_replaced`.
+    pub fn replacing(&self, text: &str, is_replaced: impl Fn(&Variable) -> bool) -> Self {
+        let replace = |part: &Part| match part {
+            Part::Variable(variable) if is_replaced(variable) => Part::Text(text.to_owned()),
+            other => other.clone(),
+        };
+        Self { parts: self.parts.iter().map(replace).collect() }
+    }
+
     /// The text and the variables, in order.
     pub(crate) fn parts(&self) -> &[Part] {
         &self.parts

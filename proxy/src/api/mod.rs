@@ -158,6 +158,7 @@ impl Api {
     }
 
     async fn route(&self, mut head: Parts, body: Body, request_log: &RequestLog) -> Result<Reply> {
+        crate::call::explain::refuse(head.uri.query())?;
         let limits = &self.app.engine.limits;
         let body = match inbound::is_inbound(head.uri.path()) {
             true => body.read(limits.max_webhook_size, "--max-webhook-size").await?,

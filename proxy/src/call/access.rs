@@ -96,6 +96,11 @@ impl AccountSession {
         self.with_access(|access| access.event.note_verdict(verdict));
     }
 
+    /// Gives the running call's event another method than the one that the caller named.
+    pub(super) fn rename_access(&self, method: &'static str) {
+        self.with_access(|access| access.event.method = Some(method.into()));
+    }
+
     /// Notes how many records the running call has passed on, if they are counted.
     pub(super) fn count_access(&self, records: Option<u64>) {
         self.with_access(|access| access.records = records);

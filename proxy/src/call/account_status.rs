@@ -29,6 +29,9 @@ struct RefusalCount {
 impl AccountSession {
     /// Takes note of a call that ended with `status`, as judged. That never fails the call.
     pub(super) async fn update_account_status(self: &Arc<Self>, status: StatusCode) {
+        if self.is_dry_run() {
+            return;
+        }
         let account = self.account_facts();
         let noted = if status == StatusCode::UNAUTHORIZED {
             Box::pin(self.note_refusal(&self.account())).await

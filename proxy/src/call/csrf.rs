@@ -16,7 +16,7 @@ use zeroize::Zeroizing;
 use super::AccountSession;
 use super::response::ProviderResponse;
 use crate::body::{header_text, to_json};
-use crate::credentials::{Cookies, TokenReply, set_secret_header};
+use crate::credentials::{Cookies, REDACTED, TokenReply, set_secret_header};
 use crate::error::{Code, Result};
 use crate::store::account::Account;
 use crate::sync::lock;
@@ -60,17 +60,39 @@ impl AccountSession {
         request: Request,
     ) -> Result<ProviderResponse> {
         let session = CsrfSession::new(self, account, csrf).await?;
-        let mut response = match request.method.is_safe()
-            || request.target.origin() != session.fetch.target.origin()
-        {
-            true => session.read(request).await?,
-            false => session.write(request).await?,
+        let mut response = match session.is_needed_by(&request) {
+            true => session.write(request).await?,
+            false => session.read(request).await?,
         };
         // A caller can ask for a token itself, as SDKs do.
         if response.headers.contains_key(&csrf.header) && !says_required(csrf, &response) {
-            response.headers.insert(&csrf.header, HeaderValue::from_static("[redacted]"));
+            response.headers.insert(&csrf.header, HeaderValue::from_static(REDACTED));
         }
         Ok(response)
+    }
+
+    /// Marks where `request` would carry the token and its cookies, and fetches neither. Gives a
+    /// note if a real call would have to.
+    pub(super) async fn mark_csrf(
+        &self,
+        account: &Account,
+        csrf: &Csrf,
+        request: &mut Request,
+    ) -> Result<Option<&'static str>> {
+        let session = CsrfSession::new(self, account, csrf).await?;
+        if !session.is_needed_by(request) {
+            return Ok(None);
+        }
+        set_secret_header(request, &csrf.header, REDACTED.to_owned())?;
+        let Some(token) = session.stored() else {
+            return Ok(Some(
+                "a real call would fetch a CSRF token first, and send its cookies too",
+            ));
+        };
+        if !token.cookies.0.is_empty() {
+            set_secret_header(request, &http::header::COOKIE, REDACTED.to_owned())?;
+        }
+        Ok(None)
     }
 }
 
@@ -91,6 +113,10 @@ impl<'a> CsrfSession<'a> {
         let binding = to_json(&("csrf", &account.id, &auth.name, fetch.target.origin(), &*context));
         let slot = session.engine.csrf_tokens.0.get_with_by_ref(&account.id, Arc::default);
         Ok(Self { session, account, csrf, fetch, slot, binding: binding.into() })
+    }
+
+    fn is_needed_by(&self, request: &Request) -> bool {
+        !request.method.is_safe() && request.target.origin() == self.fetch.target.origin()
     }
 
     async fn read(&self, request: Request) -> Result<ProviderResponse> {

@@ -132,7 +132,7 @@ pub(super) fn is_failure(document: &Value, method: &Method) -> bool {
 }
 
 /// Whether `value` says something: it is not null, false, zero or empty, as JSON or as text.
-pub(super) fn is_set(value: &Value) -> bool {
+pub(crate) fn is_set(value: &Value) -> bool {
     match value {
         Value::Null => false,
         Value::Bool(flag) => *flag,

@@ -12,6 +12,7 @@ mod access;
 mod account_status;
 mod csrf;
 mod decoder;
+mod dry_run;
 mod endpoints;
 mod evaluate;
 mod filters;
@@ -54,7 +55,9 @@ use http::{HeaderMap, StatusCode};
 use serde_json::{Map, Value};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
+pub(crate) use dry_run::{Exchange, Observed, ObservedPage, parameter as explain};
 pub use evaluate::Evaluator;
+pub(crate) use missing::is_set;
 pub use paging::cursor::State as CursorState;
 pub use parameters::{Query, is_own_parameter};
 pub use payload::Payload;
@@ -116,6 +119,9 @@ pub struct AccountSession {
     passed_failure: Mutex<Option<StatusCode>>,
     step_calls: AtomicUsize,
     may_write: AtomicBool,
+    is_admin: AtomicBool,
+    /// Set if the session must change nothing at the provider.
+    dry_run: OnceLock<Box<dry_run::DryRun>>,
     /// The names of the caller's policies, if it has any.
     callers_policies: OnceLock<Vec<String>>,
     /// Where a raw path starts, if not at the base URL.
@@ -231,6 +237,8 @@ impl Engine {
             passed_failure: Mutex::default(),
             step_calls: AtomicUsize::new(0),
             may_write: AtomicBool::new(false),
+            is_admin: AtomicBool::new(false),
+            dry_run: OnceLock::new(),
             callers_policies: OnceLock::new(),
             raw_root: OnceLock::new(),
             request_log: request_log.clone(),
@@ -248,6 +256,9 @@ impl AccountSession {
     /// Makes `call`. A list's body is a stream, unless it is small.
     pub async fn call(self: &Arc<Self>, call: Call) -> Result<Reply> {
         self.begin_access(&call).await;
+        if let asked @ (Ok(true) | Err(_)) = explain::is_asked(call.query.spelled()) {
+            return Box::pin(self.explain_call(asked, call)).await;
+        }
         let outcome = async {
             self.refuse_override(&call)?;
             let restriction = self.authorize(&call).await?.permit()?;
@@ -343,6 +354,7 @@ impl AccountSession {
         let mut plan = self.plan(call, restriction).await?;
         plan.options.format = parameters::ReplyFormat::Envelope;
         let is_list = plan.list.is_some();
+        let _step = self.begin_step(&plan)?;
         let json = self
             .run_plan(plan)
             .await?

@@ -6,7 +6,7 @@ use culvert_config::suggest::suggest;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::include;
+use super::{explain, include};
 use crate::error::{Error, Result};
 use crate::upstream::draft::{RequestBuilder, check_flat_size};
 use crate::wire::query;
@@ -109,6 +109,8 @@ impl Query {
             };
             match (name.split_once('_').unwrap_or_default(), word.as_str()) {
                 ((_, "ignore_remote_data"), _) => options.ignore_remote_data = flag()?,
+                ((_, "explain"), _) if flag()? => return Err(explain::misplaced()),
+                ((_, "explain"), _) => {}
                 ((_, "ignore_limit"), _) => options.ignore_limit = flag()?,
                 ((_, "exclude_fields"), _) => {
                     options.exclude_fields.extend(
@@ -201,7 +203,8 @@ fn root(name: &str) -> &str {
 }
 
 const MAX_OWN: usize = 32;
-const OPTIONS: [&str; 5] = [
+const OPTIONS: [&str; 6] = [
+    explain::NAME,
     include::PARAMETER,
     "culvert_ignore_remote_data",
     "culvert_ignore_limit",

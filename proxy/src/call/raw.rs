@@ -15,7 +15,7 @@ use tokio::time::{Instant, timeout_at};
 use super::decoder::GZIP;
 use super::response::ProviderResponse;
 use super::verdict::ProviderFailure;
-use super::{AccountSession, is_own_parameter};
+use super::{AccountSession, explain, is_own_parameter};
 use crate::body::{Body, HELD_BYTES, Reply, header_text};
 use crate::error::{Code, Error, Result};
 use crate::records::{self, Format};
@@ -46,10 +46,13 @@ impl AccountSession {
     /// Makes `call`.
     pub async fn raw(self: &Arc<Self>, call: RawCall<'_>) -> Result<Reply> {
         self.begin_raw_access(call.path);
+        if let asked @ (Ok(true) | Err(_)) = explain::is_asked(call.query) {
+            return Box::pin(self.explain_raw(asked, call)).await;
+        }
         self.conclude(self.run_raw(call).await).await
     }
 
-    async fn run_raw(self: &Arc<Self>, mut call: RawCall<'_>) -> Result<Reply> {
+    pub(super) async fn run_raw(self: &Arc<Self>, mut call: RawCall<'_>) -> Result<Reply> {
         self.authorize_path(&mut call).await?.permit()?;
         if has_dot_segment(call.path) {
             return Err(Error::invalid(
@@ -91,7 +94,7 @@ impl AccountSession {
         for raw in pairs {
             match Pair::parse(raw).filter(|pair| is_own_parameter(&pair.name)) {
                 None => target.add_parameter(raw),
-                Some(pair) if pair.name == "integrated_account_id" => {}
+                Some(pair) if matches!(&*pair.name, "integrated_account_id" | explain::NAME) => {}
                 Some(pair) => self
                     .request_log
                     .warn(format!("this route ignored the query's {}", quoted([pair.name]))),

@@ -17,6 +17,7 @@ impl AccountSession {
     /// write anyway. Until then none may.
     pub(crate) fn for_principal(self: Arc<Self>, caller: &Principal) -> Arc<Self> {
         self.may_write.store(caller.require(Role::Write).is_ok(), Ordering::Relaxed);
+        self.is_admin.store(caller.role == Role::Admin, Ordering::Relaxed);
         self.under_policies_of(caller)
     }
 

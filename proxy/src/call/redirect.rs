@@ -7,6 +7,7 @@ use culvert_config::hosts::AllowedHosts;
 use http::{HeaderMap, HeaderName, Method, StatusCode, header};
 
 use super::AccountSession;
+use super::dry_run::Credential;
 use super::plan::Plan;
 use super::response::ProviderResponse;
 use crate::body::header_text;
@@ -88,8 +89,9 @@ impl AccountSession {
         let kept = |name: HeaderName| Some((name.clone(), draft.headers.get(name)?.clone()));
         let headers: HeaderMap =
             [header::ACCEPT, header::ACCEPT_ENCODING].into_iter().filter_map(kept).collect();
-        let request =
+        let mut request =
             Request { headers, ..Request::new(draft.method.clone(), draft.target.clone()) };
+        self.intercept(&mut request, Credential::Withheld).await?;
         let response = self.transmit(request, redactor).await?;
         match response.status {
             // This says nothing of the account's credential, which was not sent.

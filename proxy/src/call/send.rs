@@ -6,6 +6,7 @@ use culvert_config::resource::ResponseFormat;
 use http::{HeaderValue, header};
 
 use super::AccountSession;
+use super::dry_run::{self, Credential};
 use super::plan::Plan;
 use super::redirect::SeeOther;
 use super::reply_body::ReplyBody;
@@ -22,6 +23,9 @@ use crate::wire::redact::Redactor;
 impl AccountSession {
     /// The account, with a token that can be used now.
     pub(super) async fn ready_account(&self) -> Result<Arc<Account>> {
+        if self.holds_requests() {
+            return Ok(self.account());
+        }
         self.secure_access().await?;
         let account = self.engine.credentials.ready(&self.integration, self.account()).await?;
         *lock(&self.account) = account.clone();
@@ -43,6 +47,9 @@ impl AccountSession {
         ready: Option<Arc<Account>>,
         mut request: Request,
     ) -> Result<ProviderResponse> {
+        if self.is_dry_run() {
+            Box::pin(self.intercept(&mut request, Credential::Attached)).await?;
+        }
         if let Some(redactor) = self.attach_prepared(&mut request) {
             return self.transmit(request, redactor).await;
         }
@@ -92,12 +99,16 @@ impl AccountSession {
         request: Request,
         redactor: Redactor,
     ) -> Result<ProviderResponse> {
+        if self.holds_requests() {
+            return Err(dry_run::held());
+        }
         self.secure_access().await?;
         let redactor = Arc::new(redactor);
         let Response { status, headers, body } = self.engine.upstream.send(request).await?;
         let body =
             ReplyBody::new(status, &headers, body, redactor.clone(), self.request_log.clone());
         let response = ProviderResponse { status, headers, body, redactor };
+        self.observe_reply(&response);
         self.note_rate_limit(&response, None).await;
         Ok(response)
     }

@@ -14,6 +14,7 @@ mod docs_mcp;
 mod import;
 mod input;
 mod map;
+mod network;
 mod policies;
 mod report;
 mod serve;
@@ -21,6 +22,7 @@ mod tenant_keys;
 mod tenants;
 mod terminal;
 mod tokens;
+mod trial;
 mod vault;
 mod verify;
 
@@ -48,6 +50,8 @@ enum Command {
     Demo(demo::Demo),
     /// Check integration files
     Check(check::Check),
+    /// Call a provider through an integration file, without a server, and report what it finds
+    Try(Box<trial::Try>),
     /// Print which resources, fields, filters and writes integration files have
     Coverage(coverage::PrintCoverage),
     /// Map the JSON records on standard input, as the proxy would
@@ -121,7 +125,11 @@ impl Command {
     fn run(self) -> Result<()> {
         let holds_secrets = matches!(
             self,
-            Self::Vault(_) | Self::Accounts(_) | Self::Tokens(_) | Self::TenantKeys(_)
+            Self::Vault(_)
+                | Self::Accounts(_)
+                | Self::Tokens(_)
+                | Self::TenantKeys(_)
+                | Self::Try(_)
         );
         let holds_payloads =
             matches!(self, Self::Proxy(_) | Self::Unified(_) | Self::Export(_) | Self::Diff(_));
@@ -132,6 +140,7 @@ impl Command {
             Self::Serve(settings) => serve::run(*settings),
             Self::Demo(demo) => demo.run(),
             Self::Check(check) => check.run(),
+            Self::Try(trial) => block_on(trial.run()),
             Self::Coverage(coverage) => while_read(coverage.run()),
             Self::Map(map) => while_read(map.run()),
             Self::Proxy(call) => block_on(call.run(false)),

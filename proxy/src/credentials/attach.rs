@@ -161,7 +161,7 @@ pub(crate) fn set_secret_header(
     Ok(())
 }
 
-fn places_token_itself(auth: &Auth) -> bool {
+pub(super) fn places_token_itself(auth: &Auth) -> bool {
     let in_body = auth.body().into_iter().flat_map(BodyCredentials::templates);
     let templates = auth.headers.iter().map(|(_, template)| template).chain(in_body);
     let mut variables = templates.flat_map(Template::variables);

@@ -15,6 +15,7 @@ mod lease;
 mod login;
 mod oauth1;
 mod prepared;
+mod redacted;
 mod refresh;
 pub(crate) mod revoke;
 mod saml;
@@ -35,6 +36,7 @@ pub(crate) use attach::{redactor, set_secret_header};
 pub(crate) use body::takes_credentials;
 pub(crate) use cookies::Cookies;
 pub(crate) use prepared::PreparedCredential;
+pub(crate) use redacted::{REDACTED, Redaction, unescaped_marks};
 pub use refresh::Renewal;
 pub(crate) use token_reply::TokenReply;
 

@@ -43,7 +43,7 @@ impl<'a> Token<'a> {
     }
 
     /// Whether there is an access token that has not expired.
-    pub(super) fn works_at(&self, now: Timestamp) -> bool {
+    pub(crate) fn works_at(&self, now: Timestamp) -> bool {
         self.access.is_some() && self.expires_at.is_none_or(|end| now < end)
     }
 

@@ -98,6 +98,11 @@ impl Policies {
         })
     }
 
+    /// Whether any of them is in the mode `enforce`.
+    pub fn are_enforced(&self) -> bool {
+        self.bound.iter().any(|(_, policy)| policy.mode == Mode::Enforce)
+    }
+
     /// Whether a method override could get around a rule for a path.
     pub fn limit_http_methods(&self) -> bool {
         let mut rules = self.bound.iter().flat_map(|(_, it)| it.rules_of(&self.integration));

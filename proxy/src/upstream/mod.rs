@@ -140,5 +140,5 @@ impl Upstream {
     }
 }
 
-const USER_AGENT: HeaderValue =
+pub(crate) const USER_AGENT: HeaderValue =
     HeaderValue::from_static(concat!("culvert/", env!("CARGO_PKG_VERSION")));

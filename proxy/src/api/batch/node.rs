@@ -7,6 +7,8 @@ use culvert_config::suggest::suggest;
 use culvert_config::template::{JsonTemplate, Template, Variable};
 use serde_json::{Map, Value};
 
+use crate::call::explain;
+
 pub(super) struct Node {
     /// Its `name`, or else its place in the request.
     pub name: String,
@@ -170,6 +172,10 @@ impl Request {
 
 impl Target {
     fn read(written: &node::Node) -> Parsed<Self> {
+        // This refuses the whole batch, before another node can write.
+        if let Some(wish) = written.get("query").and_then(|query| query.get(explain::NAME)) {
+            return Err(wish.problem(explain::MISPLACED));
+        }
         Ok(Self {
             id: written.read("id", |id| id.text().and(id.json_template()))?,
             query: written.read("query", node::Node::json_template)?,

@@ -10,6 +10,7 @@ pub fn describe(document: &mut Value) {
     components["parameters"] = parameters();
     components["headers"] = headers();
     components["schemas"]["RecordPage"] = page_schema();
+    components["schemas"]["Explanation"] = explanation_schema();
     components["schemas"]["UnifiedMethod"] = meta_schema();
 
     let paths = &mut document["paths"];
@@ -48,8 +49,12 @@ fn describe_passage(paths: &mut Value, surface: &str, summary: &str) {
             "4XX": failure,
             "5XX": failure,
         });
-        let mut operation =
-            operation(&format!("{surface}_{method}"), summary, &["path"], responses);
+        let mut operation = operation(
+            &format!("{surface}_{method}"),
+            summary,
+            &["path", "culvert_explain"],
+            responses,
+        );
         if matches!(method, "post" | "put" | "patch") {
             operation["requestBody"] = request_body();
         }
@@ -64,7 +69,10 @@ fn describe_origin(paths: &mut Value) {
     describe_passage(paths, "origin", summary);
     let operations = paths["/origin/{path}"].as_object_mut().into_iter().flatten();
     for (_, operation) in operations {
-        operation["parameters"] = json!([component("parameters", "origin_path")]);
+        operation["parameters"] = ["origin_path", "culvert_explain"]
+            .iter()
+            .map(|name| component("parameters", name))
+            .collect();
     }
 }
 
@@ -90,7 +98,7 @@ fn describe_resources(paths: &mut Value, surface: &str, names: &[&str], how: &st
     for (http_method, rest, name, summary, own) in methods {
         let answer = match name {
             "list" => json!({
-                "application/json": {"schema": component("schemas", "RecordPage")},
+                "application/json": {"schema": {"anyOf": [component("schemas", "RecordPage"), component("schemas", "Explanation")]}},
                 "application/x-ndjson": {},
             }),
             _ => json_content(json!({})),
@@ -104,7 +112,8 @@ fn describe_resources(paths: &mut Value, surface: &str, names: &[&str], how: &st
             _ => "The record.",
         };
         let mut parameters =
-            [names, own, &["culvert_response_format", "culvert_exclude_fields"]].concat();
+            [names, own, &["culvert_response_format", "culvert_exclude_fields", "culvert_explain"]]
+                .concat();
         if surface == "unified" {
             parameters.extend(["culvert_ignore_remote_data", "culvert_include", "remote_query"]);
         }
@@ -201,6 +210,11 @@ fn parameters() -> Value {
             flag(),
             "Returns the provider's whole page, whatever `limit` is.",
         ),
+        query(
+            "culvert_explain",
+            flag(),
+            "For an admin: sends nothing, and answers the request that would be sent. The reply is then an `Explanation`, in place of the one described here.",
+        ),
         query("culvert_include", text(), "Sensitive fields to give, with commas between."),
         query("culvert_ignore_remote_data", flag(), "Leaves `remote_data` out of each record."),
         query(
@@ -240,6 +254,34 @@ fn page_schema() -> Value {
             "next_cursor": {"type": ["string", "null"], "description": "Pass this as `next_cursor` for the next page. Null at the end."},
             "result_count": {"type": "integer", "minimum": 0},
             "delta_cursor": {"type": "string", "description": "On the last page of a list of changes. The next sync starts from it."},
+        },
+    })
+}
+
+fn explanation_schema() -> Value {
+    let text = json!({"type": "string"});
+    json!({
+        "type": "object",
+        "description": "The reply to a call with `culvert_explain=true`. Each secret is `[redacted]`.",
+        "required": ["request", "sent", "notes"],
+        "properties": {
+            "request": {
+                "type": ["object", "null"],
+                "description": "The request that would be sent. Null while a job's next poll is not due.",
+                "required": ["method", "url", "headers", "body"],
+                "properties": {
+                    "method": text,
+                    "url": text,
+                    "headers": {"type": "object", "additionalProperties": text},
+                    "body": {"description": "JSON as its value, other text as a string, and null for none."},
+                },
+            },
+            "sent": {
+                "type": "array",
+                "description": "The reads that `before` steps really made.",
+                "items": {"type": "object", "properties": {"method": text, "url": text, "status": {"type": ["integer", "null"]}}},
+            },
+            "notes": {"type": "array", "items": text, "description": "What else a real call would do, and what is not shown."},
         },
     })
 }

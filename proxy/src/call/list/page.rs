@@ -288,6 +288,7 @@ impl Page {
             key: self.keys.latest.clone(),
             changes,
         };
+        session.observe_page(&page, &self.response, position);
         end::after(paging, position, &page).map_err(|error| {
             match outline.count == 0 && is_failure(&surround, &plan.method) {
                 true => error.with_raw_response(self.response.blanked_json(&to_json(&surround))),

@@ -34,6 +34,11 @@ impl AccountSession {
         self.callers_policies.get().is_some() || self.account_facts().has_policy()
     }
 
+    /// Whether any of them refuses, and does not only report.
+    pub(super) async fn is_policy_enforced(&self) -> Result<bool> {
+        Ok(self.has_policy() && self.policies().await?.are_enforced())
+    }
+
     /// The verdict on `call`.
     pub(super) async fn authorize(&self, call: &Call) -> Result<Verdict> {
         if !self.has_policy() {

@@ -11,7 +11,7 @@ use http::header;
 use crate::body::Body;
 use crate::call::parameters::ReplyFormat;
 use crate::call::read_only::{has_override, has_override_in_target};
-use crate::call::{AccountSession, Call, Engine, Payload, RawCall, include};
+use crate::call::{AccountSession, Call, Engine, Payload, RawCall, explain, include};
 use crate::error::Result;
 use crate::policy::{Effect, ResourceRequest, Vocabulary};
 use crate::wire::method_override;
@@ -98,7 +98,8 @@ impl AccountSession {
     ) -> Result<ResourceRequest<'a>> {
         let mut request = self.engine.bare_request(call, endpoints);
         let mut own = call.clone();
-        if own.query.take("culvert_explain").is_some() {
+        if explain::is_asked(own.query.spelled())? {
+            own.query.take(explain::NAME);
             request.bypass = Some("`culvert_explain`");
         } else if own.query.take_options()?.format == ReplyFormat::Raw {
             request.bypass = Some("the response format `raw`");

@@ -11,7 +11,8 @@ use std::sync::Arc;
 use culvert_config::template::Template;
 
 use self::links::Links;
-use super::{AccountSession, RawCall};
+use super::dry_run::NO_ADDRESS;
+use super::{AccountSession, RawCall, explain};
 use crate::body::Reply;
 use crate::error::{Code, Result};
 use crate::store::principal::Principal;
@@ -28,6 +29,7 @@ impl AccountSession {
     ) -> Result<Reply> {
         let base = match self.base_target() {
             Ok(base) => base,
+            Err(error) if explain::is_asked(call.query)? => return Err(error.within(NO_ADDRESS)),
             // Its host may be one that comes with the account's first token.
             Err(_) => self.ready_account().await.and_then(|_| self.base_target())?,
         };

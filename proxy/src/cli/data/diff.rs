@@ -56,6 +56,9 @@ type Fields = Map<String, Value>;
 
 impl Diff {
     pub async fn run(self) -> Result<()> {
+        if self.resource.explain {
+            return self.resource.print_explanation().await;
+        }
         let keys = match &self.their_key {
             Some(given) => vec![given.as_str()],
             None => vec!["remote_id", &self.key],

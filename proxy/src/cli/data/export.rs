@@ -35,6 +35,9 @@ enum Output {
 
 impl Export {
     pub async fn run(mut self) -> Result<()> {
+        if self.resource.explain {
+            return self.resource.print_explanation().await;
+        }
         ensure!(
             self.columns.is_empty() || self.output == Output::Csv,
             "--columns needs --output csv"

@@ -11,3 +11,4 @@ mod resource;
 pub use call::OneCall;
 pub use diff::Diff;
 pub use export::Export;
+pub(super) use resource::parameter;

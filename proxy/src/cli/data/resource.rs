@@ -7,7 +7,7 @@ use http::{Method, StatusCode, header};
 
 use crate::body::header_text;
 use crate::cli::client::{Client, read_json};
-use crate::cli::terminal::explain;
+use crate::cli::terminal::{explain, print_json};
 use crate::records::{self, Format, Next, RecordReader, Source};
 use crate::upstream::Response;
 use crate::wire::query;
@@ -24,6 +24,9 @@ pub struct Resource {
     /// A query parameter, such as limit=5 or 'updated_at[gt]=2027-01-01' (repeatable)
     #[arg(long, short, value_name = "NAME=VALUE", value_parser = parameter)]
     pub query: Vec<String>,
+    /// Print the request that the provider would get, and send nothing. This needs an admin token
+    #[arg(long)]
+    pub explain: bool,
 }
 
 impl Resource {
@@ -38,12 +41,15 @@ impl Resource {
             target.push('/');
             query::encode(segment, &mut target);
         }
-        format!(
-            "{target}?{}",
-            [&[query::pair("integrated_account_id", &self.account)], &self.query[..]]
-                .concat()
-                .join("&")
-        )
+        let mut pairs = vec![query::pair("integrated_account_id", &self.account)];
+        pairs.extend(self.query.iter().cloned());
+        pairs.extend(self.explain.then(|| query::pair(crate::call::explain::NAME, "true")));
+        format!("{target}?{}", pairs.join("&"))
+    }
+
+    /// Prints the explanation of the list's first page.
+    pub async fn print_explanation(&self) -> Result<()> {
+        print_json(&Client::from_env()?.json(Method::GET, &self.target(None), None).await?)
     }
 
     /// Hands every record of every page to `take`, as it arrives.
@@ -118,7 +124,7 @@ async fn get_with_retries(client: &Client, target: &str) -> Result<Response> {
     }
 }
 
-fn parameter(text: &str) -> Result<String, &'static str> {
+pub fn parameter(text: &str) -> Result<String, &'static str> {
     text.split_once('=').map(|(name, value)| query::pair(name, value)).ok_or("expected NAME=VALUE")
 }
 

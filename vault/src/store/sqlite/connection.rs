@@ -10,7 +10,9 @@ use crate::error::{Cause, Error, Result};
 use crate::store::{Row, Statement, Value};
 
 pub(super) fn open(path: &Path) -> Result<Connection> {
-    let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
+    let flags = OpenFlags::SQLITE_OPEN_READ_WRITE
+        | OpenFlags::SQLITE_OPEN_NO_MUTEX
+        | OpenFlags::SQLITE_OPEN_URI;
     let connection = Connection::open_with_flags(path, flags).map_err(unavailable)?;
     connection.busy_timeout(WRITER_TIMEOUT).map_err(unavailable)?;
     connection.execute_batch(SETTINGS).map_err(unavailable)?;

@@ -2,6 +2,7 @@
 
 mod connection;
 mod files;
+mod memory;
 
 use std::fs::{self, File};
 use std::path::{self, Path, PathBuf};
@@ -15,6 +16,7 @@ use tokio::task::spawn_blocking;
 
 pub use self::files::embedded_vault_exists;
 use self::files::{DATABASE, LockFile};
+pub(crate) use self::memory::Memory;
 use super::pool::{Lease, Pool};
 use super::schema::Dialect;
 use super::{Access, Held, Row, Statement, Store, Transaction};

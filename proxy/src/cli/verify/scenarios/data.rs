@@ -11,6 +11,7 @@ pub async fn run(client: &TestClient<'_>) -> Result<()> {
         let account = client.account(integration).await?;
         reads(client, &account).await?;
         writes(client, &account).await?;
+        explanations(client, &account).await?;
     }
     Ok(())
 }
@@ -68,6 +69,16 @@ async fn writes(client: &TestClient<'_>, account: &str) -> Result<()> {
     );
     let reply = client.send_bytes(over_http1.as_bytes()).await?;
     ensure!(reply.starts_with("HTTP/1.1 200"), "an upload over HTTP/1.1 gave {reply:.400}");
+    Ok(())
+}
+
+async fn explanations(client: &TestClient<'_>, account: &str) -> Result<()> {
+    let mark = &client.marks.payload;
+    for surface in ["/raw", "/custom", "/proxy", "/unified/sample"] {
+        let request = client.request(Method::POST, format!("{surface}/items?culvert_explain=true"));
+        let reply = request.json(json!({"name": mark})).account(account).expect(200).await?;
+        ensure!(reply.text_at("/request/method")? == "POST", "{surface} did not explain a write");
+    }
     Ok(())
 }
 
