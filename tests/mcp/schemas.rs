@@ -230,3 +230,19 @@ async fn a_tool_is_not_listed_by_a_name_that_starts_with_a_digit() {
         server.result(name, json!({"id": 7}), false).await;
     }
 }
+
+#[tokio::test]
+async fn a_check_that_would_take_minutes_is_ended() {
+    let alternatives: Value = (0..5000).map(|it| json!({"const": it})).collect();
+    let schema = json!({"type": "array", "items": {"anyOf": alternatives}});
+    let method =
+        json!({"method": "POST", "path": "/a", "description": "A.", "body_schema": schema});
+    let file = format!("resources: {}", json!({"things": {"create": method}}));
+    let provider = Provider::answering(json!({}));
+    let (_culvert, account) = connect(&provider, &file).await;
+    let server = Server::new(&account, json!({})).await;
+    let arguments = json!({"body": vec![4999; 100_000]});
+    let error = server.result("create_a_acme_thing", arguments, true).await;
+    assert!(error["message"].as_str().unwrap().contains("too long to check"), "{error}");
+    assert!(provider.seen().is_empty());
+}

@@ -1,6 +1,7 @@
 //! A tool's flat arguments, and where each goes in a call: the id, the query or the body.
 
 use std::collections::HashMap;
+use std::time::Duration;
 
 use culvert_config::request::{Body, RequestTemplate};
 use culvert_config::resource::Method;
@@ -100,9 +101,9 @@ impl Inputs {
         matches!(self.places.get("id"), Some(Place::Id | Place::IdAndBody))
     }
 
-    /// Checks `arguments`, and puts each in its place in `call`.
-    pub fn fill(&self, call: &mut Call, arguments: &Arguments) -> Result<()> {
-        let arguments = self.members.check(arguments).map_err(Error::invalid)?;
+    /// Checks `arguments` within `time`, and puts each in its place in `call`.
+    pub fn fill(&self, call: &mut Call, arguments: &Arguments, time: Duration) -> Result<()> {
+        let arguments = self.members.check(arguments, time).map_err(Error::invalid)?;
         // A cursor holds the first call's arguments.
         let cursor = arguments.get("next_cursor").and_then(Value::as_str);
         if !self.is_paged || cursor.is_none_or(str::is_empty) {

@@ -5,6 +5,7 @@ mod inputs;
 use std::sync::Arc;
 
 use culvert_config::endpoints::Endpoints;
+use culvert_config::expression::Limits;
 use culvert_config::resource::Method;
 use culvert_config::suggest::suggest;
 use http::header;
@@ -51,7 +52,7 @@ pub struct Tool {
     #[serde(skip)]
     alias: String,
     #[serde(skip)]
-    inputs: Inputs,
+    inputs: Arc<Inputs>,
     /// Whether it is listed. One that is not still reaches the call path, which says why.
     #[serde(skip)]
     is_allowed: bool,
@@ -93,7 +94,11 @@ impl AccountTools<'_> {
         let mut call = tool.call();
         let session = self.engine.connect(self.account.clone(), self.trace)?;
         session.require_role(self.caller, &call).await?;
-        tool.inputs.fill(&mut call, &arguments)?;
+        // An override writes the schema, so checking may be as costly as an expression.
+        let inputs = tool.inputs.clone();
+        let fill =
+            move |limits: Limits| inputs.fill(&mut call, &arguments, limits.time).map(|()| call);
+        let call = session.evaluator.run_blocking(fill).await??;
         let reply = session.under_policies_of(self.caller).call(call).await?;
         let limit = self.engine.limits.max_tool_result_size;
         match reply.body.whole_if_within(limit).await? {
@@ -191,7 +196,7 @@ impl Tool {
         for (name, resource) in endpoints.resources.iter().filter(|(name, _)| *name != "*") {
             for (verb, method) in &resource.methods {
                 let Some(description) = &method.description else { continue };
-                let (alias, inputs) = (names.next(name, verb), Inputs::new(verb, method));
+                let (alias, inputs) = (names.next(name, verb), Arc::new(Inputs::new(verb, method)));
                 let definition = Definition {
                     name: names.listed(&alias),
                     description: description.trim().to_owned(),

@@ -4,6 +4,8 @@ mod endpoints;
 mod pages;
 mod search;
 
+use std::time::Duration;
+
 use serde_json::{Value, json};
 
 use self::endpoints::Endpoints;
@@ -34,7 +36,8 @@ impl Manual {
     }
 
     fn run(&self, tool: &Definition, arguments: &Arguments) -> Result<String, String> {
-        let arguments = &Schema::new(&tool.input_schema).members().check(arguments)?;
+        let arguments =
+            &Schema::new(&tool.input_schema).members().check(arguments, Duration::MAX)?;
         match tool.name.as_str() {
             "search_docs" => self.search(arguments),
             "get_doc_page" => pages::read(required(arguments, "page")?),

@@ -2,11 +2,12 @@
 //!
 //! A failure is a sentence for the model. It names the argument, and never quotes its value.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::fmt::Display;
+use std::time::{Duration, Instant};
 
 use culvert_config::suggest::suggest;
-use regex::RegexBuilder;
+use regex::{Regex, RegexBuilder};
 use serde_json::{Map, Number, Value};
 
 use super::{Bound, Members, Relation, Schema, Type, Variant, joined};
@@ -15,11 +16,20 @@ use crate::time::is_date_or_time;
 
 type Checked<T> = Result<T, String>;
 
+/// One check. Its work is the product of a schema's size and the arguments', so it has a time limit.
+struct Check {
+    began: Instant,
+    time: Duration,
+    /// A few compiled patterns. One that needs backtracking does not compile.
+    regexes: HashMap<String, Option<Regex>>,
+}
+
 impl Members {
     /// `arguments` under the names that the provider knows. Those that are no members stay as they
     /// are, and so does a null, which models write for what they mean to leave out.
-    pub fn check(&self, arguments: &Arguments) -> Checked<Arguments> {
-        self.check_each(arguments, None, &"")
+    pub fn check(&self, arguments: &Arguments, time: Duration) -> Checked<Arguments> {
+        let mut check = Check { began: Instant::now(), time, regexes: HashMap::new() };
+        self.check_each(arguments, None, &"", &mut check)
     }
 
     /// Refuses checked `arguments` that lack a required one.
@@ -32,9 +42,11 @@ impl Members {
         given: &Map<String, Value>,
         others: Option<&Schema>,
         prefix: &dyn Display,
+        check: &mut Check,
     ) -> Checked<Map<String, Value>> {
         let mut checked = Map::new();
         for (spelled, value) in given {
+            check.go_on()?;
             let at = format_args!("{prefix}{spelled:.100}");
             let by_listed_name = || self.0.iter().find(|(_, it)| it.listed_name == *spelled);
             let (name, schema) = match self.0.get_key_value(spelled).or_else(by_listed_name) {
@@ -46,7 +58,7 @@ impl Members {
                 None => (spelled, others),
             };
             let value = match schema.filter(|_| !value.is_null()) {
-                Some(schema) => schema.check(value, &at)?,
+                Some(schema) => schema.check(value, &at, check)?,
                 None => value.clone(),
             };
             if checked.insert(name.clone(), value).is_some() {
@@ -65,13 +77,14 @@ impl Members {
 }
 
 impl Schema {
-    fn check(&self, value: &Value, at: &dyn Display) -> Checked<Value> {
+    fn check(&self, value: &Value, at: &dyn Display, check: &mut Check) -> Checked<Value> {
         // A value is converted only if no variant takes it as it is.
         let converted = converted(value);
         let mut first_failure = None;
         for value in [value].into_iter().chain(&converted) {
             for variant in self.0.iter().filter(|variant| variant.allows(Type::of(value))) {
-                match variant.check(value, at) {
+                check.go_on()?;
+                match variant.check(value, at, check) {
                     Ok(checked) => return Ok(checked),
                     Err(failure) => first_failure = first_failure.or(Some(failure)),
                 }
@@ -96,18 +109,18 @@ impl Schema {
 
 impl Variant {
     /// Checks a `value` of one of its types.
-    fn check(&self, value: &Value, at: &dyn Display) -> Checked<Value> {
-        if let Some(demand) = self.unmet_demand(value) {
+    fn check(&self, value: &Value, at: &dyn Display, check: &mut Check) -> Checked<Value> {
+        if let Some(demand) = self.unmet_demand(value, check) {
             return Err(format!("`{at}` must {demand}"));
         }
         match (value, &self.items) {
             (Value::Array(items), Some(schema)) => (items.iter().enumerate())
-                .map(|(index, item)| schema.check(item, &format_args!("{at}[{index}]")))
+                .map(|(index, item)| schema.check(item, &format_args!("{at}[{index}]"), check))
                 .collect(),
             (Value::Object(given), _) => {
                 let prefix = format_args!("{at}.");
                 let checked =
-                    self.members.check_each(given, self.other_members.as_ref(), &prefix)?;
+                    self.members.check_each(given, self.other_members.as_ref(), &prefix, check)?;
                 let has = |name: &str, schema: &Schema| {
                     checked.get(name).is_some_and(|it| !it.is_null() || schema.allows(Type::Null))
                 };
@@ -118,7 +131,7 @@ impl Variant {
         }
     }
 
-    fn unmet_demand(&self, value: &Value) -> Option<String> {
+    fn unmet_demand(&self, value: &Value, check: &mut Check) -> Option<String> {
         if !self.choices.is_empty() && !self.choices.iter().any(|it| is_same(it, value)) {
             return Some(format!("be one of: {}", joined(&self.choices)));
         }
@@ -126,7 +139,7 @@ impl Variant {
             return Some(bound.demand(limit));
         }
         match value {
-            Value::String(text) => self.unmet_demand_on_text(text),
+            Value::String(text) => self.unmet_demand_on_text(text, check),
             Value::Array(items) if self.has_unique_items => {
                 let distinct: HashSet<_> = items.iter().collect();
                 (distinct.len() < items.len()).then(|| "not repeat an item".into())
@@ -135,15 +148,33 @@ impl Variant {
         }
     }
 
-    fn unmet_demand_on_text(&self, text: &str) -> Option<String> {
+    fn unmet_demand_on_text(&self, text: &str, check: &mut Check) -> Option<String> {
         if matches!(self.format.as_deref(), Some("date" | "date-time")) && !is_date_or_time(text) {
             return Some("be a date or a time, such as 2027-01-31 or 2027-01-31T09:00:00Z".into());
         }
-        // A pattern that needs backtracking does not compile, and is left to the provider.
-        let (pattern, regex) = self.pattern.as_ref()?;
-        let compile = || RegexBuilder::new(pattern).size_limit(MAX_REGEX_BYTES).build().ok();
-        let regex = regex.get_or_init(compile).as_ref()?;
-        (!regex.is_match(text)).then(|| format!("match `{pattern}`"))
+        let pattern = self.pattern.as_ref()?;
+        check.mismatches(pattern, text).then(|| format!("match `{pattern}`"))
+    }
+}
+
+impl Check {
+    fn go_on(&self) -> Checked<()> {
+        match self.began.elapsed() < self.time {
+            true => Ok(()),
+            false => Err("the arguments take too long to check; send fewer at a time".into()),
+        }
+    }
+
+    /// Whether `text` is known not to match. What cannot be told cheaply is left to the provider.
+    fn mismatches(&mut self, pattern: &str, text: &str) -> bool {
+        if self.regexes.len() > MAX_REGEXES {
+            self.regexes.clear();
+        }
+        let regex = self.regexes.entry(pattern.to_owned()).or_insert_with(|| {
+            let mut builder = RegexBuilder::new(pattern);
+            builder.size_limit(MAX_REGEX_BYTES).dfa_size_limit(MAX_REGEX_BYTES).build().ok()
+        });
+        text.len() <= MAX_MATCHED_BYTES && regex.as_ref().is_some_and(|it| !it.is_match(text))
     }
 }
 
@@ -186,8 +217,14 @@ fn converted(value: &Value) -> Option<Value> {
 
 /// Whether `value` is `choice`. A file may write `1` for `"1"`, and a model `1.0` for `1`.
 fn is_same(choice: &Value, value: &Value) -> bool {
-    let plain = |value: &Value| converted(value).unwrap_or_else(|| value.clone());
-    choice == value || (!(choice.is_string() && value.is_string()) && plain(choice) == plain(value))
+    match (choice, value) {
+        _ if choice == value => true,
+        (Value::String(_), Value::String(_)) | (_, Value::Array(_) | Value::Object(_)) => false,
+        _ => {
+            converted(choice).as_ref().unwrap_or(choice)
+                == converted(value).as_ref().unwrap_or(value)
+        }
+    }
 }
 
 /// `number`, or an infinity if it is too large.
@@ -195,4 +232,6 @@ fn float(number: &Number) -> f64 {
     number.as_str().parse().unwrap_or(f64::NAN)
 }
 
-const MAX_REGEX_BYTES: usize = 1 << 20;
+const MAX_REGEXES: usize = 8;
+const MAX_REGEX_BYTES: usize = 512 << 10;
+const MAX_MATCHED_BYTES: usize = 4 << 10;

@@ -108,7 +108,7 @@ impl Node {
             None => {}
         }
         // The APIs differ in their dialects of regular expressions.
-        if let Some((pattern, _)) = variant.pattern.as_ref().filter(|_| kind == Type::String) {
+        if let Some(pattern) = variant.pattern.as_ref().filter(|_| kind == Type::String) {
             self.sentences.push(format!("Must match `{pattern}`."));
         }
         if variant.has_unique_items && kind == Type::Array {

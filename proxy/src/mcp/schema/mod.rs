@@ -10,10 +10,9 @@ mod list;
 mod read;
 
 use std::collections::HashSet;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use indexmap::IndexMap;
-use regex::Regex;
 use serde_json::{Number, Value};
 
 use super::names;
@@ -46,8 +45,7 @@ struct Variant {
     choices: Vec<Value>,
     bounds: Vec<(Bound, Number)>,
     format: Option<String>,
-    /// It is compiled when a call first needs it.
-    pattern: Option<(String, OnceLock<Option<Regex>>)>,
+    pattern: Option<String>,
     items: Option<Schema>,
     has_unique_items: bool,
     members: Arc<Members>,

@@ -1,7 +1,7 @@
 //! Reads a JSON Schema of any draft, or OpenAPI's dialect. What it cannot read demands nothing.
 
 use std::ptr;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use indexmap::IndexMap;
 use serde_json::Value;
@@ -77,9 +77,7 @@ impl<'a> Reader<'a> {
             },
             bounds: bounds(&parts),
             format: text("format"),
-            pattern: first("pattern")
-                .and_then(Value::as_str)
-                .map(|it| (it.into(), OnceLock::new())),
+            pattern: first("pattern").and_then(Value::as_str).map(String::from),
             has_unique_items: first("uniqueItems").is_some_and(|it| *it == true),
             ..Variant::default()
         };
