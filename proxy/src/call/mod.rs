@@ -59,6 +59,7 @@ pub(crate) use dry_run::{Exchange, Observed, ObservedPage, parameter as explain}
 pub use evaluate::Evaluator;
 pub(crate) use missing::is_set;
 pub use paging::cursor::State as CursorState;
+pub(crate) use paging::reply::read_count;
 pub use parameters::{Query, is_own_parameter};
 pub use payload::Payload;
 pub(crate) use policy::conceal;

@@ -184,7 +184,8 @@ fn read_flag(value: &Value) -> Option<bool> {
     }
 }
 
-fn read_count(value: &Value) -> Option<u64> {
+/// A count, given as a number or as text.
+pub(crate) fn read_count(value: &Value) -> Option<u64> {
     value.as_u64().or_else(|| value.as_str()?.trim().parse().ok())
 }
 

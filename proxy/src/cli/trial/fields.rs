@@ -13,7 +13,7 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::names::{MAX_DEPTH, listed, members, misspelled, similar};
 use super::report::{FieldCount, Outcome, Trial};
 use crate::body::to_json;
-use crate::policy::REMOTE_DATA;
+use crate::policy::{REMOTE_DATA, is_within};
 
 /// What the records of one method had.
 #[derive(Default)]
@@ -209,11 +209,6 @@ fn is_filled(value: &Value) -> bool {
         Value::Object(members) => members.values().any(is_filled),
         Value::Bool(_) | Value::Number(_) => true,
     }
-}
-
-/// Whether `path` is `outer`, or lies under it.
-fn is_within(path: &str, outer: &str) -> bool {
-    path.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
 }
 
 fn top(path: &str) -> &str {

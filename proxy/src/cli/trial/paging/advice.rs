@@ -6,8 +6,8 @@
 use culvert_config::pagination::{Spot, Style};
 use serde_json::Value;
 
-use super::{Walk, as_count, next_link, spots};
-use crate::call::{Observed, is_set};
+use super::{Walk, next_link, spots};
+use crate::call::{Observed, is_set, read_count};
 use crate::cli::trial::names::{last_key, members};
 use crate::warning::quoted;
 use crate::wire::query;
@@ -45,7 +45,7 @@ impl Walk<'_> {
         let flag = all.iter().find(|(path, _)| is_flag(path));
         let count = |keys: &[&str]| {
             let mut named = all.iter().filter(|(path, _)| keys.contains(&&*last_key(path)));
-            named.find_map(|(path, value)| Some((path, as_count(value)?)))
+            named.find_map(|(path, value)| Some((path, read_count(value)?)))
         };
         let (total, pages) = (count(&TOTAL_KEYS), count(&PAGE_COUNT_KEYS));
         // Some providers give a cursor on the last page too, and on empty ones.

@@ -12,7 +12,7 @@ pub use self::advice::{ignored_request, refused_request};
 use super::fields::Tally;
 use super::names::{listed, members, similar};
 use super::report::{Outcome, PathFinding, Trial, counted};
-use crate::call::{Observed, ObservedPage, is_set};
+use crate::call::{Observed, ObservedPage, is_set, read_count};
 use crate::error::Result;
 use crate::records::Shape;
 use crate::warning::quoted;
@@ -171,7 +171,7 @@ impl<'a> Walk<'a> {
     /// The provider's own word that the last page was the last.
     fn stated_end(&self) -> Option<String> {
         let value = |path: &Option<Path>| find(&self.last.surround, path.as_ref()?);
-        let number = |spot: &Option<Spot>| as_count(value_at(self.last, spot.as_ref()?)?);
+        let number = |spot: &Option<Spot>| read_count(value_at(self.last, spot.as_ref()?)?);
         let pages = match &self.paging.style {
             Style::Page { total_pages, .. } => number(total_pages),
             _ => None,
@@ -282,10 +282,6 @@ fn leaves(page: &ObservedPage) -> Vec<String> {
 fn next_link(page: &ObservedPage) -> Option<String> {
     let value = page.headers.get("link")?.as_str()?.parse().ok()?;
     link::next(&HeaderMap::from_iter([(header::LINK, value)]))
-}
-
-fn as_count(value: &Value) -> Option<u64> {
-    value.as_u64().or_else(|| value.as_str()?.trim().parse().ok())
 }
 
 fn as_strs(texts: &[String]) -> Vec<&str> {
