@@ -34,6 +34,7 @@ mod replies;
 mod report;
 mod retention;
 mod sandbox;
+mod schemas;
 mod sdks;
 mod sensitive_fields;
 mod starting;

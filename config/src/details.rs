@@ -4,6 +4,7 @@ use crate::expression::{Expression, Reads};
 use crate::fields::Secrets;
 use crate::node::{Node, Parsed};
 use crate::path::Path;
+use crate::schema::unified as keys;
 use crate::steps::StepRequest;
 
 /// How to read whole records by the ids that a list gave.
@@ -30,18 +31,9 @@ pub struct Details {
 
 impl Details {
     pub(crate) fn parse(node: &Node, secrets: &Secrets) -> Parsed<Self> {
-        node.only(&[
-            "run_if",
-            "request",
-            "response_path",
-            "id_path",
-            "response_id_path",
-            "max_ids",
-            "deleted",
-            "optional",
-        ])?;
+        node.check_keys(&keys::DETAILS)?;
         let request = node.need("request")?;
-        request.only(&["resource", "method", "query", "body"])?;
+        request.check_keys(&keys::CALL)?;
         let max_ids = node.read("max_ids", Node::positive)?.unwrap_or(100);
         let id_path = node.read("id_path", Node::path)?.unwrap_or_else(|| vec!["id".to_owned()]);
         Ok(Self {

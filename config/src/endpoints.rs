@@ -10,6 +10,7 @@ use crate::lint;
 use crate::mapping::deep_merge;
 use crate::node::{Node, Parsed};
 use crate::resource::{Defaults, Method, Resource, check_name, is_name};
+use crate::schema::integration as keys;
 use crate::steps::Action;
 use crate::suggest::suggest;
 use crate::unified::{Level, ResourceChoice, UnifiedMethod};
@@ -40,14 +41,16 @@ impl Endpoints {
     }
 
     pub(crate) fn overridden_by(&self, top: &Node, level: Level) -> Parsed<Self> {
-        top.only(&["integration_override", "unified_model_override"])?;
+        top.check_keys(&keys::OVERRIDE)?;
         let resources = top.read_or_default("integration_override", |node| {
             match ["auth", "base_url", "allowed_hosts"]
                 .into_iter()
                 .find(|key| node.value().get(key).is_some())
             {
                 Some(key) => Err(node.problem(format!("an override cannot touch `{key}`"))),
-                None => node.only(&["resources"]).map(|()| node.get("resources")),
+                None => {
+                    node.check_keys(&keys::INTEGRATION_OVERRIDE).map(|()| node.get("resources"))
+                }
             }
         })?;
         // A resource is merged with the one below, so its keys are of no one level.

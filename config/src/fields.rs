@@ -6,6 +6,7 @@ use indexmap::IndexMap;
 use serde_json::{Map, Value};
 
 use crate::node::{Node, Parsed};
+use crate::schema::integration as keys;
 use crate::template::{JsonTemplate, Template, Variable};
 
 /// One member of an account's context.
@@ -27,7 +28,7 @@ pub struct Field {
 impl Field {
     pub(crate) fn parse(name: &str, node: &Node) -> Parsed<Self> {
         if !node.value().is_null() {
-            node.only(&["label", "help_text", "placeholder", "secret", "required", "default"])?;
+            node.check_keys(&keys::FIELD)?;
         }
         Ok(Self {
             label: node.read("label", Node::text)?.unwrap_or_else(|| name.to_owned()),

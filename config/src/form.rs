@@ -13,6 +13,7 @@ use crate::expression::Expression;
 use crate::fields::Secrets;
 use crate::node::{Node, Parsed};
 use crate::path::Path;
+use crate::schema::form as keys;
 use crate::suggest::suggest;
 use crate::template::{JsonTemplate, Variable};
 
@@ -100,10 +101,10 @@ impl Form {
         secrets: &Secrets,
         reserved: BTreeSet<String>,
     ) -> Parsed<Self> {
-        node.only(&["type", "config", "validate", "transform"])?;
+        node.check_keys(&keys::FORM)?;
         node.read("type", |kind| kind.choice(&[("form", ())]))?;
         let config = node.need("config")?;
-        config.only(&["title", "description", "fields", "validate", "transform"])?;
+        config.check_keys(&keys::CONFIG)?;
         let expression = |key| match (node.get(key), config.get(key)) {
             (Some(twice), Some(_)) => Err(twice.problem(format!("`{key}` is in `config` too"))),
             (beside, inside) => beside.or(inside).as_ref().map(Node::expression).transpose(),
@@ -176,14 +177,11 @@ impl FormField {
         secrets: &Secrets,
     ) -> Parsed<Self> {
         let kind = node.need("type")?.choice(&KINDS)?;
-        let own: &[&str] = match kind {
-            Kind::SingleSelect | Kind::MultiSelect => {
-                &["data_source", "options", "high_cardinality"]
-            }
-            Kind::Text | Kind::Checkbox | Kind::Hidden => &["default"],
-            Kind::Password => &[],
-        };
-        node.only(&[&FIELD_KEYS[..], own].concat())?;
+        node.check_keys(match kind {
+            Kind::SingleSelect | Kind::MultiSelect => &keys::SELECT,
+            Kind::Text | Kind::Checkbox | Kind::Hidden => &keys::INPUT,
+            Kind::Password => &keys::SHARED,
+        })?;
         if kind == Kind::Password && !secrets.includes(&names[place]) {
             return Err(node.problem("a password is a secret, but `fields` says `secret: false`"));
         }
@@ -239,7 +237,7 @@ impl Kind {
 
 impl DataSource {
     fn parse(node: &Node, field: &Node, endpoints: &Endpoints, secrets: &Secrets) -> Parsed<Self> {
-        node.only(&["type", "resource", "method", "query"])?;
+        node.check_keys(&keys::DATA_SOURCE)?;
         let named = node.need("resource")?;
         let resource = named.text()?;
         let method = node.read("method", Node::text)?.unwrap_or_else(|| "list".to_owned());
@@ -260,7 +258,7 @@ impl DataSource {
 
         let query = node.read_or_default("query", Node::table_template)?;
         secrets.refuse(node, query.variables())?;
-        field.read("options", |options| options.only(&["value", "label", "subText", "parent"]))?;
+        field.read("options", |options| options.check_keys(&keys::OPTION_PATHS))?;
         let path = |key| field.read_or_default("options", |options| options.read(key, Node::path));
         Ok(Self {
             resource,
@@ -285,7 +283,7 @@ fn fixed_options(field: &Node) -> Parsed<Vec<(Value, String)>> {
     options.ok_or_else(needed)?.list(|option| {
         let (value, label) = match option.value() {
             Value::Object(_) => {
-                option.only(&["value", "label"])?;
+                option.check_keys(&keys::OPTION)?;
                 (option.need("value")?, option.read("label", Node::text)?)
             }
             _ => (option.clone(), None),
@@ -306,14 +304,4 @@ const KINDS: [(&str, Kind); 6] = [
     ("password", Kind::Password),
     ("checkbox", Kind::Checkbox),
     ("hidden", Kind::Hidden),
-];
-const FIELD_KEYS: [&str; 8] = [
-    "name",
-    "type",
-    "label",
-    "help_text",
-    "placeholder",
-    "required",
-    "depends_on",
-    "disabled_text",
 ];

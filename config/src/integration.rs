@@ -18,6 +18,7 @@ use crate::node::{Node, Parsed, Problem};
 use crate::pagination::Pagination;
 use crate::rate_limit::RateLimitRules;
 use crate::resource::{Defaults, Method, MissingList, check_name};
+use crate::schema::integration as keys;
 use crate::source::{self, FileError};
 use crate::template::{Template, Variable};
 use crate::unified::Level;
@@ -203,7 +204,7 @@ impl Integration {
 
     fn parse(top: &Node) -> Parsed<Self> {
         let top = &top.clone().written_by(Level::File);
-        top.only(&KEYS)?;
+        top.check_keys(&keys::FILE)?;
         let name = top.need("name")?.text()?;
         check_name(&name, &top.need("name")?)?;
         let base_url = top.need("base_url")?.url()?;
@@ -306,24 +307,3 @@ fn auth_methods(node: &Node) -> Parsed<Vec<Auth>> {
 const HTTP_VERSIONS: [(&str, bool); 3] = [("auto", false), ("1.1", true), ("HTTP/1.1", true)];
 const OF_OAUTH: [&str; 5] =
     ["oauth", "client_id", "client_secret", "access_token", "refresh_token"];
-const KEYS: [&str; 19] = [
-    "name",
-    "label",
-    "description",
-    "base_url",
-    "allowed_hosts",
-    "download_hosts",
-    "fields",
-    "headers",
-    "http_version",
-    "auth",
-    "pagination",
-    "missing_list",
-    "rate_limit",
-    "error",
-    "health",
-    "form",
-    "webhook",
-    "resources",
-    "unified",
-];

@@ -6,6 +6,7 @@ use crate::expression::Expression;
 use crate::fields::Secrets;
 use crate::node::{Node, Parsed};
 use crate::request::RequestTemplate;
+use crate::schema::resource as keys;
 use crate::template::Variable;
 
 /// How to wait for a job, and where its records are. Expressions see `{status, headers, body}`.
@@ -41,7 +42,7 @@ pub enum JobRequest {
 
 impl Job {
     pub(crate) fn parse(node: &Node, secrets: &Secrets) -> Parsed<Self> {
-        node.only(&["keep", "poll", "ready", "failed", "result", "interval", "wait", "timeout"])?;
+        node.check_keys(&keys::JOB)?;
         let keep: Vec<_> =
             node.read_or_default("keep", |node| node.table(|_, value| value.expression()))?;
         let request = |node: &Node| JobRequest::parse(node, &keep, secrets);
@@ -81,7 +82,7 @@ impl JobRequest {
             node.only(&["url"])?;
             return url.expression().map(Self::Url);
         }
-        node.only(&[&RequestTemplate::KEYS[..], &["url"]].concat())?;
+        node.check_keys(&keys::JOB_REQUEST)?;
         let request = RequestTemplate::parse(node)?;
         secrets.refuse(node, request.variables())?;
         let is_unknown = |variable: &&Variable| match variable.path() {

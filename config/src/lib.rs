@@ -24,6 +24,7 @@ pub mod rate_limit;
 pub mod reading;
 pub mod request;
 pub mod resource;
+pub mod schema;
 pub mod source;
 pub mod steps;
 pub mod suggest;

@@ -10,6 +10,7 @@ use crate::expression::{Expression, Origin};
 use crate::mapping::Mapping;
 use crate::path::{self, Path};
 pub use crate::problem::Problem;
+use crate::schema::Table;
 use crate::suggest::suggest;
 use crate::template::{JsonTemplate, Template};
 use crate::unified::Level;
@@ -101,6 +102,11 @@ impl<'a> Node<'a> {
             Some((key, node)) => Err(Problem::unknown("key", key, known).under(&node.path)),
             None => Ok(()),
         }
+    }
+
+    /// Checks that this is a table with no keys but those of `table`.
+    pub(crate) fn check_keys(&self, table: &Table) -> Parsed<()> {
+        self.only(&table.names())
     }
 
     /// The members of a table.

@@ -7,6 +7,7 @@ use crate::expression::Expression;
 use crate::headers;
 use crate::node::{Node, Parsed};
 use crate::path::Path;
+use crate::schema::{Table, pagination as keys};
 
 /// How a provider splits a list.
 #[derive(Clone, Debug, Default)]
@@ -163,23 +164,20 @@ impl Pagination {
     }
 
     fn parse(node: &Node) -> Parsed<Self> {
-        let types: [(&str, (&[&str], ReadStyle)); 7] = [
-            ("none", (&[], |_| Ok(Style::None))),
-            ("offset", (&["offset_param", "first"], offset)),
-            ("page", (&["page_param", "first", "total_pages_path", "total_pages_header"], page)),
-            (
-                "cursor",
-                (&["cursor_param", "cursor_path", "cursor_header", "last_record_field"], cursor),
-            ),
+        let types: [(&str, (&Table, ReadStyle)); 7] = [
+            ("none", (&keys::SHARED, |_| Ok(Style::None))),
+            ("offset", (&keys::OFFSET, offset)),
+            ("page", (&keys::PAGE, page)),
+            ("cursor", (&keys::CURSOR, cursor)),
             (
                 "next_url",
-                (&["url_path"], |node| Ok(Style::NextUrl(node.need("url_path")?.path()?))),
+                (&keys::NEXT_URL, |node| Ok(Style::NextUrl(node.need("url_path")?.path()?))),
             ),
-            ("link_header", (&[], |_| Ok(Style::LinkHeader))),
-            ("dynamic", (&["first", "next"], dynamic)),
+            ("link_header", (&keys::SHARED, |_| Ok(Style::LinkHeader))),
+            ("dynamic", (&keys::DYNAMIC, dynamic)),
         ];
-        let (keys, style) = node.read("type", |node| node.choice(&types))?.unwrap_or(types[0].1);
-        node.only(&[keys, &SHARED_KEYS].concat())?;
+        let (table, style) = node.read("type", |node| node.choice(&types))?.unwrap_or(types[0].1);
+        node.check_keys(table)?;
         let flag = |key| node.read_or_default(key, Node::flag);
         let style = style(node)?;
         Ok(Self {
@@ -247,7 +245,7 @@ fn keyset(node: &Node) -> Parsed<Keyset> {
             KeysetRequest::Expression(request.expression()?)
         }
         None => {
-            node.only(&["field", "param", "order", "request"])?;
+            node.check_keys(&keys::KEYSET)?;
             let order = |node: &Node| node.table(|_, value| value.text().map(Value::from));
             KeysetRequest::Parameter {
                 name: node.need("param")?.text()?,
@@ -278,23 +276,3 @@ fn spot(node: &Node, path_key: &str, header_key: &str) -> Parsed<Option<Spot>> {
         (path, header) => Ok(path.map(Spot::Body).or(header.map(Spot::Header))),
     }
 }
-
-const SHARED_KEYS: [&str; 17] = [
-    "type",
-    "in",
-    "limit_param",
-    "max_limit",
-    "default_limit",
-    "fixed_size",
-    "has_more_path",
-    "is_last_path",
-    "short_page_ends",
-    "empty_page_ends",
-    "repeats_last_page",
-    "id_path",
-    "total_path",
-    "total_header",
-    "keyset",
-    "delta_path",
-    "delta_param",
-];

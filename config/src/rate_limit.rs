@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use crate::expression::Expression;
 use crate::node::{Node, Parsed};
+use crate::schema::integration as keys;
 
 /// A provider's own way to report limits. Each expression sees `{status, headers, body}`.
 #[derive(Clone, Debug, Default)]
@@ -44,7 +45,7 @@ impl RateLimitRules {
     }
 
     pub(crate) fn parse(node: &Node) -> Parsed<Self> {
-        node.only(&["limited", "headers", "windows", "quota"])?;
+        node.check_keys(&keys::RATE_LIMIT)?;
         if node.get("headers").is_some() && node.get("windows").is_some() {
             return Err(node.problem("give `headers` for one window or `windows`, not both"));
         }
@@ -57,7 +58,7 @@ impl RateLimitRules {
             reset,
             windows: node.read_or_default("windows", |list| list.list(WindowRules::parse))?,
             quota: node.read("quota", |quota| {
-                quota.only(&["requests", "per"])?;
+                quota.check_keys(&keys::QUOTA)?;
                 Ok(Quota {
                     requests: quota.need("requests")?.positive()?,
                     per: quota.need("per")?.duration()?,
@@ -69,7 +70,7 @@ impl RateLimitRules {
 
 impl WindowRules {
     fn parse(node: &Node) -> Parsed<Self> {
-        node.only(&["limit", "remaining", "reset"])?;
+        node.check_keys(&keys::WINDOW)?;
         let rule = |key| node.read(key, Node::expression);
         Ok(Self([rule("limit")?, rule("remaining")?, rule("reset")?]))
     }

@@ -4,6 +4,7 @@ use encoding_rs::Encoding;
 
 use crate::expression::Expression;
 use crate::node::{Node, Parsed};
+use crate::schema::resource as keys;
 
 /// How to read a method's replies. By default, all of it is detected.
 #[derive(Clone, Debug, Default)]
@@ -47,9 +48,6 @@ pub struct CsvDialect {
 }
 
 impl Reading {
-    pub(crate) const KEYS: [&str; 5] =
-        ["response_charset", "response_shape", "response_key_field", "csv", "response_transform"];
-
     pub(crate) fn parse(method: &Node) -> Parsed<Self> {
         Ok(Self {
             charset: method.read("response_charset", charset)?,
@@ -76,7 +74,7 @@ impl ResponseShape {
 
 impl CsvDialect {
     fn parse(node: &Node) -> Parsed<Self> {
-        node.only(&["skip_rows", "delimiter", "quoting"])?;
+        node.check_keys(&keys::CSV)?;
         Ok(Self {
             skip_rows: node.read("skip_rows", Node::number)?,
             delimiter: node.read("delimiter", delimiter)?,

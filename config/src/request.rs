@@ -6,6 +6,7 @@ use serde_json::Value;
 
 use crate::headers::{self, Headers};
 use crate::node::{Node, Parsed};
+use crate::schema::resource as keys;
 use crate::template::{JsonTemplate, Template, Variable};
 
 /// A request, before a call's values fill it in.
@@ -60,9 +61,6 @@ pub enum BodyFormat {
 }
 
 impl RequestTemplate {
-    pub(crate) const KEYS: [&str; 7] =
-        ["method", "path", "query", "headers", "body", "body_format", "graphql"];
-
     pub(crate) fn parse(node: &Node) -> Parsed<Self> {
         let body = match (node.get("graphql"), node.get("body")) {
             (Some(_), Some(body)) => {
@@ -144,7 +142,7 @@ pub fn http_method(node: &Node) -> Parsed<http::Method> {
 }
 
 fn graphql(node: &Node) -> Parsed<Body> {
-    node.only(&["query", "variables"])?;
+    node.check_keys(&keys::GRAPHQL)?;
     let query = node.need("query")?;
     if matches!(query.value(), Value::String(text) if text.contains("{{")) {
         return Err(query.problem("a GraphQL query takes no templates; pass values in `variables`"));

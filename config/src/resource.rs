@@ -15,6 +15,7 @@ use crate::pagination::Pagination;
 use crate::path::Path;
 use crate::reading::Reading;
 use crate::request::RequestTemplate;
+use crate::schema::resource as keys;
 use crate::template::Template;
 
 /// A kind of record, and the methods that reach it.
@@ -146,20 +147,7 @@ impl Method {
     }
 
     pub(crate) fn parse(name: &str, node: &Node, defaults: &Defaults) -> Parsed<Self> {
-        let own = [
-            "id_field",
-            "response_path",
-            "response_format",
-            "pagination",
-            "job",
-            "empty_on",
-            "missing_list",
-            "error",
-            "description",
-            "query_schema",
-            "body_schema",
-        ];
-        node.only(&[&RequestTemplate::KEYS[..], &Reading::KEYS, &own].concat())?;
+        node.check_keys(&keys::METHOD)?;
         let request = RequestTemplate::parse(node)?;
         defaults.secrets.refuse(node, request.variables())?;
         let gives_record = ["get", "create", "update", "delete"].contains(&name);

@@ -5,6 +5,7 @@ use serde_json::Value;
 use crate::expression::{Expression, Reads};
 use crate::fields::Secrets;
 use crate::node::{Node, Parsed};
+use crate::schema::unified as keys;
 use crate::template::JsonTemplate;
 
 /// One step. Its value is `steps.<name>` from then on.
@@ -55,7 +56,7 @@ pub enum Argument {
 
 impl Step {
     pub(crate) fn parse(node: &Node, secrets: &Secrets) -> Parsed<Self> {
-        node.only(&["name", "run_if", "request", "expression", "loop_on"])?;
+        node.check_keys(&keys::STEP)?;
         let action =
             match (node.get("request"), node.get("expression")) {
                 (Some(request), None) => {
@@ -94,7 +95,7 @@ impl StepRequest {
     }
 
     pub(crate) fn parse(step: &Node, node: &Node, secrets: &Secrets) -> Parsed<Self> {
-        node.only(&["resource", "method", "id", "query", "body", "loop_on"])?;
+        node.check_keys(&keys::STEP_REQUEST)?;
         let argument = |of: &Node, key| of.read(key, |node| Argument::parse(node, secrets));
         let id = argument(node, "id")?;
         let default_method = if id.is_some() { "get" } else { "list" };

@@ -11,6 +11,7 @@ use crate::expression::{Expression, Reads};
 use crate::fields::Secrets;
 use crate::mapping::{Mapping, RecordRules};
 use crate::node::{Node, Parsed};
+use crate::schema::unified as keys;
 use crate::steps::Step;
 
 /// One method of a unified resource, with every level that applies.
@@ -111,7 +112,7 @@ impl UnifiedMethod {
         below: Option<&Self>,
         secrets: &Secrets,
     ) -> Parsed<Self> {
-        node.only(&KEYS)?;
+        node.check_keys(&keys::METHOD)?;
         let replaces = node.read_or_default("replace", Node::flag)?;
         let mut method = match below {
             Some(below) if !replaces => below.clone(),
@@ -246,7 +247,7 @@ impl ResourceChoice {
         match node.value() {
             Value::Array(_) => node.list(Case::parse).map(Self::Cases),
             Value::Object(_) => {
-                node.only(&["expression"])?;
+                node.check_keys(&keys::COMPUTED_RESOURCE)?;
                 node.need("expression")?.expression().map(Self::Expression)
             }
             _ => node.text().map(Self::named),
@@ -256,7 +257,7 @@ impl ResourceChoice {
 
 impl Case {
     fn parse(node: &Node) -> Parsed<Self> {
-        node.only(&["resource", "query_param", "query_param_value"])?;
+        node.check_keys(&keys::CASE)?;
         node.read("query_param_value", |_| node.need("query_param"))?;
         Ok(Self {
             resource: node.need("resource")?.text()?,
@@ -268,14 +269,7 @@ impl Case {
 
 impl Envelope {
     fn parse(node: &Node) -> Parsed<Self> {
-        node.only(&[
-            "result",
-            "next_cursor",
-            "result_count",
-            "extra",
-            "cursor_param",
-            "limit_param",
-        ])?;
+        node.check_keys(&keys::ENVELOPE)?;
         // A key that is absent keeps its name, and one that is null is left out.
         let name = |key: &str| match node.value().get(key) {
             None => Ok(Some(key.to_owned())),
@@ -306,22 +300,3 @@ impl Default for Envelope {
         }
     }
 }
-
-const KEYS: [&str; 16] = [
-    "resource",
-    "method",
-    "query_mapping",
-    "request_body_mapping",
-    "response_mapping",
-    "filter",
-    "reshape",
-    "envelope",
-    "before",
-    "reuse_request",
-    "details",
-    "after",
-    "description",
-    "query_schema",
-    "body_schema",
-    "replace",
-];

@@ -7,6 +7,7 @@ use http::{HeaderName, header};
 use crate::expression::Expression;
 use crate::headers;
 use crate::node::{Node, Parsed};
+use crate::schema::webhook as keys;
 use crate::template::{Part, Template, Variable};
 
 /// How a provider's webhooks are received.
@@ -127,7 +128,7 @@ pub struct AccountRule {
 
 impl Webhook {
     pub(crate) fn parse(node: &Node) -> Parsed<Self> {
-        node.only(&["verify", "challenge", "validation", "handshake", "events", "account"])?;
+        node.check_keys(&keys::WEBHOOK)?;
         let verify = node.need("verify")?;
         type Parser = fn(&Node) -> Parsed<Scheme>;
         let (secret_key, scheme) = verify.need("type")?.choice::<(&str, Parser)>(&[
@@ -191,7 +192,7 @@ impl Webhook {
 
 impl HeaderHandshake {
     fn parse(node: &Node, secrets: &[Template]) -> Parsed<Self> {
-        node.only(&["header", "save"])?;
+        node.check_keys(&keys::HANDSHAKE)?;
         let saved_as = match secrets.first().and_then(Template::lone_variable).map(Variable::path) {
             _ if !node.read_or_default("save", Node::flag)? => None,
             Some([name]) => Some(name.clone()),
@@ -207,7 +208,7 @@ impl HeaderHandshake {
 
 impl Hmac {
     fn parse(node: &Node) -> Parsed<Scheme> {
-        node.only(&HMAC_KEYS)?;
+        node.check_keys(&keys::HMAC)?;
         let hmac = Self {
             algorithm: (node.read("algorithm", |node| node.choice(&ALGORITHMS))?)
                 .unwrap_or(Algorithm::Sha256),
@@ -251,7 +252,7 @@ impl Pick {
 
 impl AccountRule {
     fn parse(node: &Node) -> Parsed<Self> {
-        node.only(&["value", "field", "ignore_case"])?;
+        node.check_keys(&keys::ACCOUNT)?;
         let field = node.need("field")?;
         Ok(Self {
             value: node.need("value")?.expression()?,
@@ -275,7 +276,7 @@ fn challenge(node: &Node, scheme: &Scheme) -> Parsed<(Option<Expression>, Option
     if !node.value().is_object() {
         return Ok((Some(node.expression()?), None));
     }
-    node.only(&["sign", "answer"])?;
+    node.check_keys(&keys::CHALLENGE)?;
     let sign = node.need("sign")?;
     if !matches!(scheme, Scheme::Hmac(_)) {
         return Err(sign.problem("this signs as `verify` does, so that must have `type: hmac`"));
@@ -284,16 +285,16 @@ fn challenge(node: &Node, scheme: &Scheme) -> Parsed<(Option<Expression>, Option
 }
 
 fn standard_webhooks(node: &Node) -> Parsed<Scheme> {
-    node.only(&["type", "secret"]).map(|()| Scheme::StandardWebhooks)
+    node.check_keys(&keys::SHARED).map(|()| Scheme::StandardWebhooks)
 }
 
 fn basic(node: &Node) -> Parsed<Scheme> {
-    node.only(&["type", "username", "password", "secret"])?;
+    node.check_keys(&keys::BASIC)?;
     node.need("username")?.template().map(Scheme::Basic)
 }
 
 fn bearer(node: &Node) -> Parsed<Scheme> {
-    node.only(&["type", "token", "secret", "header", "prefix", "tokens"])?;
+    node.check_keys(&keys::BEARER)?;
     if node.get("tokens").is_some() && node.get("header").or(node.get("prefix")).is_some() {
         return Err(node.problem("`tokens` takes the place of `header` and `prefix`"));
     }
@@ -331,19 +332,6 @@ const ALGORITHMS: [(&str, Algorithm); 4] = [
     ("sha512", Algorithm::Sha512),
 ];
 const ENCODINGS: [(&str, Encoding); 2] = [("hex", Encoding::Hex), ("base64", Encoding::Base64)];
-const HMAC_KEYS: [&str; 11] = [
-    "type",
-    "secret",
-    "algorithm",
-    "header",
-    "signatures",
-    "prefix",
-    "encoding",
-    "signed",
-    "timestamp_header",
-    "timestamp",
-    "tolerance",
-];
 
 #[cfg(test)]
 mod tests {

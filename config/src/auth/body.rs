@@ -2,6 +2,7 @@
 
 use crate::node::{Node, Parsed};
 use crate::path::{self, Path};
+use crate::schema::auth as keys;
 use crate::template::Template;
 
 /// Credentials for a request's body, by the body's format. A body of another format gets none.
@@ -18,7 +19,7 @@ pub struct BodyCredentials {
 
 impl BodyCredentials {
     pub(super) fn parse(node: &Node) -> Parsed<Self> {
-        node.only(&["json", "form", "xml"])?;
+        node.check_keys(&keys::BODY)?;
         let body = Self {
             json: node.read_or_default("json", |node| places(node, json_fault))?,
             form: node.read_or_default("form", |node| node.table(|_, value| value.template()))?,

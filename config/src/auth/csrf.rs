@@ -6,6 +6,7 @@ use super::TokenLocation;
 use crate::headers;
 use crate::node::{Node, Parsed};
 use crate::request::RequestTemplate;
+use crate::schema::auth as keys;
 
 /// How a CSRF token is fetched and sent. The defaults are those of SAP's OData services.
 #[derive(Clone, Debug)]
@@ -23,8 +24,7 @@ pub struct Csrf {
 
 impl Csrf {
     pub(super) fn parse(node: &Node) -> Parsed<Self> {
-        let own = ["header", "refused_on"];
-        node.only(&[&RequestTemplate::KEYS[..], &TokenLocation::KEYS, &own].concat())?;
+        node.check_keys(&keys::CSRF)?;
         let header = node.read("header", headers::name)?.unwrap_or(USUAL_HEADER);
         // The write is sent again, so the status must be one that says it did not happen.
         let refusal = |node: &Node| {

@@ -10,6 +10,7 @@ use crate::fields::sounds_secret;
 use crate::node::{Node, Parsed};
 use crate::path::Path;
 use crate::request::{BodyFormat, RequestTemplate};
+use crate::schema::auth as keys;
 use crate::template::{JsonTemplate, Template, Variable};
 
 /// How tokens are obtained, and how long they last.
@@ -300,7 +301,7 @@ pub(super) fn authorization_code(node: &Node) -> Parsed<TokenSource> {
 }
 
 fn lookup(node: &Node) -> Parsed<Lookup> {
-    node.only(&["resource", "path"])?;
+    node.check_keys(&keys::LOOKUP)?;
     Ok(Lookup { resource: node.need("resource")?.text()?, path: node.need("path")?.path()? })
 }
 
@@ -403,34 +404,3 @@ fn assertion(node: &Node) -> Parsed<Assertion> {
         claims: node.read_or_default("claims", Node::table_template)?,
     })
 }
-
-const SOURCE: &[&str] = &[
-    "token_path",
-    "expires_in_path",
-    "default_lifetime",
-    "refresh_after",
-    "settle",
-    "keep",
-    "reauth_on",
-];
-const CLIENT: &[&str] = &[
-    "token_url",
-    "scopes",
-    "scope_separator",
-    "client_auth",
-    "body_format",
-    "token_params",
-    "revoke_url",
-    "revoke_body_format",
-    "revoke_by",
-];
-const ASSERTION: &[&str] = &["key", "key_id", "certificate", "algorithm", "claims"];
-const AUTHORIZE: &[&str] =
-    &["authorize_url", "authorize_params", "pkce", "keep_from_callback", "keep_from_call"];
-
-pub(super) const CLIENT_CREDENTIALS_KEYS: &[&[&str]] = &[SOURCE, CLIENT, ASSERTION];
-pub(super) const AUTHORIZATION_CODE_KEYS: &[&[&str]] = &[SOURCE, CLIENT, ASSERTION, AUTHORIZE];
-pub(super) const JWT_BEARER_KEYS: &[&[&str]] = CLIENT_CREDENTIALS_KEYS;
-pub(super) const SAML_BEARER_KEYS: &[&[&str]] = &[SOURCE, CLIENT, &["assertion"]];
-pub(super) const EXCHANGE_KEYS: &[&[&str]] =
-    &[SOURCE, &["before", "request", "token_header", "token_cookie", "response_format"]];

@@ -6,6 +6,7 @@ use crate::headers;
 use crate::node::{Node, Parsed};
 use crate::path::Path;
 use crate::request::RequestTemplate;
+use crate::schema;
 use crate::template::Variable;
 
 /// A request that comes before the one that gives the token. Its reply is `steps.<name>`.
@@ -32,9 +33,6 @@ pub enum TokenLocation {
 }
 
 impl TokenLocation {
-    pub(super) const KEYS: [&str; 4] =
-        ["token_path", "token_header", "token_cookie", "response_format"];
-
     /// The location that `node` names, if it names one.
     pub(super) fn parse(node: &Node) -> Parsed<Option<Self>> {
         let formats = [("text", true), ("json", false), ("xml", false), ("form", false)];
@@ -60,7 +58,7 @@ pub(super) fn parse(node: &Node) -> Parsed<(Vec<LoginStep>, RequestTemplate)> {
     let mut steps: Vec<LoginStep> = Vec::new();
     if let Some(before) = node.get("before") {
         before.list(|step| {
-            step.only(&["name", "request"])?;
+            step.check_keys(&schema::auth::LOGIN_STEP)?;
             let (name, request) = (step.need("name")?.text()?, request(step, Some(&steps))?);
             steps.push(LoginStep { name, request });
             Ok(())
@@ -73,7 +71,7 @@ pub(super) fn parse(node: &Node) -> Parsed<(Vec<LoginStep>, RequestTemplate)> {
 /// The `request` of `node`. In a login with steps, it may read only the `earlier` ones.
 fn request(node: &Node, earlier: Option<&[LoginStep]>) -> Parsed<RequestTemplate> {
     let node = node.need("request")?;
-    node.only(&RequestTemplate::KEYS)?;
+    node.check_keys(&schema::resource::REQUEST)?;
     let request = RequestTemplate::parse(&node)?;
     let Some(earlier) = earlier else { return Ok(request) };
     if request.path.is_absolute() && request.path.origin().variables().any(reads_step) {

@@ -17,6 +17,7 @@ pub use saml::SamlAssertion;
 
 use crate::headers::{self, Headers};
 use crate::node::{Node, Parsed};
+use crate::schema::{Table, auth as keys};
 use crate::template::{Template, Variable};
 
 /// One way to authenticate to a provider.
@@ -99,54 +100,38 @@ pub struct ClientCertificate {
 }
 
 /// The keys of a `type`, and how to read them.
-type Reader = (&'static [&'static [&'static str]], fn(&Node) -> Parsed<Scheme>);
+type Reader = (&'static Table, fn(&Node) -> Parsed<Scheme>);
 
 impl Auth {
     pub(crate) fn parse(node: &Node) -> Parsed<Self> {
         let types: [(&str, Reader); 11] = [
-            ("none", (&[], |_| Ok(Scheme::Headers))),
-            ("header", (&[], |node| node.need("headers").map(|_| Scheme::Headers))),
-            ("bearer", (&[&["token"]], |node| Ok(Scheme::Bearer(node.need("token")?.template()?)))),
-            ("basic", (&[&["username", "password"]], basic)),
+            ("none", (&keys::SHARED, |_| Ok(Scheme::Headers))),
+            ("header", (&keys::HEADER, |node| node.need("headers").map(|_| Scheme::Headers))),
+            ("bearer", (&keys::BEARER, |node| Ok(Scheme::Bearer(node.need("token")?.template()?)))),
+            ("basic", (&keys::BASIC, basic)),
             (
                 "query",
-                (&[&["params"]], |node| {
+                (&keys::QUERY, |node| {
                     Ok(Scheme::Query(node.need("params")?.table(|_, value| value.template())?))
                 }),
             ),
-            ("oauth1", (&[&OAUTH1_KEYS], oauth1)),
+            ("oauth1", (&keys::OAUTH1, oauth1)),
             (
                 "oauth2_client_credentials",
-                (grant::CLIENT_CREDENTIALS_KEYS, |node| grant::client_credentials(node).map(token)),
+                (&keys::CLIENT_CREDENTIALS, |node| grant::client_credentials(node).map(token)),
             ),
             (
                 "oauth2",
-                (grant::AUTHORIZATION_CODE_KEYS, |node| grant::authorization_code(node).map(token)),
+                (&keys::AUTHORIZATION_CODE, |node| grant::authorization_code(node).map(token)),
             ),
-            ("jwt_bearer", (grant::JWT_BEARER_KEYS, |node| grant::jwt_bearer(node).map(token))),
-            ("saml2_bearer", (grant::SAML_BEARER_KEYS, |node| grant::saml_bearer(node).map(token))),
-            ("token_exchange", (grant::EXCHANGE_KEYS, |node| grant::exchange(node).map(token))),
+            ("jwt_bearer", (&keys::CLIENT_CREDENTIALS, |node| grant::jwt_bearer(node).map(token))),
+            ("saml2_bearer", (&keys::SAML_BEARER, |node| grant::saml_bearer(node).map(token))),
+            ("token_exchange", (&keys::EXCHANGE, |node| grant::exchange(node).map(token))),
         ];
         node.entries()?;
         let kind = node.need("type")?;
-        let (keys, scheme) = kind.choice(&types)?;
-        node.only(
-            &[
-                &[
-                    "type",
-                    "name",
-                    "label",
-                    "headers",
-                    "client_certificate",
-                    "base_url",
-                    "ws_security",
-                    "body",
-                    "csrf",
-                ],
-                &keys.concat()[..],
-            ]
-            .concat(),
-        )?;
+        let (table, scheme) = kind.choice(&types)?;
+        node.check_keys(table)?;
         Ok(Self {
             name: node.get("name").unwrap_or(kind).text()?.trim().to_lowercase(),
             label: node.read("label", Node::text)?,
@@ -155,7 +140,7 @@ impl Auth {
                 headers::parse(node, |value| value.template())
             })?,
             client_certificate: node.read("client_certificate", |node| {
-                node.only(&["cert", "key"])?;
+                node.check_keys(&keys::CLIENT_CERTIFICATE)?;
                 Ok(ClientCertificate {
                     cert: node.need("cert")?.template()?,
                     key: node.need("key")?.template()?,
@@ -163,7 +148,7 @@ impl Auth {
             })?,
             base_url: node.read("base_url", Node::url)?,
             ws_security: node.read("ws_security", |node| {
-                node.only(&["username", "password"])?;
+                node.check_keys(&keys::WS_SECURITY)?;
                 Ok(UsernameToken {
                     username: node.need("username")?.template()?,
                     password: node.need("password")?.template()?,
@@ -294,6 +279,3 @@ fn oauth1(node: &Node) -> Parsed<Scheme> {
             .unwrap_or("HMAC-SHA1"),
     })))
 }
-
-const OAUTH1_KEYS: [&str; 6] =
-    ["consumer_key", "consumer_secret", "token", "token_secret", "realm", "signature_method"];

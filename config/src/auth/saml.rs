@@ -1,6 +1,7 @@
 //! `saml2_bearer`: the assertion that is traded for a token (RFC 7522).
 
 use crate::node::{Node, Parsed};
+use crate::schema::auth as keys;
 use crate::template::{Template, Variable};
 
 /// A SAML 2.0 assertion to sign.
@@ -29,7 +30,7 @@ pub struct SamlAssertion {
 
 impl SamlAssertion {
     pub(super) fn parse(node: &Node) -> Parsed<Self> {
-        node.only(&KEYS)?;
+        node.check_keys(&keys::SAML_ASSERTION)?;
         let template = |key| node.read(key, Node::template);
         let encodings = [("base64url", false), ("base64", true)];
         Ok(Self {
@@ -58,14 +59,3 @@ impl SamlAssertion {
 }
 
 const UNSPECIFIED: &str = "urn:oasis:names:tc:SAML:1.1:nameid-format:unspecified";
-const KEYS: [&str; 9] = [
-    "key",
-    "certificate",
-    "issuer",
-    "subject",
-    "subject_format",
-    "audience",
-    "recipient",
-    "attributes",
-    "encoding",
-];

@@ -7,6 +7,7 @@ use crate::expression::functions::dates::{Conversion, Format as DateFormat};
 use crate::expression::functions::{as_list, as_text, text};
 use crate::expression::json::{Json, Text, with_digits};
 use crate::problem::Problem;
+use crate::schema::mapping as keys;
 
 #[derive(Debug)]
 pub(super) enum Format {
@@ -55,8 +56,11 @@ impl Format {
                     .and_then(|length| length.as_u64()?.try_into().ok())
                     .ok_or_else(|| needs("a length, as in {truncate: 80}"))?,
             ),
-            _ if NAMES.contains(&name.as_str()) => return Err(needs("no setting")),
-            _ => return Err(Problem::unknown("format", name, NAMES)),
+            _ if keys::FORMATS.contains(&name.as_str()) => return Err(needs("no setting")),
+            _ => {
+                let known = [keys::FORMATS, &keys::FORMAT_WITH_SETTING.names()].concat();
+                return Err(Problem::unknown("format", name, &known));
+            }
         };
         Ok((name.clone(), format))
     }
@@ -115,19 +119,3 @@ fn number(text: &str) -> Option<Json<'static>> {
     let number = format!("{sign}{zero}{bare}").parse().ok().filter(|_| !digits.is_empty())?;
     Json::from_payload(&Value::Number(number)).ok()
 }
-
-const NAMES: &[&str] = &[
-    "string",
-    "number",
-    "integer",
-    "boolean",
-    "lowercase",
-    "uppercase",
-    "trim",
-    "capitalize",
-    "strip_html",
-    "truncate",
-    "date",
-    "datetime",
-    "convert_date",
-];

@@ -9,6 +9,7 @@ use super::translation::Translation;
 use crate::expression::json::{Json, Members, Text, Written};
 use crate::expression::{Budget, EvalError, Expression, Fault, Input, Reads};
 use crate::problem::Problem;
+use crate::schema::mapping as keys;
 
 #[derive(Debug)]
 pub(super) struct Table {
@@ -121,7 +122,7 @@ impl Field {
                 self.required = required.ok_or_else(|| Problem::new("expected true or false"))?;
             }
             "sensitive" => self.sensitive = Sensitive::compile(&self.name, value)?,
-            _ => return Err(Problem::unknown("key", key, KEYS)),
+            _ => return Err(Problem::unknown("key", key, &keys::FIELD.names())),
         }
         Ok(())
     }
@@ -235,7 +236,5 @@ fn place<'a>(
     slot.members_mut().map_or(Ok(()), |inner| place(inner, rest, value, budget))
 }
 
-const KEYS: &[&str] =
-    &["from", "fields", "format", "translate", "default", "required", "sensitive"];
 const MAX_DEPTH: usize = 32;
 const SHORT_BYTES: usize = 64;

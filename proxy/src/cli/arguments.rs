@@ -70,7 +70,7 @@ pub(super) fn default_limits() -> Result<Limits> {
     Ok(settings_of([])?.limits)
 }
 
-fn settings_command() -> Command {
+pub(super) fn settings_command() -> Command {
     Settings::augment_args(Command::new("culvert").no_binary_name(true).disable_help_flag(true))
 }
 

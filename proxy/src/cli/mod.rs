@@ -17,6 +17,7 @@ mod map;
 mod network;
 mod policies;
 mod report;
+mod schema;
 mod serve;
 mod tenant_keys;
 mod tenants;
@@ -68,6 +69,12 @@ enum Command {
     DocsMcp,
     /// Print the OpenAPI document of every route
     Openapi,
+    /// Print the JSON Schema of a kind of file, for an editor
+    Schema {
+        /// The kind of file
+        #[arg(ignore_case = true)]
+        kind: schema::FileKind,
+    },
     /// Print the script by which a shell completes these commands
     Completions {
         /// The shell
@@ -149,6 +156,7 @@ impl Command {
             Self::Diff(diff) => block_on(diff.run()),
             Self::DocsMcp => while_read(docs_mcp::run()),
             Self::Openapi => describe::print_openapi(),
+            Self::Schema { kind } => schema::print(kind),
             Self::Completions { shell } => describe::print_completions(shell, Arguments::command()),
             Self::Accounts(accounts) => block_on(accounts.run()),
             Self::Tokens(tokens) => block_on(tokens.run()),

@@ -15,6 +15,7 @@ mod parse;
 mod pattern;
 mod request;
 mod restriction;
+mod schema;
 mod verdict;
 
 use std::sync::Arc;
@@ -28,6 +29,7 @@ pub(crate) use self::lint::Vocabulary;
 pub(crate) use self::pattern::{PathPattern, Pattern};
 pub(crate) use self::request::{Effect, PathRequest, ResourceRequest, is_within};
 pub(crate) use self::restriction::{REMOTE_DATA, Restriction};
+pub(crate) use self::schema::json_schema;
 pub(crate) use self::verdict::{Decision, Policies, Verdict};
 
 use self::restriction::Grant;

@@ -12,13 +12,14 @@ use serde_json::Value;
 use super::condition::Condition;
 use super::fields::MAX_DEPTH;
 use super::restriction::Grant;
+use super::schema::{HTTP_METHODS, POLICY, RULES};
 use super::{Mode, PathPattern, Pattern, Policy, Rule, Target};
 
 impl Policy {
     /// Compiles `{mode, allow}`. Aliases of `models` become their proper names.
     pub fn parse(document: &Value, models: &Models) -> Parsed<Self> {
         let top = Node::root(document);
-        check_keys(&top, &["mode", "allow"])?;
+        check_keys(&top, &POLICY.names())?;
         let modes = [("enforce", Mode::Enforce), ("report", Mode::Report)];
         let mode = top.read_or_default("mode", |mode| mode.choice(&modes))?;
         let rules = top.need("allow")?.list(|rule| Rule::parse(rule, models))?;
@@ -29,8 +30,9 @@ impl Policy {
 impl Rule {
     /// One rule for each resource or path that `node` names.
     pub(super) fn parse(node: &Node, models: &Models) -> Parsed<Vec<Self>> {
-        check_keys(node, &KINDS.iter().flat_map(|keys| *keys).copied().collect::<Vec<_>>())?;
-        let mut kinds = KINDS.iter().filter(|keys| node.get(keys[0]).is_some());
+        let kinds = RULES.map(|table| table.names());
+        check_keys(node, &kinds.concat())?;
+        let mut kinds = kinds.iter().filter(|keys| node.get(keys[0]).is_some());
         let (Some(keys), None) = (kinds.next(), kinds.next()) else {
             return Err(node.problem("a rule has exactly one of `resource`, `path` and `events`"));
         };
@@ -207,11 +209,4 @@ fn is_in_name(c: char) -> bool {
     c.is_ascii_alphanumeric() || "_-.".contains(c)
 }
 
-/// The keys of each kind of rule. The first tells the kind.
-const KINDS: [&[&str]; 3] = [
-    &["resource", "integration", "methods", "fields", "hash", "where", "parameters"],
-    &["path", "integration", "http_methods"],
-    &["events", "integration", "fields", "hash", "where"],
-];
 pub(super) const STANDARD_METHODS: [&str; 5] = ["list", "get", "create", "update", "delete"];
-const HTTP_METHODS: [&str; 7] = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"];
