@@ -15,6 +15,7 @@ mod debugging;
 mod examples;
 mod faults;
 mod formats;
+mod init;
 mod language;
 mod limits;
 mod lists;

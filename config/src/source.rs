@@ -55,6 +55,29 @@ pub(crate) fn read_with_warnings<T>(
     Ok((read, warnings))
 }
 
+/// Parses a YAML or JSON file that another project wrote, such as an OpenAPI document. It may be
+/// far larger than a file of ours, and may repeat a key.
+pub fn parse_foreign(file: &str, bytes: &[u8]) -> Result<Value, FileError> {
+    let text = decode(file, bytes)?;
+    let error = |line: u64, cause| FileError { file: file.to_owned(), line: line.max(1), cause };
+    let options = serde_saphyr::options! {
+        strict_booleans: true,
+        with_snippet: false,
+        leading_zero_numbers_as_strings: true,
+        duplicate_keys: serde_saphyr::DuplicateKeyPolicy::FirstWins,
+        non_finite_float_policy: serde_saphyr::NonFiniteFloatPolicy::AsString,
+        budget: serde_saphyr::budget! { max_events: 40_000_000, max_nodes: 10_000_000, max_depth: 128 },
+    };
+    serde_json::from_str(&text).or_else(|as_json| {
+        serde_saphyr::from_str_with_options(&text, options).map_err(|cause| {
+            match text.trim_start().starts_with('{') {
+                true => error(as_json.line() as u64, as_json.to_string()),
+                false => error(cause.location().map_or(1, |at| at.line()), explain(&cause, &text)),
+            }
+        })
+    })
+}
+
 /// The text of a UTF-8 or UTF-16 file, with or without a byte-order mark.
 pub fn decode<'a>(file: &str, bytes: &'a [u8]) -> Result<Cow<'a, str>, FileError> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match bytes {

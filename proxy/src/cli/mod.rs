@@ -12,6 +12,7 @@ mod demo;
 mod describe;
 mod docs_mcp;
 mod import;
+mod init;
 mod input;
 mod map;
 mod network;
@@ -49,6 +50,8 @@ enum Command {
     Serve(Box<crate::server::settings::Settings>),
     /// Try Culvert, with a throwaway vault and a sample provider
     Demo(demo::Demo),
+    /// Write a first integration file, or draft one from an OpenAPI document
+    Init(init::Init),
     /// Check integration files
     Check(check::Check),
     /// Call a provider through an integration file, without a server, and report what it finds
@@ -146,6 +149,7 @@ impl Command {
         match self {
             Self::Serve(settings) => serve::run(*settings),
             Self::Demo(demo) => demo.run(),
+            Self::Init(init) => init.run(),
             Self::Check(check) => check.run(),
             Self::Try(trial) => block_on(trial.run()),
             Self::Coverage(coverage) => while_read(coverage.run()),
