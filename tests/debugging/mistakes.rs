@@ -37,6 +37,7 @@ const MISTAKES: &[(&str, &str, &str, &[&str])] = &[
     ("try", "first_name: firstName", "first_name: givenName", &["reads `givenName`, which no record has", "`firstName`, `hired`, which no field reads"]),
     ("try", "$string(id)", "$string(uuid)", &["reads `uuid`, which no record has", "no mapped record has an `id`"]),
     ("try", "'/people/{{id}}'", "'/person/{{id}}'", &["/v1/person/1 -> 404", "check the method's `path`"]),
+    ("try", "{{id}}', response_path: data}", "{{id}}'}", &["`response_path: data` may be missing"]),
     ("try", "first_name: firstName", "frist_name: firstName", &["the model has no field `frist_name`; did you mean `first_name`?"]),
     ("try", "first_name: firstName", "first_name: $number(firstName)", &["field `first_name`", "the function `$number`"]),
 ];

@@ -76,6 +76,7 @@ async fn the_context_comes_by_file_input_or_variable_and_a_secret_never_by_flag(
     attempt("", &["--context", path], None).await.unwrap();
     attempt("", &["--set", "version=v1"], Some(API_KEY)).await.unwrap();
     attempt(r#"{"version": "v1"}"#, &["--context", "-"], Some(API_KEY)).await.unwrap();
+    let inline = json!({"api_key": API_KEY}).to_string();
     for (input, args, cause) in [
         (String::new(), &["--set", &secret][..], "`api_key` is a secret"),
         (
@@ -85,6 +86,10 @@ async fn the_context_comes_by_file_input_or_variable_and_a_secret_never_by_flag(
         ),
         (format!("a: *{API_KEY}"), &[], "standard input:1: this is not JSON or YAML"),
         (API_KEY.to_owned(), &[], "must hold one object"),
+        ("version: v1\napi_key: 0x1F2E".into(), &[], "`api_key` would be read as a number"),
+        ("version: 1.10\napi_key: k".into(), &[], "`version` would be read as a number"),
+        ("version: v1\napi_key: ''".into(), &[], "`api_key` is empty"),
+        (String::new(), &["--context", &inline], "--context takes the name of a file"),
     ] {
         let said = attempt(&input, args, None).await.unwrap_err();
         assert!(said.contains(cause), "{said}");
@@ -128,6 +133,9 @@ async fn it_gets_a_token_but_spends_a_refresh_token_only_when_told_to() {
     attempt(consented, json!({"refresh_token": "only"}), &["--refresh"]).await.unwrap();
     attempt("type: oauth2_client_credentials", json!({}), &[]).await.unwrap();
     assert_eq!(tokens(), 2);
+    let misplaced = "type: oauth2_client_credentials, token_path: data.token";
+    let said = attempt(misplaced, json!({}), &[]).await.unwrap_err();
+    assert!(said.contains("without a token at `data.token`; check `token_path`"), "{said}");
 }
 
 #[tokio::test]

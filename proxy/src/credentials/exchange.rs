@@ -125,7 +125,15 @@ impl Exchange<'_> {
         let of_client = CLIENT_ERRORS.into_iter().find(said);
         let words = match of_grant.or(of_client).or(OTHER_ERRORS.into_iter().find(said)) {
             Some(code) => format!("the token URL answered {} {code}", status.as_u16()),
-            None => format!("the token URL answered {} without a token", status.as_u16()),
+            None => {
+                let place = match self.source.token_location() {
+                    TokenLocation::Body(path) if status.is_success() => {
+                        format!(" at `{}`", path.join("."))
+                    }
+                    _ => String::new(),
+                };
+                format!("the token URL answered {} without a token{place}", status.as_u16())
+            }
         };
         // A 401 in another form than the login's own may be that of a gateway before it.
         let is_in_own_form = body.as_object().is_some_and(|members| !members.is_empty())

@@ -11,6 +11,7 @@ use culvert_config::auth::{Auth, Grant};
 use culvert_config::{Integration, source};
 use indexmap::IndexSet;
 use secrecy::ExposeSecret;
+use serde_json::Number;
 
 use crate::cli::input::read_input;
 use crate::cli::terminal::{ask, explain};
@@ -51,9 +52,11 @@ impl Given {
             self.add_variables_and_flags(integration, &mut context)?;
         }
         let mut account = self.account(integration, &context).map_err(|error| {
-            let given = match context.is_empty() {
-                true => "give it by --context or CULVERT_CONTEXT_<NAME>".to_owned(),
-                false => format!("the context has {}", quoted(context.keys())),
+            let empty = context.iter().find(|(_, value)| value.is_null() || *value == "");
+            let given = match (context.is_empty(), empty) {
+                (true, _) => "give it by --context or CULVERT_CONTEXT_<NAME>".to_owned(),
+                (false, Some((name, _))) => format!("`{name}` is empty"),
+                (false, None) => format!("the context has {}", quoted(context.keys())),
             };
             anyhow!("the context does not fit the file's `auth` and `fields`: {error}; {given}")
         })?;
@@ -126,17 +129,30 @@ fn members<'a>(integration: &'a Integration, auth: &'a Auth) -> IndexSet<&'a str
 }
 
 fn read_context(path: &Path) -> Result<AccountSecrets> {
+    ensure!(!path.to_string_lossy().trim_start().starts_with('{'), INLINE_CONTEXT);
     let (name, bytes) = read_input(path)?;
     if bytes.trim_ascii().is_empty() {
         return Ok(AccountSecrets::default());
     }
+    let text = source::decode(&name, &bytes)?;
     let members = source::read(&name, &bytes, |top| Ok(top.value().as_object().cloned()))
-        .map_err(|error| anyhow!("{name}:{}: this is not JSON or YAML", error.line))?;
-    members
-        .map(AccountSecrets)
-        .with_context(|| format!("{name} must hold one object, the account's context"))
+        .map_err(|error| {
+            anyhow!("{name}:{}: this is not JSON or YAML, or it repeats a key", error.line)
+        })?
+        .with_context(|| format!("{name} must hold one object, the account's context"))?;
+    // YAML reads a key such as `12e45` or `0x1F` as a number, and its spelling is then lost.
+    let is_spelled = |number: &Number| {
+        let mut words = text.split(|it: char| it.is_whitespace() || ",:{}[]".contains(it));
+        words.any(|word| word == number.as_str())
+    };
+    let respelled = members.iter().find(|(_, it)| it.as_number().is_some_and(|it| !is_spelled(it)));
+    if let Some((member, _)) = respelled {
+        bail!("{name}: `{member}` would be read as a number and changed; put it in quotes");
+    }
+    Ok(AccountSecrets(members))
 }
 
+const INLINE_CONTEXT: &str = "--context takes the name of a file, since other users can see a flag; pipe the JSON to `--context -`";
 const ONLY_REFRESH_TOKEN: &str = "using the refresh token may end it, and the provider's new one would be lost; give an `access_token`, or allow it with --refresh";
 pub const HELP: &str = "\
 It sends only reads, and stores nothing. The account's context comes from, in rising order:

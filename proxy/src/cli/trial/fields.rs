@@ -68,6 +68,13 @@ impl Tally {
         }
     }
 
+    /// The member of the first record that has an id, if the record itself has none.
+    pub fn wrapper(&self) -> Option<&str> {
+        let record = self.first.as_ref().filter(|it| !self.is_mapped && id_of(it).is_none())?;
+        let mut members = record.as_object()?.iter();
+        members.find(|(_, inner)| id_of(inner).is_some()).map(|(name, _)| name.as_str())
+    }
+
     /// Adds the fields of `unified`, whose model has `schema`, and their problems to `trial`.
     pub fn examine(&self, unified: &UnifiedMethod, schema: Option<&Value>, trial: &mut Trial) {
         if self.count == 0 {

@@ -56,11 +56,13 @@ impl<'a> Walker<'a> {
                 let saved = self.session.engine.store.get::<Account>(&account.id).await;
                 let cause = saved.ok().flatten().and_then(|saved| saved.last_error.clone());
                 let cause = cause.map(|cause| format!(": {cause}")).unwrap_or_default();
+                let key = match cause.contains("without a token at") {
+                    true => "`token_path` in the file's `auth`",
+                    false => "the file's `auth`",
+                };
                 trial.add(
                     Outcome::Ok,
-                    format!(
-                        "no token was issued{cause}; check the file's `auth`, and then the context"
-                    ),
+                    format!("no token was issued{cause}; check {key}, and then the context"),
                 );
             }
         }
@@ -112,6 +114,14 @@ impl<'a> Walker<'a> {
             trial.excuse(
                 "the id was the first record's own; if `get` takes another, give it by --id",
             );
+        }
+        let takes_whole_reply =
+            observed.method.as_ref().is_some_and(|it| it.response_path.is_empty());
+        if let Some(name) = tally.wrapper().filter(|_| method == "get" && takes_whole_reply) {
+            let advice = format!(
+                "the reply has an id only under `{name}`, so `response_path: {name}` may be missing"
+            );
+            trial.add(Outcome::Warned, advice);
         }
         let id_path =
             observed.method.as_ref().and_then(|it| it.pagination.as_ref()?.id_path.clone());
