@@ -56,7 +56,7 @@ definitions: {Items: {type: array, items: {type: object}}}
 paths:
   /Items:
     get:
-      parameters: [{name: $skip, in: query, type: integer}, {name: $top, in: query, type: integer, maximum: 50}]
+      parameters: [{name: $skip, in: query, type: integer}, {name: $top, in: query, type: integer, maximum: 50.0}]
       responses: {200: {schema: {$ref: "#/definitions/Items"}}}
     post:
       consumes: [multipart/form-data]

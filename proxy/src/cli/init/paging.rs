@@ -203,7 +203,9 @@ fn largest(size: &Parameter) -> Option<u64> {
 }
 
 fn number(value: &Value) -> Option<u64> {
-    scalar_text(value)?.parse().ok()
+    // Some generators write every bound as a fraction, such as `100.0`.
+    let text = scalar_text(value)?;
+    text.strip_suffix(".0").unwrap_or(&text).parse().ok()
 }
 
 // Each list is in plain spelling, with the likeliest name first.
