@@ -44,6 +44,19 @@ fn workers(culvert: &Culvert) -> Vec<(i32, String)> {
     fs::read_dir("/proc").unwrap().flatten().filter_map(of_entry).collect()
 }
 
+#[test]
+fn a_worker_has_a_lower_priority_than_the_server() {
+    let culvert = Culvert::builder().start();
+    // It is the 17th field after the name (proc_pid_stat(5)).
+    let niceness = |pid: String| -> i32 {
+        let stat = fs::read_to_string(format!("/proc/{pid}/stat")).unwrap();
+        stat.rsplit_once(") ").unwrap().1.split(' ').nth(16).unwrap().parse().unwrap()
+    };
+    let [server, worker] =
+        [culvert.pid().to_string(), workers(&culvert)[0].0.to_string()].map(niceness);
+    assert_eq!(worker, (server + 4).min(19));
+}
+
 #[tokio::test]
 async fn a_greedy_node_of_a_read_tokens_batch_fails_alone() {
     let provider = Provider::answering(json!({"n": 1, "items": [1, 2]}));

@@ -20,6 +20,8 @@ pub(crate) fn main() -> io::Result<()> {
     let socket = UnixStream::from(io::stdout().as_fd().try_clone_to_owned()?);
     socket.local_addr()?;
     let socket = SERVER.get_or_init(|| socket);
+    // Busy workers must leave the processor to the threads that serve calls. A refusal only slows those.
+    let _ = rustix::process::nice(NICENESS);
     watch_server()?;
     warm_up();
 
@@ -106,6 +108,8 @@ fn retry_on_timeout<T>(mut read: impl FnMut() -> io::Result<T>) -> io::Result<T>
     }
 }
 
+/// Where they compete, a worker gets two fifths of the time that a serving thread does.
+const NICENESS: i32 = 4;
 const IDLE: Duration = Duration::from_secs(2);
 
 static SERVER: OnceLock<UnixStream> = OnceLock::new();
