@@ -55,10 +55,12 @@ impl Vault {
     pub async fn tenant_keys(&self, tenant: Option<&Tenant>) -> Result<Vec<TenantKey>> {
         let mut described = Vec::new();
         for key in self.stored_keys(tenant).await? {
-            let records = self.count(&key.tenant, "=", key.id).await?;
-            let pending = match key.is_current {
-                true => self.count(&key.tenant, "<>", key.id).await?,
-                false => records,
+            // A move may go on between two counts. In this order, none pending means all counted.
+            let comparison = if key.is_current { "<>" } else { "=" };
+            let pending = self.count(&key.tenant, comparison, key.id).await?;
+            let records = match key.is_current {
+                true => self.count(&key.tenant, "=", key.id).await?,
+                false => pending,
             };
             described.push(TenantKey {
                 id: key.id.to_string(),
