@@ -70,7 +70,7 @@ async fn every_management_route_names_a_parameter_that_it_ignores() {
     let culvert = Culvert::builder().start();
     let document = culvert.get("/openapi.json").await.expect(200);
     let is_data = |path: &str| {
-        ["/raw", "/custom", "/proxy", "/unified/"].iter().any(|it| path.starts_with(it))
+        ["/raw", "/origin", "/custom", "/proxy", "/unified/"].iter().any(|it| path.starts_with(it))
     };
     let mut checked = 0;
     for (path, item) in document["paths"].as_object().unwrap().iter().filter(|(it, _)| !is_data(it))
