@@ -139,7 +139,9 @@ test("a connection in steady use is replaced at its maximum age", async (t) => {
 });
 
 test("HTTP_1_1_REQUIRED, as a reset or a GOAWAY, is followed and remembered", async (t) => {
-  const goAway = ({ stream: { session } }) => session.destroy(new Error("no"), NGHTTP2_HTTP_1_1_REQUIRED);
+  // Node drops its GOAWAY if another write is under way. After a PING's answer, none is.
+  const goAway = ({ stream: { session } }) =>
+    session.ping(() => setImmediate(() => session.destroy(new Error("no"), NGHTTP2_HTTP_1_1_REQUIRED)));
   for (const [refuse, method, body] of [
     [(request) => reset(request, NGHTTP2_HTTP_1_1_REQUIRED), "POST", "x".repeat(100_000)],
     [goAway, "GET", undefined],
