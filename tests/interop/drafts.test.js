@@ -2,16 +2,13 @@
 
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
-import { createRequire } from "node:module";
 import { join } from "node:path";
 import { test } from "node:test";
 import Ajv from "ajv";
 import { parse } from "yaml";
-import { BINARY, ROOT, run, scratch, serveAs, startCulvert } from "./support.js";
+import { recorded, serveRecorded } from "./octokit-support.js";
+import { BINARY, ROOT, run, scratch, startCulvert } from "./support.js";
 
-const recorded = createRequire(import.meta.url)(
-  "@octokit/fixtures/scenarios/api.github.com/paginate-issues/normalized-fixture.json",
-);
 const schema = JSON.parse((await run(BINARY, ["schema", "integration"])).stdout);
 const validate = new Ajv({ strictTypes: false }).compile(schema);
 
@@ -31,20 +28,13 @@ const shipped = (name) => parse(readFileSync(join(ROOT, `config/integrations/${n
 test("the draft of GitHub's whole document follows five recorded pages", async (t) => {
   const { text, keys } = await draft(t, "api.github.com.json");
   assert.deepEqual(Object.keys(keys.resources.repos_issues).slice(1, 5), ["list", "get", "create", "update"]);
-  const asked = [];
-  const github = await serveAs(t, ["api.github.com"], (request, response) => {
-    asked.push(request.url);
-    const fixture = recorded.find(({ path }) => path === request.url);
-    if (!fixture || request.headers.authorization !== "Bearer test-token") return response.writeHead(404).end();
-    const body = JSON.stringify(fixture.response);
-    response.writeHead(fixture.status, { ...fixture.headers, "content-length": Buffer.byteLength(body) }).end(body);
-  });
+  const github = await serveRecorded(t);
   const culvert = await startCulvert(t, { integrations: [text], args: github.args });
   const account = await culvert.account("drafted", { api_key: "test-token" });
   const query = `integrated_account_id=${account}&owner=octokit-fixture-org&repo=paginate-issues&limit=3`;
 
   assert.deepEqual(await culvert.listAll(`/proxy/repos_issues?${query}`), recorded.flatMap((it) => it.response));
-  assert.deepEqual(asked, recorded.map((fixture) => fixture.path));
+  assert.deepEqual(github.asked, recorded.map((fixture) => fixture.path));
 });
 
 test("the draft of Okta's document agrees with the shipped file, from JSON and from YAML", async (t) => {
