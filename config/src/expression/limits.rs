@@ -155,6 +155,7 @@ impl Budget {
     }
 
     /// Counts a small step, and reads the clock at every 256th.
+    #[inline]
     pub fn step(&self) -> Result<(), Fault> {
         self.steps.set(self.steps.get().wrapping_add(1));
         if self.steps.get() == 0 { self.time_left().map(drop) } else { Ok(()) }

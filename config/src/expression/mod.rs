@@ -151,8 +151,18 @@ impl Expression {
         input: Input<'_, 'a>,
         budget: &Budget,
     ) -> Result<Option<Json<'a>>, EvalError> {
-        let root = input.subject.filter(|_| !self.0.starts_at_response()).unwrap_or(input.named);
-        self.0.run(root, input.named, budget, &self.1)
+        self.0.run(self.root(input), input.named, budget, &self.1)
+    }
+
+    /// What [`Self::run`] would give, if that is simply a part of the input or nothing.
+    #[inline(always)]
+    pub(crate) fn pick<'i, 'a>(&self, input: Input<'i, 'a>) -> Option<Option<&'i Json<'a>>> {
+        self.0.pick(self.root(input))
+    }
+
+    #[inline(always)]
+    fn root<'i, 'a>(&self, input: Input<'i, 'a>) -> &'i Json<'a> {
+        input.subject.filter(|_| !self.0.starts_at_response()).unwrap_or(input.named)
     }
 }
 

@@ -66,6 +66,7 @@ impl Format {
     }
 
     /// Whether `value` is in this format already.
+    #[inline]
     pub fn leaves(&self, value: &Json<'_>) -> bool {
         matches!((self, value), (_, Json::Null) | (Self::String, Json::String(_)))
     }
@@ -76,6 +77,12 @@ impl Format {
             Json::Null => Ok(Json::Null),
             Json::Number(number) if matches!(self, Self::String) => {
                 Ok(Json::String(with_digits(*number, Text::copy)))
+            }
+            Json::String(text)
+                if let Self::Date(conversion) = self
+                    && let Some(day) = conversion.day_as_written(text) =>
+            {
+                Ok(Json::String(Text::copy(day)))
             }
             Json::Array(items) => {
                 Ok(items.iter().map(|item| self.apply(item)).collect::<Result<Vec<_>, _>>()?.into())

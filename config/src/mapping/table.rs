@@ -14,6 +14,8 @@ use crate::schema::mapping as keys;
 #[derive(Debug)]
 pub(super) struct Table {
     fields: Vec<Field>,
+    /// Whether one field lies inside another, as `a.b` in `a`, so that their values may have to merge.
+    has_overlap: bool,
 }
 
 impl Table {
@@ -24,7 +26,12 @@ impl Table {
         let compile = |(name, field): (&String, &Value)| {
             Field::compile(name, field, depth).map_err(|error| error.under(&[name]))
         };
-        Ok(Self { fields: fields.iter().map(compile).collect::<Result<_, _>>()? })
+        let lies_inside_another =
+            |name: &String| name.match_indices('.').any(|(at, _)| fields.contains_key(&name[..at]));
+        Ok(Self {
+            fields: fields.iter().map(compile).collect::<Result<_, _>>()?,
+            has_overlap: fields.keys().any(lies_inside_another),
+        })
     }
 
     pub fn keys(&self) -> Vec<String> {
@@ -54,12 +61,44 @@ impl Table {
             if field.sensitive.as_ref().is_some_and(|sensitive| sensitive.is_withheld(input)) {
                 continue;
             }
-            let value = field.run(input, budget).map_err(|error| error.in_field(&field.name))?;
+            let in_field = |error: EvalError| error.in_field(&field.name);
+            budget.step().map_err(|fault| in_field(fault.into()))?;
+            // Most fields only pass on a member, and need none of the general steps.
+            let value = match field.from.as_ref().and_then(|from| from.pick(input)) {
+                Some(picked) if field.leaves(picked) => picked.cloned(),
+                Some(picked) => field.convert(picked.cloned(), input, budget).map_err(in_field)?,
+                None => field.run(input, budget).map_err(in_field)?,
+            };
             if let Some(value) = value {
-                place(&mut members, &field.path, value, budget)?;
+                self.place(&mut members, &field.path, value, budget)?;
             }
         }
         Ok(members.into())
+    }
+
+    /// Puts `value` under a dotted name, making the objects on the way.
+    #[inline(always)]
+    fn place<'a>(
+        &self,
+        mut members: &mut Members<'a>,
+        path: &'a [String],
+        value: Json<'a>,
+        budget: &Budget,
+    ) -> Result<(), Fault> {
+        let Some((name, parents)) = path.split_last() else { return Ok(()) };
+        for parent in parents {
+            let slot = members.slot(Text::Borrowed(parent));
+            if !matches!(slot, Json::Object(_)) {
+                *slot = Members::with_capacity(4).into();
+            }
+            let Some(inner) = slot.members_mut() else { return Ok(()) };
+            members = inner;
+        }
+        if self.has_overlap {
+            return merge(members.slot(Text::Borrowed(name)), value, budget);
+        }
+        members.insert_new(Text::Borrowed(name), value);
+        Ok(())
     }
 }
 
@@ -132,18 +171,42 @@ impl Field {
         self.fields.is_some() || !self.formats.is_empty() || self.translation.is_some()
     }
 
+    /// Whether [`Self::convert`] would give `value` back as it is.
+    #[inline(always)]
+    fn leaves(&self, value: Option<&Json<'_>>) -> bool {
+        let is_in_shape = |value| {
+            self.fields.is_none() && self.formats.iter().all(|(_, format)| format.leaves(value))
+        };
+        self.translation.is_none()
+            && self.default.is_none()
+            && !self.required
+            && value.is_none_or(is_in_shape)
+    }
+
+    #[inline(never)]
     fn run<'a>(
         &'a self,
         input: Input<'_, 'a>,
         budget: &Budget,
     ) -> Result<Option<Json<'a>>, EvalError> {
-        let mut value = match &self.from {
+        let value = match &self.from {
             Some(from) => budget.reading(self.is_converted(), || from.run(input, budget))?,
             None => None,
         };
         if let Some(value) = value.as_ref().filter(|_| self.is_converted()) {
             value.size_within(budget.limits.max_bytes)?;
         }
+        self.convert(value, input, budget)
+    }
+
+    /// Applies all the settings but `from` to a `value` that is bounded in size.
+    #[inline(never)]
+    fn convert<'a>(
+        &'a self,
+        mut value: Option<Json<'a>>,
+        input: Input<'_, 'a>,
+        budget: &Budget,
+    ) -> Result<Option<Json<'a>>, EvalError> {
         if let Some(table) = &self.fields {
             let is_read = !self.formats.is_empty() || self.translation.is_some();
             let map = |list| budget.reading(is_read, || map_items(table, list, input, budget));
@@ -207,7 +270,7 @@ fn map_items<'a>(
         Json::Array(items) => items.as_slice(),
         item => std::slice::from_ref(item),
     };
-    let mut list = Vec::new();
+    let mut list = Vec::with_capacity(items.len().min(16));
     for item in items {
         budget.time_left()?;
         let mapped = table.run(Input { subject: Some(item), ..input }, budget)?;
@@ -216,24 +279,6 @@ fn map_items<'a>(
         Written::compact(&mut list, budget)?;
     }
     Ok(list.into())
-}
-
-/// Puts `value` under a dotted name, making the objects on the way.
-fn place<'a>(
-    members: &mut Members<'a>,
-    path: &'a [String],
-    value: Json<'a>,
-    budget: &Budget,
-) -> Result<(), Fault> {
-    let Some((first, rest)) = path.split_first() else { return Ok(()) };
-    let slot = members.slot(Text::Borrowed(first));
-    if rest.is_empty() {
-        return merge(slot, value, budget);
-    }
-    if !matches!(slot, Json::Object(_)) {
-        *slot = Members::with_capacity(4).into();
-    }
-    slot.members_mut().map_or(Ok(()), |inner| place(inner, rest, value, budget))
 }
 
 const MAX_DEPTH: usize = 32;

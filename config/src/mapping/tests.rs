@@ -126,6 +126,49 @@ fn a_table_formats_translates_and_defaults() {
 }
 
 #[test]
+fn fields_that_lie_inside_each_other_merge_in_their_order() {
+    for (table, expected) in [
+        (
+            json!({"a.x": "price", "b": "id", "a.y.z": "price", "c.d": "none"}),
+            r#"{"a":{"x":1.1,"y":{"z":1.1}},"b":"1234567890123456789"}"#,
+        ),
+        (json!({"a": "tags[0]", "a.secret": "price"}), r#"{"a":{"response":1,"secret":1.1}}"#),
+        (json!({"a.secret": "price", "a": "tags[0]"}), r#"{"a":{"secret":"x","response":1}}"#),
+        (json!({"a.b": "price", "a.b.c": "price"}), r#"{"a":{"b":{"c":1.1}}}"#),
+    ] {
+        assert_eq!(map(layers(&[table]), false, &[]).unwrap(), expected);
+    }
+}
+
+#[test]
+fn the_format_date_agrees_with_the_function() {
+    let table = Mapping::compile(&json!({"day": {"from": "text", "format": "date"}})).unwrap();
+    let function = json!("{'day': $convertDate(text, {'to': 'date'})}");
+    let function = Mapping::compile(&function).unwrap();
+    let days = ["2024-02-29", "2023-02-29", "1000-01-01", "9999-12-31", "0000-00-00", "20240229"];
+    let rests = [
+        "",
+        " ",
+        "x",
+        "-08:00",
+        "T23:59:60Z",
+        "T23:30:00-08:00",
+        "T00:30+14:00[UTC]",
+        "T24:00",
+        " 01:02:03 +0100",
+    ];
+    let mut read = 0;
+    for text in days.iter().flat_map(|day| rests.map(|rest| format!("{day}{rest}"))) {
+        let scope = Scope::default().with("text", &json!(text));
+        let [one, other] =
+            [&table, &function].map(|it| it.evaluate(&scope, generous_limits()).ok());
+        assert_eq!(one, other, "{text}");
+        read += usize::from(one.is_some());
+    }
+    assert!(read > 30);
+}
+
+#[test]
 fn a_failing_field_is_named() {
     let failure = |field| {
         let table = json!({"tags": {"from": "tags", "fields": {"id": field}}});

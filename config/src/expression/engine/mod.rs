@@ -101,6 +101,11 @@ impl Program {
         self.keys.clone()
     }
 
+    #[inline(always)]
+    pub fn pick<'j, 'a>(&self, root: &'j Json<'a>) -> Option<Option<&'j Json<'a>>> {
+        self.fast_path.as_ref()?.pick(root)
+    }
+
     /// Evaluates on `root`, with the members of `named` as variables. The fast path leaves every
     /// failure to the engine, and only then is `origin` read.
     #[inline]

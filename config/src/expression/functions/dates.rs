@@ -72,6 +72,16 @@ impl Conversion {
         }
     }
 
+    /// What [`Self::apply`] would give, if that is the day with which an RFC 3339 `text` begins.
+    pub fn day_as_written<'t>(&self, text: &'t str) -> Option<&'t str> {
+        let Self { from: None, to: Format::Date, from_zone: None, to_zone: None } = self else {
+            return None;
+        };
+        // The year 9999 may mean "no end".
+        let is_usual = matches!(text.as_bytes(), [b'1' | b'2', _, _, _, b'-', _, _, b'-', ..]);
+        text.get(.."2021-03-01".len()).filter(|_| is_usual && Pieces::parse(text).is_ok())
+    }
+
     fn read(&self, text: &str, is_number: bool) -> Option<ZonedDateTime> {
         // With only `to_zone` given, a date without an offset is already there, and keeps its day.
         let zone = self.from_zone.clone().or_else(|| self.to_zone.clone()).unwrap_or(TimeZone::UTC);

@@ -53,7 +53,7 @@ impl<'a> Members<'a> {
         self.position(key).is_some()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, key: &str) -> Option<&Json<'a>> {
         self.position(key).map(|at| &self.entries()[at].1)
     }
@@ -121,12 +121,10 @@ impl<'a> Members<'a> {
         }
     }
 
+    #[inline(always)]
     fn position(&self, key: &str) -> Option<usize> {
-        let last = key.as_bytes().last();
         match self {
-            Self::Narrow(entries, _) => entries.iter().position(|(known, _)| {
-                known.len() == key.len() && known.as_bytes().last() == last && **known == *key
-            }),
+            Self::Narrow(entries, _) => entries.iter().position(|(known, _)| is_same(known, key)),
             Self::Wide(wide) => indexed(&wide.1, key),
         }
     }
@@ -198,6 +196,22 @@ impl<'a> IntoIterator for Members<'a> {
     }
 }
 
+/// Most keys are short, and two words that may overlap are compared sooner than `memcmp` is called.
+#[inline(always)]
+fn is_same(one: &str, other: &str) -> bool {
+    fn ends<const N: usize>(text: &[u8]) -> Option<([u8; N], [u8; N])> {
+        Some((*text.first_chunk()?, *text.last_chunk()?))
+    }
+    let (one, other) = (one.as_bytes(), other.as_bytes());
+    one.len() == other.len()
+        && match one.len() {
+            2..4 => ends::<2>(one) == ends(other),
+            4..8 => ends::<4>(one) == ends(other),
+            8..=16 => ends::<8>(one) == ends(other),
+            _ => one.last() == other.last() && one == other,
+        }
+}
+
 #[inline(never)]
 fn indexed(index: &HashMap<Text<'_>, usize>, key: &str) -> Option<usize> {
     index.get(key).copied()
@@ -237,6 +251,17 @@ mod tests {
     use rand::{Rng, SeedableRng};
 
     use super::*;
+
+    #[test]
+    fn keys_that_differ_in_any_one_byte_are_not_the_same() {
+        for length in 0..20 {
+            let key = "a".repeat(length);
+            assert!(is_same(&key, &key.clone()) && !is_same(&key, &format!("{key}a")));
+            for at in 0..length {
+                assert!(!is_same(&key, &format!("{}b{}", &key[..at], &key[at + 1..])));
+            }
+        }
+    }
 
     #[test]
     fn narrow_and_wide_objects_behave_as_an_ordered_hash_table() {

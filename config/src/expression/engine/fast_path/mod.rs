@@ -49,14 +49,18 @@ impl FastPath {
         if matches!(root, Json::Array(_)) {
             return Err(GaveUp);
         }
-        // Most fields of a table only name a member.
-        if let Expr::Members(Variable::Context, names, _) = &self.root
-            && let Some(found) = path::follow(Some(root), names)
-        {
+        if let Some(found) = self.pick(root) {
             budget.step()?;
             return Ok(found.cloned());
         }
         self.evaluate(root, named, budget)
+    }
+
+    /// The value of an expression that only names a member, unless there is a list on the way to it.
+    #[inline(always)]
+    pub fn pick<'j, 'a>(&self, root: &'j Json<'a>) -> Option<Option<&'j Json<'a>>> {
+        let Expr::Members(Variable::Context, names, _) = &self.root else { return None };
+        path::follow(Some(root), names)
     }
 
     #[inline(never)]

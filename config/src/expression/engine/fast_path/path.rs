@@ -261,15 +261,20 @@ impl<'a> Run<'_, 'a> {
 }
 
 /// Follows names through objects. `None` if a list is on the way.
-#[inline]
+#[inline(always)]
 pub(super) fn follow<'j, 'a>(
     start: Option<&'j Json<'a>>,
     names: &[String],
 ) -> Option<Option<&'j Json<'a>>> {
-    names.iter().try_fold(start, |found, name| match found {
-        Some(Json::Array(_)) => None,
-        _ => Some(found.and_then(|found| found.get(name))),
-    })
+    let mut found = start;
+    for name in names {
+        found = match found {
+            Some(Json::Array(_)) => return None,
+            Some(Json::Object(members)) => members.get(name),
+            _ => None,
+        };
+    }
+    Some(found)
 }
 
 /// An empty list that need not grow for a few results. Two items pay for that much room.
