@@ -1,6 +1,6 @@
 //! `culvert map`: the proxy's own reader and mapper, on standard input.
 
-use std::io::{self, BufRead, BufWriter, Read, Write};
+use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -56,8 +56,8 @@ impl Map {
             RecordOptions { remote_data: self.remote_data, ..RecordOptions::default() },
         );
 
-        let (mut out, mut mapped, mut line, mut count) =
-            (BufWriter::new(io::stdout().lock()), Vec::new(), Vec::new(), 0);
+        let mut out = BufWriter::with_capacity(BUFFER_BYTES, io::stdout().lock());
+        let (mut mapped, mut line, mut count) = (Vec::new(), Vec::new(), 0);
         let mut map = |record: &[u8]| -> Result<()> {
             count += 1;
             mapped.clear();
@@ -74,7 +74,7 @@ impl Map {
             line.push(b'\n');
             Ok(out.write_all(&line)?)
         };
-        let mut input = io::stdin().lock();
+        let mut input = BufReader::with_capacity(BUFFER_BYTES, io::stdin().lock());
         let is_array =
             input.fill_buf()?.iter().find(|byte| !b" \t\r\n\0\xef\xbb\xbf\xfe\xff".contains(byte))
                 == Some(&b'[');
@@ -138,7 +138,7 @@ fn each_in_sequence(
     }
     // Empty lines stand in for those, so that an error names the right line.
     let rest = io::repeat(b'\n').take(lines).chain(line.as_slice()).chain(input);
-    serde_json::Deserializer::from_reader(io::BufReader::new(rest))
+    serde_json::Deserializer::from_reader(BufReader::new(rest))
         .into_iter::<Box<RawValue>>()
         .try_for_each(|record| map(record.context("the input is not JSON")?.get().as_bytes()))
 }
@@ -161,4 +161,5 @@ fn json(text: &str) -> serde_json::Result<Value> {
     serde_json::from_str(text)
 }
 
+const BUFFER_BYTES: usize = 64 << 10;
 const MAX_LINE_BYTES: u64 = 1 << 20;

@@ -75,9 +75,9 @@ impl Scanner {
     fn run(&mut self, cursor: &mut Cursor<'_>, depth_left: usize) -> Result<(), Stop> {
         loop {
             if self.expect == Expect::Key {
-                while let Some(next) = cursor.after_plain_member() {
-                    cursor.at = next;
-                }
+                self.expect = cursor.plain_members();
+            }
+            if self.expect == Expect::Key {
                 cursor.punctuation(b'"')?;
                 self.expect = Expect::RestOfKey;
             }
@@ -204,21 +204,34 @@ impl Cursor<'_> {
         }
     }
 
-    /// Where the next member begins, if this one is of the commonest kind: a scalar and its comma,
-    /// with no space and no escape. Any other is left to the steps that can pause.
+    /// Passes as much as it can of members of the commonest kind: scalars, with no space and no
+    /// escape. It tells what comes next, which is left to the steps that can pause.
     #[inline(always)]
-    fn after_plain_member(&mut self) -> Option<usize> {
+    fn plain_members(&mut self) -> Expect {
         let json = self.json;
-        json.get(self.at).filter(|first| **first == b'"')?;
-        let value = json[self.next_special(self.at + 1)..].strip_prefix(b"\":")?;
-        let rest = match value.first()? {
-            b'"' => json[self.next_special(json.len() - value.len() + 1)..].strip_prefix(b"\","),
-            b't' => value.strip_prefix(b"true,"),
-            b'f' => value.strip_prefix(b"false,"),
-            b'n' => value.strip_prefix(b"null,"),
-            _ => after_number(value)?.strip_prefix(b","),
-        };
-        Some(json.len() - rest?.len())
+        while json.get(self.at) == Some(&b'"') {
+            let Some(value) = json[self.next_special(self.at + 1)..].strip_prefix(b"\":") else {
+                break;
+            };
+            self.at = json.len() - value.len();
+            let rest = match value.first() {
+                Some(b'"') => json[self.next_special(self.at + 1)..].strip_prefix(b"\""),
+                Some(b't') => value.strip_prefix(b"true"),
+                Some(b'f') => value.strip_prefix(b"false"),
+                Some(b'n') => value.strip_prefix(b"null"),
+                Some(b'-' | b'0'..=b'9') => after_number(value),
+                _ => None,
+            };
+            match rest {
+                Some([b',', next @ ..]) => self.at = json.len() - next.len(),
+                Some(rest @ [b'}', ..]) => {
+                    self.at = json.len() - rest.len();
+                    return Expect::CommaOrCloser;
+                }
+                _ => return Expect::Value,
+            }
+        }
+        Expect::Key
     }
 
     /// The place of the next special byte, or else one where less than a block is left. One search
@@ -273,6 +286,7 @@ fn escape_length(escape: &[u8]) -> Result<usize, Stop> {
 }
 
 /// What follows the number that `text` starts with.
+#[inline(always)]
 fn after_number(text: &[u8]) -> Option<&[u8]> {
     let mut rest = match text.strip_prefix(b"-").unwrap_or(text) {
         [b'0', rest @ ..] => rest,
