@@ -18,7 +18,8 @@ use crate::lock::guard;
 use crate::record::{Address, Record};
 
 pub(crate) struct Cache {
-    present: moka::sync::Cache<Address, Entry>,
+    /// Only ids that the store has come in here, so nobody can choose ones that collide.
+    present: moka::sync::Cache<Address, Entry, foldhash::quality::RandomState>,
     /// Kept apart, so that a stranger who tries ids cannot push records out. Such an id may be
     /// any text of a caller's, so only its digest is held.
     absent: moka::sync::Cache<Digest, Entry>,
@@ -33,7 +34,9 @@ impl Cache {
         let present = moka::sync::Cache::builder().max_capacity(PRESENT_BYTES).weigher(weigh);
         let absent = moka::sync::Cache::builder().max_capacity(ABSENT_IDS);
         Self {
-            present: present.time_to_live(FRESH_FOR + OUTAGE_GRACE).build(),
+            present: present
+                .time_to_live(FRESH_FOR + OUTAGE_GRACE)
+                .build_with_hasher(<_>::default()),
             absent: absent.time_to_live(FRESH_FOR + OUTAGE_GRACE).build(),
             era: AtomicU64::new(0),
             stripes: (0..STRIPES).map(|_| Mutex::new(0)).collect(),
