@@ -45,6 +45,7 @@ pub mod wire;
 
 pub mod recycle;
 
+mod cohort;
 mod coverage;
 mod heap;
 mod quota;

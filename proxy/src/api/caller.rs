@@ -60,7 +60,7 @@ pub fn without_parameters_holding(uri: &Uri, token: &str) -> Option<Uri> {
     let holds = |raw: &&str| {
         raw.len() > token.len() && query::pairs(raw).any(|pair| pair.value.contains(token))
     };
-    let pairs = uri.query()?.split('&');
+    let pairs = query::spelled_pairs(uri.query().filter(|query| query.len() > token.len())?);
     pairs.clone().find(holds)?;
     format!("{}?{}", uri.path(), pairs.filter(|raw| !holds(raw)).collect::<Vec<_>>().join("&"))
         .parse()

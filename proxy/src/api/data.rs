@@ -10,6 +10,7 @@ use percent_encoding::percent_decode_str;
 use super::{meta, no_route, wrong_method};
 use crate::body::{Body, Reply, header_text};
 use crate::call::{Call, Engine, Payload, Query, RawCall};
+use crate::cohort;
 use crate::error::{Error, Result};
 use crate::log::RequestLog;
 use crate::store::principal::{Principal, Role};
@@ -53,6 +54,7 @@ pub async fn respond(
     request_log.note(|entry| entry.route = Some(surface.prefix().into()));
     let path = &head.uri.path()[surface.prefix().len()..];
     let session = engine.open_session(caller, &account_id(caller, head)?, request_log).await?;
+    cohort::end_stage().await;
     if matches!(surface, Surface::Raw | Surface::Custom) {
         let (method, query, wraps) =
             (head.method.clone(), head.uri.query(), surface == Surface::Custom);

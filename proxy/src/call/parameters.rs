@@ -199,7 +199,8 @@ pub fn is_own_parameter(name: &str) -> bool {
 
 /// A name without its brackets.
 fn root(name: &str) -> &str {
-    name.split('[').next().filter(|root| !root.is_empty() && name.ends_with(']')).unwrap_or(name)
+    let root = name.strip_suffix(']').and_then(|_| name.split('[').next());
+    root.filter(|root| !root.is_empty()).unwrap_or(name)
 }
 
 const MAX_OWN: usize = 32;

@@ -23,7 +23,7 @@ use crate::sync::lock;
 use crate::upstream::draft::add_headers;
 use crate::upstream::{Request, Target};
 use crate::warning::quoted;
-use crate::wire::query::Pair;
+use crate::wire::query::{Pair, spelled_pairs};
 use crate::wire::{end_to_end, method_override, rate_limit};
 
 /// A request as the caller spelled it.
@@ -90,8 +90,7 @@ impl AccountSession {
     fn raw_target(&self, path: &str, query: Option<&str>) -> Result<Target> {
         let mut target = self.raw_root.get().cloned().map_or_else(|| self.base_target(), Ok)?;
         target.descend(path);
-        let pairs = query.into_iter().flat_map(|query| query.split('&'));
-        for raw in pairs {
+        for raw in query.into_iter().flat_map(spelled_pairs) {
             match Pair::parse(raw).filter(|pair| is_own_parameter(&pair.name)) {
                 None => target.add_parameter(raw),
                 Some(pair) if matches!(&*pair.name, "integrated_account_id" | explain::NAME) => {}

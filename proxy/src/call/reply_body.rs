@@ -57,15 +57,16 @@ struct Encoded {
 }
 
 impl ReplyBody {
+    /// It is boxed, since each `async fn` that it is returned through would copy it.
     pub fn new(
         status: StatusCode,
         headers: &HeaderMap,
         source: ResponseBody,
         redactor: Arc<Redactor>,
         request_log: RequestLog,
-    ) -> Self {
+    ) -> Box<Self> {
         let is_searched = status.is_success() && redactor.searches_successes() && !source.is_done();
-        Self {
+        Box::new(Self {
             source,
             mode: if is_searched { Mode::Plain } else { Mode::Untouched },
             decoder: Decoder::new(headers.get_all(header::CONTENT_ENCODING)),
@@ -75,7 +76,7 @@ impl ReplyBody {
             is_searched_to_end: false,
             request_log,
             is_logged: AtomicBool::new(false),
-        }
+        })
     }
 
     /// The next bytes, or `None` at the end. Cancelling it loses nothing.

@@ -19,7 +19,7 @@ pub(super) struct ProviderResponse {
     pub status: StatusCode,
     /// As they came. Only `public_headers` may be shown.
     pub headers: HeaderMap,
-    pub body: ReplyBody,
+    pub body: Box<ReplyBody>,
     pub redactor: Arc<Redactor>,
 }
 

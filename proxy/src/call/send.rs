@@ -12,6 +12,7 @@ use super::redirect::SeeOther;
 use super::reply_body::ReplyBody;
 use super::response::ProviderResponse;
 use crate::body::Body;
+use crate::cohort;
 use crate::credentials::{attach, takes_credentials};
 use crate::error::Result;
 use crate::store::account::Account;
@@ -108,6 +109,7 @@ impl AccountSession {
         let body =
             ReplyBody::new(status, &headers, body, redactor.clone(), self.request_log.clone());
         let response = ProviderResponse { status, headers, body, redactor };
+        cohort::end_stage().await;
         self.observe_reply(&response);
         self.note_rate_limit(&response, None).await;
         Ok(response)

@@ -24,8 +24,8 @@ use crate::limits::Limits;
 use crate::log::{Entry, RequestLog};
 use crate::memory::connections::Slot;
 use crate::memory::{self, Claim};
-use crate::random;
 use crate::socket::Socket;
+use crate::{cohort, random};
 
 /// Answers requests.
 pub trait Handler: Send + Sync + 'static {
@@ -197,6 +197,7 @@ impl<H: Handler> Service<H> {
         } else {
             Ok(Err(head::unreadable()))
         };
+        cohort::end_stage().await;
         let (mut status, mut sent, mut outcome) = (CALLER_LEFT, 0, Err(CallerGone));
         if let Ok(answer) = answer {
             let mut reply = answer.unwrap_or_else(|error| {

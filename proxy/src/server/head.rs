@@ -14,7 +14,15 @@ pub fn check(session: &mut ServerSession, limits: &Limits) -> Result<Parts> {
     if outcome.is_err() {
         session.set_keepalive(None);
     }
-    outcome.map(|()| session.req_header().as_owned_parts())
+    outcome.map(|()| copy(session.req_header()))
+}
+
+/// pingora's `as_owned_parts` does the same through a builder, at twice the cost.
+fn copy(head: &Parts) -> Parts {
+    let (mut copy, ()) = http::Request::new(()).into_parts();
+    (copy.method, copy.uri, copy.version) = (head.method.clone(), head.uri.clone(), head.version);
+    copy.headers = head.headers.clone();
+    copy
 }
 
 /// About how many bytes the head had.

@@ -5,7 +5,7 @@ use std::time::Duration;
 use tokio::signal::unix::{SignalKind, signal};
 
 use crate::call::Engine;
-use crate::{wipe, workers};
+use crate::{cohort, wipe, workers};
 
 /// A runtime with `threads` that serve calls.
 pub fn runtime(threads: Option<usize>) -> std::io::Result<tokio::runtime::Runtime> {
@@ -15,6 +15,7 @@ pub fn runtime(threads: Option<usize>) -> std::io::Result<tokio::runtime::Runtim
     let mut builder =
         if threads == 1 { Builder::new_current_thread() } else { Builder::new_multi_thread() };
     // The C library keeps the stack of a thread that has ended, for the next one.
+    builder.event_interval(cohort::EVENT_INTERVAL);
     builder.worker_threads(threads).on_thread_stop(wipe::stack).enable_all().build()
 }
 

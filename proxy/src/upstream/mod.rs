@@ -43,6 +43,7 @@ use retry::Retries;
 pub use target::Target;
 use upload::Content;
 
+use crate::cohort;
 use crate::error::{Code, Result};
 use crate::limits::Limits;
 
@@ -74,6 +75,7 @@ impl Upstream {
         let head = Head::new(method, &mut target, headers)?;
         let mut content = Content::from(body);
         let timeout = self.limits.upstream_timeout;
+        cohort::end_stage().await;
         loop {
             let (connection, is_reused) = match origin.checkout(retries.reuse()) {
                 Checkout::Pooled(connection) => (connection, true),

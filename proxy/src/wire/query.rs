@@ -19,7 +19,23 @@ pub struct Pair<'a> {
 
 /// The parameters of a query string without its `?`, in order. `+` is a space.
 pub fn pairs(raw: &str) -> impl Iterator<Item = Pair<'_>> {
-    raw.split('&').filter_map(Pair::parse)
+    spelled_pairs(raw).filter_map(Pair::parse)
+}
+
+/// Each `name=value` of a query string as it is spelled, even an empty one.
+pub(crate) fn spelled_pairs(raw: &str) -> impl Iterator<Item = &str> + Clone {
+    let mut rest = Some(raw);
+    std::iter::from_fn(move || {
+        let pair;
+        (pair, rest) = cut(rest?, b'&');
+        Some(pair)
+    })
+}
+
+/// What comes before an ASCII `separator`, and what after. `str::split_once` takes twice as long.
+pub(crate) fn cut(text: &str, separator: u8) -> (&str, Option<&str>) {
+    let at = memchr::memchr(separator, text.as_bytes());
+    at.map_or((text, None), |at| (&text[..at], Some(&text[at + 1..])))
 }
 
 impl<'a> Pair<'a> {
@@ -27,8 +43,8 @@ impl<'a> Pair<'a> {
     pub fn parse(raw: &'a str) -> Option<Self> {
         let (name, value) = match memchr::memchr2(b'%', b'+', raw.as_bytes()) {
             None if !raw.is_empty() => {
-                let (name, value) = raw.split_once('=').unwrap_or((raw, ""));
-                (name.into(), value.into())
+                let (name, value) = cut(raw, b'=');
+                (name.into(), value.unwrap_or_default().into())
             }
             _ => url::form_urlencoded::parse(raw.as_bytes()).next()?,
         };

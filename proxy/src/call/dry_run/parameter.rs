@@ -5,13 +5,13 @@
 
 use crate::error::{Error, Result};
 use crate::records::plain_name;
-use crate::wire::query::Pair;
+use crate::wire::query::{Pair, cut, spelled_pairs};
 
 pub(crate) const NAME: &str = "culvert_explain";
 
 /// Whether the URL's `query` asks for an explanation.
 pub(crate) fn is_asked(query: Option<&str>) -> Result<bool> {
-    let pairs = query.into_iter().flat_map(|query| query.split('&'));
+    let pairs = query.into_iter().flat_map(spelled_pairs);
     let mut asked = None;
     for pair in pairs.filter(|raw| may_resemble(raw)).filter_map(Pair::parse) {
         let wish = match (&*pair.name, &*pair.value.to_ascii_lowercase()) {
@@ -39,8 +39,8 @@ pub(crate) fn misplaced() -> Error {
 
 /// A quick test that nearly every other parameter fails, `integrated_account_id` too.
 fn may_resemble(raw: &str) -> bool {
-    let name = raw.split('=').next().unwrap_or(raw);
-    name.len() >= 12 && name.bytes().any(|byte| b"vVxX%".contains(&byte))
+    let (name, _) = cut(raw, b'=');
+    name.len() >= 12 && name.bytes().any(|byte| matches!(byte, b'v' | b'V' | b'x' | b'X' | b'%'))
 }
 
 fn resembles(name: &str) -> bool {

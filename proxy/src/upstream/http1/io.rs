@@ -65,7 +65,8 @@ fn lacks_content_length(bytes: &[u8]) -> bool {
     let mut lines = memchr::memchr_iter(b'\n', bytes).map(|end| &bytes[end + 1..]);
     let verdict = lines.find_map(|rest| match rest {
         [b'\n', ..] | [b'\r', b'\n', ..] => Some(true),
-        _ => rest.get(..NAME.len())?.eq_ignore_ascii_case(NAME).then_some(false),
+        [b'C' | b'c', ..] => rest.get(..NAME.len())?.eq_ignore_ascii_case(NAME).then_some(false),
+        _ => None,
     });
     is_final && verdict == Some(true)
 }

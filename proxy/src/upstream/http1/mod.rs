@@ -35,6 +35,8 @@ pub(super) struct Connection {
     pub opened: Instant,
     /// Whether hyper's buffers have held a request.
     is_used: bool,
+    /// Whether a request was queued since the last poll, so that there can be no reply yet.
+    has_new_request: bool,
     /// Whether the last reply left no doubt about where it ends.
     is_in_step: bool,
 }
@@ -46,7 +48,16 @@ impl Connection {
         let (status, reply_start) = (transport.status(), Arc::<Mutex<ReplyStart>>::default());
         let (sender, driver) = handshake(Io::new(transport, reply_start.clone()))?;
         let (driver, opened) = (Some(driver), Instant::now());
-        Some(Self { sender, driver, reply_start, status, opened, is_used: false, is_in_step: true })
+        Some(Self {
+            sender,
+            driver,
+            reply_start,
+            status,
+            opened,
+            is_used: false,
+            has_new_request: false,
+            is_in_step: true,
+        })
     }
 
     /// Queues `request`. It leaves as the connection is driven.
@@ -55,7 +66,7 @@ impl Connection {
         request: http::Request<RequestBody>,
     ) -> impl Future<Output = Sent> + use<> {
         *lock(&self.reply_start) = ReplyStart::default();
-        self.is_used = true;
+        (self.is_used, self.has_new_request) = (true, true);
         self.sender.send_request(request)
     }
 
@@ -75,13 +86,15 @@ impl Connection {
         cx: &mut Context,
         mut output: impl FnMut(&mut Context) -> Poll<T>,
     ) -> Poll<T> {
-        let mut silent = Context::from_waker(Waker::noop());
-        if let ready @ Poll::Ready(_) = output(&mut silent) {
-            return ready;
-        }
-        self.drive(&mut silent);
-        if let ready @ Poll::Ready(_) = output(&mut silent) {
-            return ready;
+        if !std::mem::take(&mut self.has_new_request) {
+            let mut silent = Context::from_waker(Waker::noop());
+            if let ready @ Poll::Ready(_) = output(&mut silent) {
+                return ready;
+            }
+            self.drive(&mut silent);
+            if let ready @ Poll::Ready(_) = output(&mut silent) {
+                return ready;
+            }
         }
         self.drive(cx);
         output(cx)

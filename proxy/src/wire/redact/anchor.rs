@@ -69,8 +69,7 @@ impl Anchors {
     }
 
     fn add(&mut self, text: &[u8]) {
-        let runs = text.split(|byte| !byte.is_ascii_alphanumeric());
-        let run = runs.max_by_key(|run| run.len()).unwrap_or_default();
+        let run = longest_run(text);
         let mut anchor = Anchor { bytes: [0; MAX_ANCHOR_BYTES], length: run.len() };
         anchor.bytes[..run.len()].copy_from_slice(run);
         if run.len() < MIN_LONG_BYTES {
@@ -116,6 +115,16 @@ impl Anchor {
 fn hash(gram: &[u8; GRAM_BYTES]) -> (usize, u64) {
     let mixed = u64::from_le_bytes(*gram).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     ((mixed >> 58) as usize, 1 << (mixed >> 52 & 63) | 1 << (mixed >> 46 & 63))
+}
+
+/// The longest run of letters and digits in `text`. Usually that is all of it, which a loop without
+/// an early end tells many bytes at a time.
+fn longest_run(text: &[u8]) -> &[u8] {
+    if text.iter().fold(true, |all, byte| all & byte.is_ascii_alphanumeric()) {
+        return text;
+    }
+    let runs = text.split(|byte| !byte.is_ascii_alphanumeric());
+    runs.max_by_key(|run| run.len()).unwrap_or_default()
 }
 
 fn middle(text: &[u8], length: usize) -> &[u8] {
