@@ -235,14 +235,64 @@ async fn a_tool_is_not_listed_by_a_name_that_starts_with_a_digit() {
 async fn a_check_that_would_take_minutes_is_ended() {
     let alternatives: Value = (0..5000).map(|it| json!({"const": it})).collect();
     let schema = json!({"type": "array", "items": {"anyOf": alternatives}});
-    let method =
-        json!({"method": "POST", "path": "/a", "description": "A.", "body_schema": schema});
-    let file = format!("resources: {}", json!({"things": {"create": method}}));
-    let provider = Provider::answering(json!({}));
-    let (_culvert, account) = connect(&provider, &file).await;
-    let server = Server::new(&account, json!({})).await;
+    let (provider, _culvert, server) = with_body_schema("/a", schema).await;
     let arguments = json!({"body": vec![4999; 100_000]});
     let error = server.result("create_a_acme_thing", arguments, true).await;
     assert!(error["message"].as_str().unwrap().contains("too long to check"), "{error}");
     assert!(provider.seen().is_empty());
+}
+
+/// A server whose one tool, `create_a_acme_thing`, sends a body of `schema` to `path`.
+async fn with_body_schema(path: &str, schema: Value) -> (Provider, Culvert, Server) {
+    let method =
+        json!({"method": "POST", "path": path, "description": "A.", "body_schema": schema});
+    let file = format!("resources: {}", json!({"things": {"create": method}}));
+    let provider = Provider::answering(json!({}));
+    let (culvert, account) = connect(&provider, &file).await;
+    (provider, culvert, Server::new(&account, json!({})).await)
+}
+
+#[tokio::test]
+async fn a_valid_argument_is_neither_changed_nor_refused() {
+    let list_of = |kind| json!({"type": "array", "items": {"type": kind}});
+    let object_of = |kind| json!({"type": "object", "properties": {"v": {"type": kind}}});
+    let properties = json!({
+        "codes": {"anyOf": [list_of("integer"), list_of("string")]},
+        "version": {"oneOf": [object_of("number"), object_of("string")]},
+        "manager": {"type": ["string", "null"]},
+        "row": {"type": "array", "prefixItems": [{"type": "integer"}]},
+        "tag": {"type": "string", "pattern": r"^\<.+\>$"},
+    });
+    let schema = json!({"required": ["manager"], "properties": properties,
+        "patternProperties": {"^x_": {}}, "additionalProperties": false});
+    let (provider, _culvert, server) = with_body_schema("/a", schema).await;
+    let given = json!({"codes": ["123"], "version": {"v": "1.0"}, "manager": null,
+        "row": [1, "2", {}], "tag": "<b>", "x_own": 1});
+    server.result("create_a_acme_thing", given.clone(), false).await;
+    assert_eq!(provider.last().json(), given);
+}
+
+#[tokio::test]
+async fn text_for_a_path_is_not_turned_into_a_number_that_passes() {
+    let schema = json!({"properties": {"year": {"type": "string", "pattern": "^[0-9]{4}$"}}});
+    let (provider, _culvert, server) = with_body_schema("/a/{{body.year}}", schema).await;
+    let error = server.result("create_a_acme_thing", json!({"year": "12.0"}), true).await;
+    assert!(error["message"].as_str().unwrap().starts_with("`year` must match"), "{error}");
+    assert!(provider.seen().is_empty());
+}
+
+#[tokio::test]
+async fn a_plain_member_keeps_its_type_after_one_that_spends_the_budget() {
+    let reference = |at: usize| json!({"$ref": format!("#/$defs/{at}")});
+    let members: Value = (0..6).map(|at| (format!("m{at}"), reference(at))).collect();
+    let tangle: Value = (0..6).map(|at| (at.to_string(), json!({"properties": members}))).collect();
+    let lone_alternatives = json!({"allOf": vec![json!({"anyOf": [{}]}); 6000]});
+    for costly in [reference(0), lone_alternatives] {
+        let properties = json!({"costly": costly, "count": {"type": "integer"}});
+        let schema = json!({"$defs": tangle, "properties": properties});
+        let (_provider, _culvert, server) = with_body_schema("/a", schema).await;
+        let listed = &server.tools().await[0]["inputSchema"]["properties"];
+        assert_eq!(listed["count"], json!({"type": "integer"}));
+        server.result("create_a_acme_thing", json!({"count": "x"}), true).await;
+    }
 }

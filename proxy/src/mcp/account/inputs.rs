@@ -54,8 +54,9 @@ impl Inputs {
             true => (Place::Body, &method.body_schema),
             false => (Place::Query, &method.query_schema),
         };
-        let is_closed =
-            schema.as_ref().is_some_and(|schema| schema["additionalProperties"] == false);
+        let is_closed = schema.as_ref().is_some_and(|schema| {
+            schema["additionalProperties"] == false && schema["patternProperties"].is_null()
+        });
         let mut others = (!is_closed).then_some(place);
 
         // A later schema wins a name.

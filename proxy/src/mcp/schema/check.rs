@@ -4,6 +4,7 @@
 
 use std::collections::{HashMap, HashSet};
 use std::fmt::Display;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use culvert_config::suggest::suggest;
@@ -20,6 +21,8 @@ type Checked<T> = Result<T, String>;
 struct Check {
     began: Instant,
     time: Duration,
+    /// Whether a value may be [`converted`] to fit.
+    converts: bool,
     /// A few compiled patterns. One that needs backtracking does not compile.
     regexes: HashMap<String, Option<Regex>>,
 }
@@ -28,13 +31,19 @@ impl Members {
     /// `arguments` under the names that the provider knows. Those that are no members stay as they
     /// are, and so does a null, which models write for what they mean to leave out.
     pub fn check(&self, arguments: &Arguments, time: Duration) -> Checked<Arguments> {
-        let mut check = Check { began: Instant::now(), time, regexes: HashMap::new() };
+        let mut check =
+            Check { began: Instant::now(), time, converts: true, regexes: HashMap::new() };
         self.check_each(arguments, None, &"", &mut check)
     }
 
     /// Refuses checked `arguments` that lack a required one.
     pub fn check_required(&self, arguments: &Arguments) -> Checked<()> {
-        self.require(|name, _| arguments.get(name).is_some_and(|value| !value.is_null()), &"")
+        let is_nullable =
+            |schema: &Schema| schema.0.iter().any(|it| it.types.contains(&Type::Null));
+        let has = |name: &str, schema: &Schema| {
+            arguments.get(name).is_some_and(|value| !value.is_null() || is_nullable(schema))
+        };
+        self.require(has, &"")
     }
 
     fn check_each(
@@ -78,11 +87,24 @@ impl Members {
 
 impl Schema {
     fn check(&self, value: &Value, at: &dyn Display, check: &mut Check) -> Checked<Value> {
-        // A value is converted only if no variant takes it as it is.
-        let converted = converted(value);
+        // A value is converted, in any of its parts, only if no variant takes it as it is.
+        if check.converts && self.0.len() > 1 && (value.is_array() || value.is_object()) {
+            check.converts = false;
+            let exact = self.check(value, at, check);
+            check.converts = true;
+            if exact.is_ok() {
+                return exact;
+            }
+        }
+        let (is_text, converted) = (value.is_string(), converted(value).filter(|_| check.converts));
         let mut first_failure = None;
         for value in [value].into_iter().chain(&converted) {
-            for variant in self.0.iter().filter(|variant| variant.allows(Type::of(value))) {
+            // Text that a variant has refused as text gets no second try there as a number.
+            let applies = |variant: &&Arc<Variant>| {
+                variant.allows(Type::of(value))
+                    && (value.is_string() || !is_text || !variant.allows(Type::String))
+            };
+            for variant in self.0.iter().filter(applies) {
                 check.go_on()?;
                 match variant.check(value, at, check) {
                     Ok(checked) => return Ok(checked),
@@ -167,7 +189,10 @@ impl Check {
 
     /// Whether `text` is known not to match. What cannot be told cheaply is left to the provider.
     fn mismatches(&mut self, pattern: &str, text: &str) -> bool {
-        if self.regexes.len() > MAX_REGEXES {
+        // To JavaScript these are plain characters, and to this engine word boundaries.
+        if pattern.contains(r"\<") || pattern.contains(r"\>") {
+            return false;
+        } else if self.regexes.len() > MAX_REGEXES {
             self.regexes.clear();
         }
         let regex = self.regexes.entry(pattern.to_owned()).or_insert_with(|| {

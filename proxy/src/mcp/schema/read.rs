@@ -1,5 +1,6 @@
 //! Reads a JSON Schema of any draft, or OpenAPI's dialect. What it cannot read demands nothing.
 
+use std::collections::HashSet;
 use std::ptr;
 use std::sync::Arc;
 
@@ -11,8 +12,8 @@ use super::{Bound, Member, Members, Schema, Type, Variant};
 struct Reader<'a> {
     /// What a `$ref` points into.
     root: &'a Value,
-    /// The variants that the one being read is inside.
-    ancestors: Vec<Parts<'a>>,
+    /// The parts of the variants that the one being read is inside.
+    ancestors: Vec<HashSet<*const Value>>,
     /// About how many more bytes may be read. References and alternatives multiply a schema.
     budget: usize,
 }
@@ -46,6 +47,12 @@ impl<'a> Reader<'a> {
         depth: usize,
     ) -> Vec<Parts<'a>> {
         if depth > MAX_DEPTH || !self.spend([node], variants.len()) {
+            // A plain member that comes after a costly one still has its own keywords.
+            if let [only] = &mut variants[..]
+                && only.is_empty()
+            {
+                only.push(node);
+            }
             return variants;
         }
         variants.iter_mut().for_each(|parts| parts.push(node));
@@ -54,9 +61,8 @@ impl<'a> Reader<'a> {
             variants = self.expand(variants, part, depth + 1);
         }
         for alternatives in [each(&node["anyOf"]), each(&node["oneOf"])] {
-            if !alternatives.is_empty()
-                && self.spend(variants.iter().flatten().copied(), alternatives.len() - 1)
-            {
+            let copies = alternatives.len().saturating_sub(1).max(1);
+            if !alternatives.is_empty() && self.spend(variants.iter().flatten().copied(), copies) {
                 let expand = |it| self.expand(variants.clone(), it, depth + 1);
                 variants = alternatives.iter().flat_map(expand).collect();
             }
@@ -88,8 +94,8 @@ impl<'a> Reader<'a> {
         if !variant.types.is_empty() && first("nullable").is_some_and(|it| *it == true) {
             variant.types.push(Type::Null);
         }
-        if self.ancestors.len() < MAX_DEPTH && !self.is_recursive(&parts) {
-            self.ancestors.push(parts.clone());
+        if self.budget > 0 && self.ancestors.len() < MAX_DEPTH && !self.is_recursive(&parts) {
+            self.ancestors.push(parts.iter().copied().map(ptr::from_ref).collect());
             variant.items = self.items(&parts);
             variant.members = Arc::new(self.members(&parts));
             variant.other_members = self.other_members(&parts);
@@ -103,7 +109,10 @@ impl<'a> Reader<'a> {
             parts.iter().find(|it| !it["items"].is_null() || it["prefixItems"].is_array())?;
         // The items of a tuple may come in any order.
         let nodes = each(&part["prefixItems"]).iter().chain(each(&part["items"]));
-        Some(Schema(nodes.flat_map(|node| self.schema([node]).0).collect()))
+        let mut variants: Vec<_> = nodes.flat_map(|node| self.schema([node]).0).collect();
+        // JSON Schema 2020-12 §10.3.1.2: without `items`, anything may follow them.
+        variants.extend(part["items"].is_null().then(Arc::default));
+        Some(Schema(variants))
     }
 
     fn members(&mut self, parts: &[&'a Value]) -> Members {
@@ -130,8 +139,8 @@ impl<'a> Reader<'a> {
 
     /// Whether `parts` only lead back to a variant that is being read.
     fn is_recursive(&self, parts: &[&Value]) -> bool {
-        let is_open = |part: &Value| self.ancestors.iter().flatten().any(|it| ptr::eq(*it, part));
-        parts.iter().all(|part| is_open(part) || !has_subschemas(part))
+        let is_open = |part| self.ancestors.iter().any(|it| it.contains(&ptr::from_ref(part)));
+        parts.iter().all(|&part| is_open(part) || !has_subschemas(part))
     }
 
     /// Pays for `copies` of `nodes`. Once that has failed, nothing more is read.
