@@ -276,3 +276,38 @@ fn what_is_not_a_spec_is_named() {
         assert!(said.contains(cause), "{said}");
     }
 }
+
+#[test]
+fn things_that_look_alike_are_kept_apart() {
+    let drafted = draft(
+        r#"
+openapi: 3.0.3
+servers: [{url: "https://api.shop.example"}, {url: "https://files.shop.example"}]
+components:
+  securitySchemes:
+    ApiKey: {type: apiKey, in: header, name: X-Api-Key}
+    Bearer: {type: http, scheme: bearer}
+security: [{ApiKey: [], Bearer: []}]
+paths:
+  /:org/me: {get: {}}
+  /uploads: {get: {servers: [{url: "https://files.shop.example"}]}}
+  /sheets:
+    post: {requestBody: {content: {application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}}}}
+  /projects/{id}/issues:
+    get:
+      parameters: [{name: limit, in: query, required: true}, {name: offset, in: query, required: true}]
+  /projects/{id}/issues/{iid}:
+    post: {}
+    patch: {requestBody: {content: {application/json-patch+json: {}}}}
+"#,
+    );
+    let (keys, text) = (&drafted.keys, &drafted.text);
+    assert!(text.contains("{{api_key}}") && text.contains("{{api_key_2}}"), "{text}");
+    assert!(text.contains("GET /uploads: it has a server of its own"), "{text}");
+    assert!(keys["health"].is_null() && !text.contains("body_format"), "{text}");
+    assert!(text.contains("default_limit: 20"), "{text}");
+    let update = &keys["resources"]["projects_issues"]["update"];
+    assert_eq!(update["method"], "PATCH", "{text}");
+    assert_eq!(update["path"], "/projects/{{query.id_2}}/issues/{{id}}");
+    assert_eq!(update["headers"]["content-type"], "application/json-patch+json");
+}

@@ -87,6 +87,8 @@ impl Auth {
                 [_] => "api_key".to_owned(),
                 _ => format!("{}_key", snake_case_or(name, "api").trim_end_matches("_key")),
             };
+            // A bearer token beside it has that field.
+            let field = unique(&field, |it| it == "api_key" && !others.is_empty());
             api_keys.add(scheme, &field)?;
             self.credentials.push(text(&scheme["name"]).to_lowercase());
             self.secret(&field, if field == "api_key" { "API key" } else { name });

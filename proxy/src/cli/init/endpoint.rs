@@ -63,8 +63,9 @@ impl<'a> Endpoint<'a> {
 
     pub fn health_path(&self) -> Option<String> {
         let Operation { verb, path, parameters, .. } = &self.operation;
+        let has_variable = path.contains('{') || path.contains("/:");
         let is_bare =
-            *verb == "GET" && !path.contains('{') && parameters.iter().all(|it| !it.is_required);
+            *verb == "GET" && !has_variable && parameters.iter().all(|it| !it.is_required);
         // A `user` that takes parameters may be any user.
         let is_own = match &*plain_name(&self.noun()) {
             "user" => parameters.is_empty() && words(&self.route.collection()).len() == 1,

@@ -27,8 +27,8 @@ pub fn draft(spec: &Spec, name: &str, endpoint: &Endpoint, defaults: &Defaults) 
         keys.comment("The spec calls this deprecated.");
     }
 
-    let mut inputs = Inputs { endpoint, names: IndexMap::new() };
     let id = route.record_variable().filter(|_| ["get", "update", "delete"].contains(&name));
+    let mut inputs = Inputs { endpoint, has_id: id.is_some(), names: IndexMap::new() };
     let path =
         route.template(|it| if id == Some(it) { "id".to_owned() } else { inputs.variable(it) });
 
@@ -95,6 +95,8 @@ pub fn is_version(header: &Parameter) -> bool {
 /// The parameters of a caller's query that fill in the path and the headers.
 struct Inputs<'a> {
     endpoint: &'a Endpoint<'a>,
+    /// Whether the method takes a record's `id`, which is then a tool's argument of that name.
+    has_id: bool,
     /// Each one's name for callers, by its name in the document.
     names: IndexMap<String, String>,
 }
@@ -104,6 +106,7 @@ impl Inputs<'_> {
         if !self.names.contains_key(name) {
             let is_taken = |name: &str| {
                 ["limit", "next_cursor", "integrated_account_id"].contains(&name)
+                    || (name == "id" && self.has_id)
                     || self.names.values().any(|earlier| earlier == name)
                     || self.endpoint.operation.parameters_in("query").any(|it| it.name == name)
             };
@@ -138,27 +141,27 @@ fn is_own_header(header: &Parameter) -> bool {
 fn body_keys(spec: &Spec, endpoint: &Endpoint, headers: &mut Map<String, Value>) -> Block {
     let mut keys = Block::default();
     let (types, _) = spec.request_body(&endpoint.operation);
-    let takes = |part: &str| types.iter().any(|name| name.to_lowercase().contains(part));
+    let essence = |name: &&str| name.split(';').next().unwrap_or_default().trim().to_lowercase();
+    let takes = |is_it: fn(&str) -> bool| types.iter().map(essence).any(|name| is_it(&name));
     if endpoint.operation.verb == "GET"
         || types.is_empty()
-        || takes("application/json")
-        || takes("*/*")
+        || takes(|it| matches!(it, "application/json" | "*/*"))
     {
         return keys;
     }
     let is_token = |name: &&&str| {
         name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"/+.-".contains(&byte))
     };
-    let formats = [
-        ("multipart/", "multipart"),
-        ("urlencoded", "form"),
-        ("xml", "xml"),
-        ("text/plain", "text"),
-    ];
+    let format = match () {
+        () if takes(|it| it.starts_with("multipart/")) => Some("multipart"),
+        () if takes(|it| it.ends_with("urlencoded")) => Some("form"),
+        () if takes(|it| it.ends_with("/xml") || it.ends_with("+xml")) => Some("xml"),
+        () => takes(|it| it == "text/plain").then_some("text"),
+    };
     if let Some(json) = types.iter().filter(is_token).find(|name| is_json(name)) {
         headers.insert("content-type".to_owned(), (*json).into());
-    } else if let Some((_, format)) = formats.iter().find(|(part, _)| takes(part)) {
-        keys.set("body_format", *format);
+    } else if let Some(format) = format {
+        keys.set("body_format", format);
     } else {
         keys.comment(format!("Callers must send the body as {}.", types.join(" or ")));
     }

@@ -68,6 +68,10 @@ impl<'a> Paging<'a> {
         if let Some(size) = self.size {
             keys.set("limit_param", size.name);
             largest(&size).inspect(|largest| keys.set("max_limit", *largest));
+            if size.is_required {
+                let default = number(&size.schema["default"]).filter(|default| *default > 0);
+                keys.set("default_limit", default.or(largest(&size)).unwrap_or(USUAL_SIZE));
+            }
         }
         if let Some(flag) = reply.find(&HAS_MORE, &[Kind::Flag]) {
             keys.set("has_more_path", flag.path());
@@ -208,6 +212,7 @@ fn number(value: &Value) -> Option<u64> {
     text.strip_suffix(".0").unwrap_or(&text).parse().ok()
 }
 
+const USUAL_SIZE: u64 = 20;
 // Each list is in plain spelling, with the likeliest name first.
 #[rustfmt::skip]
 const SIZES: [&str; 12] = [

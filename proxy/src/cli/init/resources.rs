@@ -9,6 +9,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::endpoint::{Endpoint, borrow_replies};
 use super::names::{snake_case, snake_case_or, unique};
 use super::route::{Route, words};
+use super::servers::rank;
 use super::spec::{Spec, items};
 use super::yaml::one_line;
 use crate::records::plain_name;
@@ -43,10 +44,11 @@ impl<'a> Outline<'a> {
             [] => operations.first().map(|first| first.servers).unwrap_or_default(),
             servers => servers,
         };
+        let chosen = servers.iter().min_by_key(|server| rank(server));
         let (mut endpoints, mut left_out) = (Vec::new(), Vec::new());
         for operation in operations {
             let is_ours =
-                |own: &serde_json::Value| servers.iter().any(|it| it["url"] == own["url"]);
+                |own: &serde_json::Value| chosen.is_some_and(|it| it["url"] == own["url"]);
             let is_elsewhere =
                 !operation.servers.is_empty() && !operation.servers.iter().any(is_ours);
             let mut leave_out =

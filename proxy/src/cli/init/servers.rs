@@ -28,9 +28,7 @@ struct Variable {
 impl Addresses {
     pub fn new(outline: &Outline) -> Self {
         let mut servers = servers(outline);
-        servers.sort_by_key(|server| {
-            (is_for_trials(server), text(&server["url"]).starts_with("http:"))
-        });
+        servers.sort_by_key(rank);
         let mut addresses = Self {
             keys: Block::default(),
             base: None,
@@ -210,6 +208,11 @@ fn servers(outline: &Outline) -> Vec<Value> {
         (host, path) if host.contains("://") => vec![json!({"url": format!("{host}{path}")})],
         (host, path) => vec![json!({"url": format!("{scheme}://{host}{path}")})],
     }
+}
+
+/// Least for the server that a draft should use.
+pub fn rank(server: &Value) -> (bool, bool) {
+    (is_for_trials(server), text(&server["url"]).starts_with("http:"))
 }
 
 fn is_for_trials(server: &Value) -> bool {

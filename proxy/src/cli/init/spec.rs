@@ -94,7 +94,7 @@ impl Spec {
         let mut operations = Vec::new();
         for (path, item) in members(self.resolve(&self.top["paths"])) {
             let item = self.resolve(item);
-            for verb in ["GET", "POST", "PATCH", "PUT", "DELETE"] {
+            for verb in ["GET", "PATCH", "PUT", "POST", "DELETE"] {
                 let node = self.resolve(&item[verb.to_lowercase()]);
                 if node.is_object() && !path.starts_with("x-") {
                     let own = Some(items(&node["servers"])).filter(|own| !own.is_empty());
