@@ -45,8 +45,10 @@ def accounts(caller: Caller, size: int) -> Callable[[], None]:
 WORKLOADS: list[tuple[str, Workload, int]] = [
     ("records in a list", fetching("/proxy/items?count"), 10_000),
     ("records in a mapped list", fetching("/unified/bench/items?count"), 10_000),
-    ("parts in a record", fetching("/proxy/items/1?parts"), 5_000),
-    ("parts in a mapped record", fetching("/unified/bench/items/1?parts"), 5_000),
+    # Under the cap, a block of 256 KiB or more is mapped anew, and each of its pages faults. That
+    # is a step in the cost of a byte, and no growth, so both sizes of record are above it.
+    ("parts in a record", fetching("/proxy/items/1?parts"), 10_000),
+    ("parts in a mapped record", fetching("/unified/bench/items/1?parts"), 10_000),
     ("accounts, each called", accounts, 1_000),
 ]
 
