@@ -106,10 +106,11 @@ impl AccountSession {
         self.secure_access().await?;
         let redactor = Arc::new(redactor);
         let Response { status, headers, body } = self.engine.upstream.send(request).await?;
+        let length = body.length();
         let body =
             ReplyBody::new(status, &headers, body, redactor.clone(), self.request_log.clone());
         let response = ProviderResponse { status, headers, body, redactor };
-        cohort::end_stage().await;
+        cohort::end_stage_with_body(length).await;
         self.observe_reply(&response);
         self.note_rate_limit(&response, None).await;
         Ok(response)

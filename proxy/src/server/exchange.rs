@@ -95,6 +95,7 @@ impl<H: Handler> Service<H> {
         sent: &mut u64,
         request: Option<(&Method, Version)>,
     ) -> Result<Option<Error>, CallerGone> {
+        cohort::end_stage_with_body(reply.body.length()).await;
         let Reply { status, mut headers, body } = reply;
         let has_no_body = matches!(status, StatusCode::NO_CONTENT | StatusCode::NOT_MODIFIED)
             || request.is_some_and(|(method, _)| method == Method::HEAD);
@@ -197,7 +198,6 @@ impl<H: Handler> Service<H> {
         } else {
             Ok(Err(head::unreadable()))
         };
-        cohort::end_stage().await;
         let (mut status, mut sent, mut outcome) = (CALLER_LEFT, 0, Err(CallerGone));
         if let Ok(answer) = answer {
             let mut reply = answer.unwrap_or_else(|error| {

@@ -73,6 +73,11 @@ impl Reader {
         }
     }
 
+    /// How many bytes are still to be handed on, if that is known.
+    pub fn length(&self) -> Option<u64> {
+        self.body.size_hint().exact()?.checked_add(self.held.len() as u64)
+    }
+
     pub fn has_ended(&self) -> bool {
         self.end.is_some()
     }

@@ -71,6 +71,11 @@ impl ResponseBody {
         Ok(Some(chunk).filter(|chunk| !chunk.is_empty() || !self.is_done()))
     }
 
+    /// How many bytes are still to come, if that is known.
+    pub(crate) fn length(&self) -> Option<u64> {
+        self.open.as_ref().map_or(Some(0), Reader::length)
+    }
+
     /// Whether the last byte has been read.
     pub fn is_done(&self) -> bool {
         self.open.is_none()
