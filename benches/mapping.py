@@ -15,7 +15,8 @@ AIM = 3
 
 
 def table(binary: Path, older: Path | None, rounds: int) -> str:
-    binaries = {"Culvert": binary, **({"The older binary": older} if older else {})}
+    binaries = {"Culvert": binary, "Culvert, no recycling": binary.with_name("unrecycled")}
+    binaries |= {"The older binary": older} if older else {}
     records = list(map(coupa_order, range(ORDERS)))
     inputs = {"an array": b"[" + b",".join(records) + b"]", "one a line": b"\n".join(records)}
     lines = [

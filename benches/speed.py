@@ -130,10 +130,7 @@ def _works(stack: ExitStack, origin: peers.Origin, binary: Path, unwiped: Path) 
             1.35,
             "plain",
             "1k",
-            [
-                *("Culvert, access log on", "Culvert, no wiping"),
-                *("Culvert, no recycling", "Culvert, two threads"),
-            ],
+            ["Culvert, access log on", "Culvert, no wiping", "Culvert, two threads"],
         ),
         Work(
             "/raw, 1 KB, with the access trail",
@@ -143,7 +140,13 @@ def _works(stack: ExitStack, origin: peers.Origin, binary: Path, unwiped: Path) 
             settle=0.7,
         ),
         raw("/raw, 1 KB, TLS origin", 1.25, "tls", "1k", []),
-        raw("/raw, 64 KB, TLS origin", 1.05, "tls", "64k", ["Culvert, no wiping"]),
+        raw(
+            "/raw, 64 KB, TLS origin",
+            1.05,
+            "tls",
+            "64k",
+            ["Culvert, no wiping", "Culvert, no recycling"],
+        ),
         Work("/proxy, 100 records of 1 KB", 2.0, [listed, whole]),
         mapped("/unified, 100 contacts", 20, "contacts", ["Culvert, no wiping"]),
         mapped("/unified, 100 orders of eight lines", 12, "orders", []),
