@@ -63,9 +63,6 @@ def _works(stack: ExitStack, origin: peers.Origin, binary: Path, unwiped: Path) 
     ours = {
         "Culvert": stack.enter_context(culvert(binary, files, *reach, "--no-access-log")),
         "Culvert, access log on": stack.enter_context(culvert(binary, files, *reach)),
-        "Culvert, no recycling": stack.enter_context(
-            culvert(binary.with_name("unrecycled"), files, *reach, "--no-access-log")
-        ),
         "Culvert, two threads": stack.enter_context(
             culvert(binary, files, *reach, "--no-access-log", "--threads=2", cores=CORES)
         ),
@@ -140,13 +137,7 @@ def _works(stack: ExitStack, origin: peers.Origin, binary: Path, unwiped: Path) 
             settle=0.7,
         ),
         raw("/raw, 1 KB, TLS origin", 1.25, "tls", "1k", []),
-        raw(
-            "/raw, 64 KB, TLS origin",
-            1.05,
-            "tls",
-            "64k",
-            ["Culvert, no wiping", "Culvert, no recycling"],
-        ),
+        raw("/raw, 64 KB, TLS origin", 1.05, "tls", "64k", ["Culvert, no wiping"]),
         Work("/proxy, 100 records of 1 KB", 2.0, [listed, whole]),
         mapped("/unified, 100 contacts", 20, "contacts", ["Culvert, no wiping"]),
         mapped("/unified, 100 orders of eight lines", 12, "orders", []),
