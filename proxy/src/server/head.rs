@@ -17,7 +17,7 @@ pub fn check(session: &mut ServerSession, limits: &Limits) -> Result<Parts> {
     outcome.map(|()| copy(session.req_header()))
 }
 
-/// pingora's `as_owned_parts` does the same through a builder, at twice the cost.
+/// pingora's `as_owned_parts` goes through a builder, which copies the whole at each step.
 fn copy(head: &Parts) -> Parts {
     let (mut copy, ()) = http::Request::new(()).into_parts();
     (copy.method, copy.uri, copy.version) = (head.method.clone(), head.uri.clone(), head.version);

@@ -14,8 +14,8 @@ pub fn runtime(threads: Option<usize>) -> std::io::Result<tokio::runtime::Runtim
         threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
     let mut builder =
         if threads == 1 { Builder::new_current_thread() } else { Builder::new_multi_thread() };
-    // The C library keeps the stack of a thread that has ended, for the next one.
     builder.event_interval(cohort::EVENT_INTERVAL);
+    // The C library keeps the stack of a thread that has ended, for the next one.
     builder.worker_threads(threads).on_thread_stop(wipe::stack).enable_all().build()
 }
 

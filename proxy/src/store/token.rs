@@ -17,7 +17,6 @@ use super::principal::Principal;
 use super::{Saved, Store, Stored};
 use crate::error::{Code, Error, Result};
 use crate::random;
-use crate::wire::query::cut;
 
 /// A record that is reached by showing a secret.
 pub trait Bearer: Serialize + DeserializeOwned {
@@ -212,7 +211,7 @@ pub(crate) fn find_api_token(text: &[u8]) -> Option<&str> {
 }
 
 fn id_in<T: Bearer>(secret: &str) -> Option<&str> {
-    let (id, _) = cut(cut(secret.strip_prefix(T::PREFIX)?, b'_').1?, b'_');
+    let id = secret.strip_prefix(T::PREFIX)?.split('_').nth(1)?;
     uuid::Uuid::try_parse(id).is_ok().then_some(id)
 }
 

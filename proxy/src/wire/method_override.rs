@@ -31,8 +31,7 @@ pub(crate) fn is_in_pairs(text: &[u8]) -> bool {
             part.iter().map(|&byte| if byte == b'+' { b' ' } else { byte }).collect();
         percent_decode(&spaced).decode_utf8_lossy().into_owned()
     };
-    let ends = memchr::memchr2_iter(b'&', b';', text).chain([text.len()]);
-    ends.scan(0, |start, end| Some(&text[std::mem::replace(start, end + 1)..end])).any(|pair| {
+    text.split(|byte| b"&;".contains(byte)).any(|pair| {
         let Some(at) = memchr::memchr(b'=', pair) else { return false };
         let (name, value) = (&pair[..at], &pair[at + 1..]);
         could_be_known(name) && is_parameter(&decoded(name), &decoded(value))

@@ -32,7 +32,7 @@ pub(crate) fn spelled_pairs(raw: &str) -> impl Iterator<Item = &str> + Clone {
     })
 }
 
-/// What comes before an ASCII `separator`, and what after. `str::split_once` takes twice as long.
+/// What comes before an ASCII `separator`, and what after. `str::split_once` is slower.
 pub(crate) fn cut(text: &str, separator: u8) -> (&str, Option<&str>) {
     let at = memchr::memchr(separator, text.as_bytes());
     at.map_or((text, None), |at| (&text[..at], Some(&text[at + 1..])))
